@@ -1,0 +1,1 @@
+"""Mathematics on `Array`, written once for every arithmetic."""

@@ -1,0 +1,1 @@
+"""Measuring: problems, ground truth, audits, sweeps and lessons."""
