@@ -1,0 +1,327 @@
+"""`Array`: NumPy's array interface over the numbers of one arithmetic."""
+
+import operator
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulators import dispatch
+from emulators.comparison import compare, compare_scalar
+from emulators.engines.engine import Element, Engine, Stored
+from emulators.intake import round_plain
+from emulators.operations import Op
+from emulators.products import matmul
+from emulators.values import is_special
+
+if TYPE_CHECKING:
+    from emulators.abstract import Arithmetic
+
+_new = object.__new__
+
+
+def _binary(op: Op, reflected: bool = False) -> Callable[["Array", Any], "Array"]:
+    def method(self: "Array", other: Any) -> "Array":
+        engine = self.engine
+        x, y = self.stored, stored_in(engine, other)
+        return wrap(engine, engine.apply(op, y, x) if reflected else engine.apply(op, x, y))
+
+    return method
+
+
+def _in_place(method: Callable[["Array", Any], "Array"]) -> Callable[["Array", Any], "Array"]:
+    def in_place(self: "Array", other: Any) -> "Array":
+        self.stored[...] = method(self, other).stored
+        return self
+
+    return in_place
+
+
+def _comparison(relation: Callable[[Any, Any], Any]) -> Callable[["Array", Any], Any]:
+    def method(self: "Array", other: Any) -> Any:
+        if not isinstance(other, Array):
+            return compare(relation, self.engine, self.stored, other)
+        return compare(relation, self.engine, self.stored, stored_in(self.engine, other), own=True)
+
+    return method
+
+
+def _through(function: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
+    """A method that is NumPy's function of the same meaning."""
+    if reflected:
+        return lambda self, other: function(other, self)
+    return lambda self, *args, **options: function(self, *args, **options)
+
+
+class Array:
+    """An array whose every operation is rounded by its arithmetic. Made by `Arithmetic.array`."""
+
+    __slots__ = ("engine", "stored")
+    engine: Engine
+    stored: Stored
+
+    @property
+    def arithmetic(self) -> "Arithmetic":
+        return self.engine.arithmetic
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.stored.shape
+
+    @property
+    def ndim(self) -> int:
+        return self.stored.ndim
+
+    @property
+    def size(self) -> int:
+        return self.stored.size
+
+    @property
+    def T(self) -> "Array":
+        return wrap(self.engine, self.stored.T)
+
+    def copy(self) -> "Array":
+        return wrap(self.engine, self.stored.copy())
+
+    def reshape(self, *shape: Any) -> "Array":
+        return wrap(self.engine, self.stored.reshape(*shape))
+
+    def __len__(self) -> int:
+        return len(self.stored)
+
+    def __iter__(self) -> Iterator["Array"]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __getitem__(self, index: Any) -> "Array":
+        return wrap(self.engine, self.stored[index])
+
+    def __setitem__(self, index: Any, values: Any) -> None:
+        self.stored[index] = stored_in(self.engine, values)
+
+    # Ways out
+
+    def exact(self) -> Any:
+        """A Fraction, or an ndarray of them. Infinities and NaNs come as floats."""
+
+        def fraction(element: Element) -> Fraction | float:
+            value = self.engine.exact(element)
+            return value if is_special(value) else Fraction(value)
+
+        return self.engine.map(fraction, self.stored, object)[()]
+
+    def to_numpy(self) -> NDArray[np.float64]:
+        """The nearest doubles."""
+        return self.engine.to_doubles(self.stored)
+
+    def to_bits(self) -> Any:
+        """The storage images: an int, or an ndarray of uint64, or of Python ints past 64 bits."""
+        return self.arithmetic.to_bits(self)
+
+    def scaled_integers(self) -> tuple[NDArray[Any], Fraction]:
+        """Python integers and one scale whose product is exactly this array."""
+        return self.engine.scaled_integers(self.stored)
+
+    def binary_parts(self) -> tuple[NDArray[np.int64], NDArray[np.int64]] | None:
+        """Significands and exponents of two, in the formats where both fit machine words."""
+        return self.engine.binary_parts(self.stored)
+
+    def astype(self, arithmetic: "Arithmetic | str") -> "Array":
+        """These values in another arithmetic, each rounded once by that one's own mode."""
+        from emulators import spec
+
+        return spec.arithmetic(arithmetic).array(self)
+
+    def __float__(self) -> float:
+        return float(self._only("float"))
+
+    def __bool__(self) -> bool:
+        return bool(self != 0)
+
+    def _only(self, purpose: str) -> "Array":
+        if self.size != 1:
+            raise TypeError(f"{purpose}() needs one number, not shape {self.shape}: see to_numpy()")
+        return self.reshape(())
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[Any]:
+        raise TypeError(
+            f"an Array in {self.arithmetic} does not turn into a NumPy array by itself, as that "
+            "would leave the arithmetic. Call to_numpy() for the nearest doubles, or stay in it "
+            "with np.stack, np.zeros_like or like="
+        )
+
+    def __repr__(self) -> str:
+        return f"Array({self.to_numpy()}, {self.arithmetic})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (self.arithmetic, self.stored)
+
+    def __copy__(self) -> "Array":
+        return self.copy()
+
+    def __deepcopy__(self, memo: object) -> "Array":
+        # The arithmetic is shared: a copy of its random stream would repeat the same bits.
+        return self.copy()
+
+    # Arithmetic
+
+    __add__, __radd__ = _binary(Op.ADD), _binary(Op.ADD, True)
+    __sub__, __rsub__ = _binary(Op.SUBTRACT), _binary(Op.SUBTRACT, True)
+    __mul__, __rmul__ = _binary(Op.MULTIPLY), _binary(Op.MULTIPLY, True)
+    __truediv__, __rtruediv__ = _binary(Op.DIVIDE), _binary(Op.DIVIDE, True)
+    __iadd__, __isub__ = _in_place(__add__), _in_place(__sub__)
+    __imul__, __itruediv__ = _in_place(__mul__), _in_place(__truediv__)
+    __pow__, __rpow__ = _through(np.power), _through(np.power, True)
+
+    __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
+    __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
+    __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)  # type: ignore[assignment]
+
+    def __matmul__(self, other: Any) -> "Array":
+        return wrap(self.engine, matmul(self.engine, self.stored, stored_in(self.engine, other)))
+
+    def __rmatmul__(self, other: Any) -> "Array":
+        return wrap(self.engine, matmul(self.engine, stored_in(self.engine, other), self.stored))
+
+    def __neg__(self) -> "Array":
+        return wrap(self.engine, self.engine.negate_all(self.stored))
+
+    def __pos__(self) -> "Array":
+        return self.copy()
+
+    def __abs__(self) -> "Array":
+        magnitudes, negative = self.stored.copy(), self.engine.are_negative(self.stored)
+        magnitudes[negative] = self.engine.negate_all(magnitudes[negative])
+        return wrap(self.engine, magnitudes)
+
+    sum, max, min = _through(np.sum), _through(np.max), _through(np.min)
+    argmax, argmin = _through(np.argmax), _through(np.argmin)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        return dispatch.call_ufunc(self, ufunc, method, inputs, options)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        return dispatch.call_function(self, function, args, options)
+
+
+def _scalar_binary(name: str, op: Op, reflected: bool = False) -> Callable[[Any, Any], Array]:
+    """Single numbers never touch NumPy, which would cost more than the operation."""
+    on_arrays, operation_of = _binary(op, reflected), operator.attrgetter(name)
+
+    def method(self: "Scalar", other: Any) -> Array:
+        engine = self.engine
+        if type(other) is Scalar and other.engine is engine:
+            y = other.element
+        elif type(other) is float or type(other) is int:
+            y = engine.round(other)
+        else:
+            return on_arrays(self, other)
+        result = _new(Scalar)
+        result.engine = engine
+        operation = operation_of(engine)
+        result.element = operation(y, self.element) if reflected else operation(self.element, y)
+        return result
+
+    return method
+
+
+def _scalar_comparison(relation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    on_arrays = _comparison(relation)
+
+    def method(self: "Scalar", other: Any) -> Any:
+        engine = self.engine
+        if type(other) is Scalar and other.engine is engine:
+            return relation(engine.key(self.element), engine.key(other.element))
+        if type(other) in (float, int, Fraction):
+            return compare_scalar(relation, engine, self.element, other)
+        return on_arrays(self, other)
+
+    return method
+
+
+class Scalar(Array):
+    """An Array of shape (). Like NumPy's scalars it is immutable: `s += x` makes a new one."""
+
+    __slots__ = ("element",)
+    element: Element
+    shape, ndim, size = (), 0, 1
+
+    @property
+    def stored(self) -> Stored:  # type: ignore[override]
+        return self.engine.store(self.element)
+
+    def __setitem__(self, index: Any, values: Any) -> None:
+        raise TypeError("an Array of shape () is immutable: use shape (1,), or rebind the name")
+
+    def exact(self) -> Any:
+        value = self.engine.exact(self.element)
+        return value if is_special(value) else Fraction(value)
+
+    def __float__(self) -> float:
+        return self.engine.to_double(self.element)
+
+    def __hash__(self) -> int:
+        return hash(self.exact())
+
+    def __neg__(self) -> Array:
+        return scalar(self.engine, self.engine.negate(self.element))
+
+    def __abs__(self) -> Array:
+        return -self if self.engine.is_negative(self.element) else self
+
+    __add__ = __iadd__ = _scalar_binary("add", Op.ADD)
+    __sub__ = __isub__ = _scalar_binary("subtract", Op.SUBTRACT)
+    __mul__ = __imul__ = _scalar_binary("multiply", Op.MULTIPLY)
+    __truediv__ = __itruediv__ = _scalar_binary("divide", Op.DIVIDE)
+    __radd__ = _scalar_binary("add", Op.ADD, True)
+    __rsub__ = _scalar_binary("subtract", Op.SUBTRACT, True)
+    __rmul__ = _scalar_binary("multiply", Op.MULTIPLY, True)
+    __rtruediv__ = _scalar_binary("divide", Op.DIVIDE, True)
+
+    __lt__, __le__ = _scalar_comparison(operator.lt), _scalar_comparison(operator.le)
+    __gt__, __ge__ = _scalar_comparison(operator.gt), _scalar_comparison(operator.ge)
+    __eq__, __ne__ = _scalar_comparison(operator.eq), _scalar_comparison(operator.ne)
+
+
+def scalar(engine: Engine, element: Element) -> Scalar:
+    result = _new(Scalar)
+    result.engine = engine
+    result.element = element
+    return result
+
+
+def wrap(engine: Engine, stored: Any) -> Array:
+    """The Array for a stored array, or for one item of it."""
+    if type(stored) is not np.ndarray:
+        return scalar(engine, engine.load(stored))
+    if not stored.ndim:
+        return scalar(engine, engine.load(stored[()]))
+    result = _new(Array)
+    result.engine = engine
+    result.stored = stored
+    return result
+
+
+def stored_in(engine: Engine, operand: Any) -> Stored:
+    """An operand in the engine's storage. Plain numbers are rounded; other Arrays are refused."""
+    if not isinstance(operand, Array):
+        return round_plain(engine, operand, Array, lambda inner: stored_in(engine, inner))
+    if operand.engine is not engine and operand.arithmetic != engine.arithmetic:
+        raise TypeError(
+            f"cannot mix {engine.arithmetic} and {operand.arithmetic}: convert one with astype"
+        )
+    return operand.stored
+
+
+def converted(engine: Engine, values: Any) -> Stored:
+    """A fresh copy of any values in the engine's storage, another arithmetic's included."""
+    if not isinstance(values, Array):
+        return round_plain(engine, values, Array, lambda inner: converted(engine, inner))
+    if values.arithmetic == engine.arithmetic:
+        return values.stored.copy()
+    return engine.convert(values.engine, values.stored)
+
+
+def _unpickled(arithmetic: "Arithmetic", stored: Stored) -> Array:
+    return wrap(arithmetic.engine, stored)

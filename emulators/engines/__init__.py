@@ -1,0 +1,1 @@
+"""Engines hold and compute the numbers behind an `Array`. All of them give the same bits."""

@@ -1,0 +1,186 @@
+"""What `Array` asks of an arithmetic, with the plain loops that define the order of work."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulators.operations import Op
+from emulators.values import Exact, is_special
+
+if TYPE_CHECKING:
+    from emulators.abstract import Arithmetic
+
+Element = Any  # one number, in the engine's own form
+Stored = NDArray[Any]  # an array of them, of the engine's dtype
+
+# Gives a lower and an upper bound of a real number that agree to about so many bits.
+Enclosure = Callable[[int], tuple[Exact, Exact]]
+
+
+class Engine(ABC):
+    """Subclasses define single elements, and may replace any loop with an equal, faster one."""
+
+    dtype: np.dtype[Any] = np.dtype(object)
+
+    def __init__(self, arithmetic: "Arithmetic") -> None:
+        self.arithmetic = arithmetic
+
+    @property
+    def bounded(self) -> bool:
+        """Whether every tiny enough value rounds alike, and every huge enough one."""
+        return False
+
+    # Single elements
+
+    @abstractmethod
+    def round(self, value: Exact) -> Element: ...
+
+    @abstractmethod
+    def round_enclosed(self, enclose: Enclosure) -> Element:
+        """Rounds a real number, narrowing its enclosure until both ends round alike."""
+
+    @abstractmethod
+    def exact(self, element: Element) -> Exact: ...
+
+    @abstractmethod
+    def operate(self, op: Op, *elements: Element) -> Element: ...
+
+    @abstractmethod
+    def negate(self, element: Element) -> Element: ...
+
+    def add(self, x: Element, y: Element) -> Element:
+        return self.operate(Op.ADD, x, y)
+
+    def subtract(self, x: Element, y: Element) -> Element:
+        return self.operate(Op.SUBTRACT, x, y)
+
+    def multiply(self, x: Element, y: Element) -> Element:
+        return self.operate(Op.MULTIPLY, x, y)
+
+    def divide(self, x: Element, y: Element) -> Element:
+        return self.operate(Op.DIVIDE, x, y)
+
+    def key(self, element: Element) -> Any:
+        """A Python value that compares with other keys as the element does."""
+        return self.exact(element)
+
+    def locate(self, value: Exact) -> tuple[Element, int] | None:
+        """A neighbour of `value`, and the sign of value − neighbour, if that is cheap to find."""
+        return None
+
+    def is_negative(self, element: Element) -> bool:
+        value = self.exact(element)
+        return math.copysign(1, value) < 0 if isinstance(value, float) else value < 0
+
+    def to_double(self, element: Element) -> float:
+        value = self.exact(element)
+        try:
+            return float(value)
+        except OverflowError:
+            return math.inf if value > 0 else -math.inf
+
+    # Between elements and arrays
+
+    def load(self, item: Any) -> Element:
+        """The element for what indexing a stored array gave."""
+        return item
+
+    def store(self, element: Element) -> Stored:
+        return self.pack([element], ())
+
+    def pack(self, elements: Iterable[Element], shape: tuple[int, ...]) -> Stored:
+        return np.fromiter(elements, self.dtype).reshape(shape)
+
+    def unpack(self, stored: Stored) -> list[Element]:
+        elements: list[Element] = stored.ravel().tolist()
+        return elements
+
+    def map(self, function: Callable[[Element], Any], stored: Stored, dtype: Any) -> NDArray[Any]:
+        """A plain array of what `function` gives for each element."""
+        return np.fromiter(map(function, self.unpack(stored)), dtype).reshape(stored.shape)
+
+    # Whole arrays
+
+    def round_doubles(self, doubles: NDArray[np.float64]) -> Stored:
+        return self.pack(map(self.round, doubles.ravel().tolist()), doubles.shape)
+
+    def convert(self, source: "Engine", stored: Stored) -> Stored:
+        """Rounds another engine's array."""
+        return self.pack(map(self.round, map(source.exact, source.unpack(stored))), stored.shape)
+
+    def to_doubles(self, stored: Stored) -> NDArray[np.float64]:
+        return self.map(self.to_double, stored, np.float64)
+
+    def scaled_integers(self, stored: Stored) -> tuple[NDArray[Any], Fraction]:
+        self.require_finite(stored)
+        values = [Fraction(self.exact(element)) for element in self.unpack(stored)]
+        common = math.lcm(*{value.denominator for value in values})
+        integers = (value.numerator * (common // value.denominator) for value in values)
+        return np.fromiter(integers, object).reshape(stored.shape), Fraction(1, common)
+
+    def binary_parts(self, stored: Stored) -> tuple[NDArray[np.int64], NDArray[np.int64]] | None:
+        return None
+
+    def require_finite(self, stored: Stored) -> None:
+        if not self.are_finite(stored).all():
+            raise ValueError("an infinity or NaN has no exact rational value")
+
+    def keys(self, stored: Stored) -> NDArray[Any]:
+        """A plain array that compares and sorts as this one does, apart from NaNs."""
+        return self.map(self.key, stored, object)
+
+    def are_nan(self, stored: Stored) -> NDArray[np.bool_]:
+        return np.isnan(self.to_doubles(stored))
+
+    def are_finite(self, stored: Stored) -> NDArray[np.bool_]:
+        return self.map(lambda element: not is_special(self.exact(element)), stored, bool)
+
+    def are_negative(self, stored: Stored) -> NDArray[np.bool_]:
+        return self.map(self.is_negative, stored, bool)
+
+    def negate_all(self, stored: Stored) -> Stored:
+        return self.pack(map(self.negate, self.unpack(stored)), stored.shape)
+
+    def apply(self, op: Op, *operands: Stored) -> Stored:
+        """Elementwise, with broadcasting, in row-major order."""
+        spread = np.broadcast_arrays(*operands)
+        rows = zip(*map(self.unpack, spread), strict=True)
+        return self.pack((self.operate(op, *row) for row in rows), spread[0].shape)
+
+    # Sums from left to right. The operands are matrices, and none is empty.
+
+    def products(self, a: Stored, b: Stored, start: Stored | None, fused: bool) -> Stored:
+        """start + a @ b, or a @ b from its first product."""
+        if start is None:
+            start, a, b = self.apply(Op.MULTIPLY, a[:, :1], b[:1]), a[:, 1:], b[1:]
+        total = start
+        for column, row in zip(a.T[:, :, None], b, strict=True):
+            if fused:
+                total = self.apply(Op.FMA, column, row, total)
+            else:
+                total = self.apply(Op.ADD, total, self.apply(Op.MULTIPLY, column, row))
+        return total
+
+    def running_sums(self, rows: Stored) -> Stored:
+        sums = rows.copy()
+        for k in range(1, len(rows)):
+            sums[k] = self.apply(Op.ADD, sums[k - 1], rows[k])
+        return sums
+
+    def sum_rows(self, rows: Stored) -> Stored:
+        total: Stored = self.running_sums(rows)[-1].copy()
+        return total
+
+
+def widths(start: int = 64) -> Iterable[int]:
+    """The precisions at which to try an enclosure."""
+    bits = start
+    while bits < 2**24:
+        yield bits
+        bits *= 2
+    raise ArithmeticError("a function's value lies too near a rounding boundary to be settled")

@@ -1,0 +1,114 @@
+"""Floating-point arithmetics: a format, a rounding mode and an accumulator."""
+
+import operator
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from emulators.abstract import Accumulate, Arithmetic
+from emulators.array import Array, wrap
+from emulators.bits import Layout, layout_for
+from emulators.engines.choice import engine_for
+from emulators.engines.engine import Element
+from emulators.engines.plain import PlainEngine
+from emulators.formats import Format
+from emulators.number import FINITE
+from emulators.rounding import Rounding
+from emulators.stream import Stream
+from emulators.sums import Accumulator, ExtendedSums
+
+
+@dataclass(frozen=True, repr=False)
+class FloatArithmetic(Arithmetic):
+    """Made by `arithmetic(spec)`. Two specs for the same rules are equal."""
+
+    name: str = field(compare=False)  # the spec without its options
+    format: Format
+    rounding: Rounding
+    accumulate: Accumulate = Accumulate.SEQUENTIAL
+    seed: int | None = None
+    kernels: bool = True
+    stream: Stream | None = field(default=None, compare=False)
+
+    def options(self) -> dict[str, object]:
+        """The options that differ from the format's defaults."""
+        chosen: dict[str, object] = {}
+        if self.format.radix != 16:
+            if self.rounding is not Rounding.NEAREST:
+                chosen["round"] = self.rounding
+            if self.seed:
+                chosen["seed"] = self.seed
+            if self.format.bounded and not self.format.subnormals:
+                chosen["subnormals"] = "off"
+        if self.accumulate is not Accumulate.SEQUENTIAL:
+            chosen["accumulate"] = self.accumulate
+        if not self.kernels:
+            chosen["kernels"] = "off"
+        return chosen
+
+    def __str__(self) -> str:
+        options = ",".join(f"{key}={value}" for key, value in self.options().items())
+        return self.name + (options and ("," if ":" in self.name else ":") + options)
+
+    def __repr__(self) -> str:
+        return f"arithmetic({str(self)!r})"
+
+    @cached_property
+    def eps1(self) -> Fraction:
+        return self.format.eps1
+
+    @cached_property
+    def eps2(self) -> Fraction | None:
+        largest = self.format.largest
+        return None if largest is None else 1 / largest
+
+    @cached_property
+    def engine(self) -> PlainEngine:
+        return engine_for(self)
+
+    @cached_property
+    def accumulator(self) -> Accumulator:
+        if self.accumulate is not Accumulate.EXTENDED:
+            return super().accumulator
+        # An equal arithmetic owns the wide engine, so that its flags and traps are ours.
+        wide = engine_for(replace(self, format=self.format.doubled()))
+        wide.arithmetic = self
+        return ExtendedSums(self.engine, wide)
+
+    def round(self, value: Fraction) -> Fraction:
+        return Fraction(self.engine.exact(self.engine.round(value)))
+
+    def restarted(self) -> Self:
+        return self if self.stream is None else replace(self, stream=Stream(self.stream.seed))
+
+    @property
+    def layout(self) -> Layout:
+        layout = layout_for(self.format)
+        if layout is None:
+            raise self._no_images()
+        return layout
+
+    def from_bits(self, images: Any) -> Array:
+        layout, engine = self.layout, self.engine
+
+        def decoded(image: Any) -> Element:
+            if not 0 <= operator.index(image) < 1 << layout.width:
+                raise ValueError(f"{image:#x} is not an image of {layout.width} bits, as in {self}")
+            x, raised = layout.decode(operator.index(image)), 0
+            if x.kind == FINITE:
+                x, raised = engine.model.round(x.negative, x.significand, x.exponent, 0)
+            if raised:
+                raise ValueError(f"the image {image:#x} denotes a value that {self} does not have")
+            return engine.element(x)
+
+        integers = np.array(images, dtype=object)
+        return wrap(engine, engine.pack(map(decoded, integers.flat), integers.shape))
+
+    def to_bits(self, x: Array) -> Any:
+        layout, number = self.layout, self.engine.number
+        dtype = np.uint64 if layout.width <= 64 else object
+        images = self.engine.map(lambda element: layout.encode(number(element)), x.stored, dtype)
+        return images if x.ndim else int(images[()])
