@@ -1,3 +1,13 @@
+from .karmarkar import Audit as Audit
+from .karmarkar import Interrupted as Interrupted
+from .karmarkar import Problem as Problem
+from .karmarkar import Run as Run
+from .karmarkar import State as State
+from .karmarkar import Stop as Stop
+from .karmarkar import Trace as Trace
+from .karmarkar import random_problem as random_problem
+from .karmarkar import repair as repair
+from .karmarkar import solve as solve
 from .numbers import Arithmetic as Arithmetic
 from .numbers import ArithmeticTrap as ArithmeticTrap
 from .numbers import Array as Array

@@ -1,0 +1,60 @@
+"""What the iteration needs to know of its arithmetic: norms, tolerances, and when to refine."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from emulators import Arithmetic, ArithmeticTrap, Array
+
+MAX_PASSES = 8
+
+
+class Precision:
+    def __init__(self, arithmetic: Arithmetic) -> None:
+        self.arithmetic = arithmetic
+        self.two_eps1 = arithmetic.array(2 * arithmetic.eps1)
+        # A square this small has underflowed. ε₁ is the lesser only in the likes of fixed point.
+        self.least_square = min(arithmetic.eps1, arithmetic.eps2 or Fraction(0))
+        self._safe_square = arithmetic.array(self.least_square / arithmetic.eps1)
+        self.capped = 0
+
+    def norm(self, a: Array) -> Array:
+        """The Frobenius norm, rescaled only where its square would leave the range."""
+        try:
+            square = _sum_of_squares(a)
+            if square > self._safe_square:
+                return _root(square)
+        except ArithmeticTrap:
+            pass
+        largest = abs(a).max()
+        return largest * _root(_sum_of_squares(a / largest)) if largest > 0 else largest
+
+    def exceeds(self, residual: Array, matrix_norm: Array, vector: Array) -> bool:
+        """Whether a residual is more than the rounding error (5) of the product that gave it."""
+        return bool(self.norm(residual) > self.two_eps1 * matrix_norm * self.norm(vector))
+
+    def may_refine(self, passes: int) -> bool:
+        """Whether a loop short of its bound gets another pass. Each refusal is counted."""
+        if passes < MAX_PASSES:
+            return True
+        self.capped += 1
+        return False
+
+    def solve_refined(
+        self, G: Array, solve: Callable[[Array], Array], r: Array
+    ) -> tuple[Array, int]:
+        """The y with ‖r − Gy‖ ≤ 2ε₁‖G‖‖y‖ (9, 10, 17), and the passes that it took."""
+        y, passes, norm_G = solve(r), 0, self.norm(G)
+        while self.exceeds(residual := r - G @ y, norm_G, y) and self.may_refine(passes):
+            y, passes = y + solve(residual), passes + 1
+        return y, passes
+
+
+def _sum_of_squares(a: Array) -> Array:
+    return a @ a if len(a.shape) == 1 else (a * a).sum(axis=0).sum()
+
+
+def _root(square: Array) -> Array:
+    root: Array = np.sqrt(square)
+    return root

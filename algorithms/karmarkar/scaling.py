@@ -1,0 +1,40 @@
+"""The projective scaling at a point: exact (K, KT), or lagging behind it (M, MT)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emulators import Array
+
+
+@dataclass(frozen=True)
+class Scaling:
+    x: Array
+    lagged: Array  # x′
+    B: Array  # [AD; eᵀ]
+    e1: Array  # the diagonal of E = D⁻¹D′
+    e2: Array  # and of E²
+    omega: Array | None = None  # the factor on the last x′; None where x′ starts afresh
+    renewed: tuple[tuple[int, Array], ...] = ()  # i and g, for each x′ᵢ set to xᵢ
+
+
+def exact_scaling(A: Array, x: Array) -> Scaling:
+    e: Array = np.ones_like(x)
+    return Scaling(x, x, _constraints(A, x), e, e)
+
+
+def lagged_scaling(A: Array, x: Array, last: Scaling) -> Scaling:
+    omega = (x / last.x).sum() / x.shape[0]
+    lagged = omega * last.lagged
+    drift = (lagged / x) ** 2
+    stale = np.flatnonzero((drift < 0.5) | (drift > 2))
+    g = x[stale] ** 2 - lagged[stale] ** 2
+    lagged[stale] = x[stale]
+    e1 = lagged / x
+    renewed = tuple((int(i), g[k]) for k, i in enumerate(stale))
+    return Scaling(x, lagged, _constraints(A, x), e1, e1**2, omega, renewed)
+
+
+def _constraints(A: Array, x: Array) -> Array:
+    B: Array = np.vstack([A * x, np.ones_like(x)])
+    return B

@@ -1,0 +1,1 @@
+"""Dense linear algebra on `Array`, rounded at every step, with no hidden extra precision."""

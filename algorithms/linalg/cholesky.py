@@ -1,0 +1,26 @@
+"""Cholesky's factorisation, a column at a time. It never regularises."""
+
+import numpy as np
+
+from algorithms.linalg.triangular import solve_lower, solve_upper
+from emulators import Array
+
+
+def cholesky(G: Array) -> Array:
+    """The lower triangular L with LLᵀ = G. Entries of G above the diagonal are not read."""
+    L: Array = np.zeros_like(G)
+    for j in range(G.shape[0]):
+        column = G[j:, j] - L[j:, :j] @ L[j, :j] if j else G[:, 0]
+        if not column[0] > 0:
+            raise np.linalg.LinAlgError(
+                f"the matrix is not positive definite in this arithmetic: pivot {j} is {column[0]}"
+            )
+        root = np.sqrt(column[0])
+        L[j, j] = root
+        L[j + 1 :, j] = column[1:] / root
+    return L
+
+
+def solve_cholesky(L: Array, b: Array) -> Array:
+    """The x with LLᵀx = b, for a vector or a matrix b."""
+    return solve_upper(L.T, solve_lower(L, b))

@@ -1,0 +1,32 @@
+"""Triangular systems, by substitution. A right-hand side is a vector or a matrix."""
+
+import numpy as np
+
+from emulators import Array
+
+
+def solve_lower(L: Array, b: Array) -> Array:
+    """The x with Lx = b. Entries above the diagonal are not read."""
+    _require_nonzero_diagonal(L)
+    x = b.copy()
+    for i in range(L.shape[0]):
+        rest = b[i] - L[i, :i] @ x[:i] if i else b[i]
+        x[i] = rest / L[i, i]
+    return x
+
+
+def solve_upper(U: Array, b: Array) -> Array:
+    """The x with Ux = b. Entries below the diagonal are not read."""
+    _require_nonzero_diagonal(U)
+    x = b.copy()
+    last = U.shape[0] - 1
+    for i in range(last, -1, -1):
+        rest = b[i] - U[i, i + 1 :] @ x[i + 1 :] if i < last else b[i]
+        x[i] = rest / U[i, i]
+    return x
+
+
+def _require_nonzero_diagonal(T: Array) -> None:
+    diagonal = np.arange(T.shape[0])
+    if np.any(T[diagonal, diagonal] == 0):
+        raise np.linalg.LinAlgError("the matrix is singular in this arithmetic: a pivot is zero")

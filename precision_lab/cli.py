@@ -1,0 +1,87 @@
+"""The `precision-lab` command: finds the subcommands, and turns errors into one line."""
+
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from precision_lab import commands
+from precision_lab.terminal import plain
+
+PROGRAM = "precision-lab"
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # not every terminal has ε₁
+    try:
+        status = _application()(arguments or ["--help"], prog_name=PROGRAM, standalone_mode=False)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Python flushes again as it exits, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    except (KeyboardInterrupt, typer.Abort):
+        status = INTERRUPTED
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        return _complain(f"{where}{error.strerror or error}", BAD_INPUT)
+    except ValueError as error:
+        return _complain(str(error), BAD_INPUT)
+    except MemoryError:
+        return _complain("out of memory: try a smaller problem or less precision", FAILED)
+    except Exception as error:
+        # Typer's usage errors have no public class that all its releases share.
+        if not hasattr(error, "format_message"):
+            raise
+        context = getattr(error, "ctx", None)
+        command = context.command_path if context else PROGRAM
+        return _complain(f"{error.format_message()} (see {command} --help)", BAD_INPUT)
+    if status == INTERRUPTED:
+        print(f"{PROGRAM}: interrupted", file=sys.stderr)
+    return status if isinstance(status, int) else 0
+
+
+def _application() -> typer.Typer:
+    application = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    application.callback()(_options)
+    for module in pkgutil.iter_modules(commands.__path__):
+        if not module.name.startswith("_"):
+            command = import_module(f"{commands.__name__}.{module.name}").command
+            application.command(module.name)(command)
+    return application
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(PROGRAM, version(PROGRAM))
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Run one algorithm in any floating-point arithmetic, and measure its rounding error."""
+
+
+def _complain(message: str, status: int) -> int:
+    print(f"{PROGRAM}: error: {plain(' '.join(message.split()))}", file=sys.stderr)
+    return status

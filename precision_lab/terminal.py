@@ -1,0 +1,106 @@
+"""What commands print: tables, sentences, JSON and progress. Users' text stays text."""
+
+import json
+import math
+import shutil
+import sys
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+MISSING = "–"
+MAX_LINE = 100
+
+
+def plain(text: object) -> str:
+    """The text with its control characters spelt out, so that a terminal obeys none of them."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
+
+
+def scientific(value: Decimal | Fraction | float | None, digits: int = 2) -> str:
+    """Like 3.1e-7, at any magnitude."""
+    if value is None:
+        return MISSING
+    if isinstance(value, Fraction):
+        from studies.exact.wide import wide
+
+        value = wide(value)
+    number = value if isinstance(value, Decimal) else Decimal.from_float(value)
+    if not number.is_finite():
+        return str(float(number))
+    return f"{number:.{digits - 1}e}".replace("e+", "e") if number else "0"
+
+
+def print_text(text: str = "") -> None:
+    """A paragraph, wrapped to the terminal."""
+    width = min(shutil.get_terminal_size((MAX_LINE, 24)).columns, MAX_LINE)
+    print(textwrap.fill(plain(text), width, break_long_words=False, break_on_hyphens=False))
+
+
+def print_table(
+    headers: Sequence[str], rows: Iterable[Sequence[object] | None], *, left: Iterable[int] = (0,)
+) -> None:
+    """Columns are set right, but for those numbered in `left`. A row None is a blank line.
+
+    No cell is cut or wrapped to fit the terminal, as that would lose digits.
+    """
+    from rich.cells import cell_len
+
+    lines = [[plain(cell) for cell in row or ()] for row in (headers, *rows)]
+    widths = [max(cell_len(line[i]) for line in lines if line) for i in range(len(headers))]
+    lines.insert(1, ["─" * width for width in widths])
+    set_left = set(left)
+    for line in lines:
+        cells = []
+        for i, cell in enumerate(line):
+            padding = " " * (widths[i] - cell_len(cell))
+            cells.append(cell + padding if i in set_left else padding + cell)
+        print("  ".join(cells).rstrip())
+
+
+def print_json(value: object) -> None:
+    print(to_json(value))
+
+
+def to_json(value: object) -> str:
+    """Strict JSON. A number that a double cannot hold becomes a string, like "1.5e-600" or "inf".
+
+    As a JSON number, most readers would turn it into 0 without a word.
+    """
+    return json.dumps(jsonable(value), allow_nan=False, indent=2)
+
+
+def jsonable(value: Any) -> Any:
+    from studies.exact.wide import fits_double, wide
+
+    if isinstance(value, Mapping):
+        return {str(key): jsonable(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [jsonable(entry) for entry in value]
+    if hasattr(value, "tolist"):
+        return jsonable(value.tolist())
+    if isinstance(value, Fraction):
+        value = wide(value)
+    if isinstance(value, Decimal):
+        if value.is_finite() and not fits_double(value):
+            return scientific(value, 17)
+        value = float(value)
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    return value
+
+
+@contextmanager
+def progress(description: str, total: int | None = None) -> Iterator[Callable[..., None]]:
+    """A bar on standard error. Yields `update(completed=None, description=None)`.
+
+    It shows the time left if there is a total. Where standard error is not a terminal, a plain
+    line now and then takes its place.
+    """
+    from precision_lab.progress_display import bar, log_lines
+
+    with (bar if sys.stderr.isatty() else log_lines)(description, total) as update:
+        yield update

@@ -1,0 +1,1 @@
+"""Error-free arithmetic on the stored numbers, so that measuring adds no error of its own."""

@@ -1,0 +1,32 @@
+"""The form of a measurement: a `Decimal` of 20 digits, whose exponent has no practical limit."""
+
+import decimal
+import sys
+from decimal import Decimal
+from typing import Any
+
+DIGITS = 20
+_SMALLEST_DOUBLE = Decimal.from_float(sys.float_info.min)
+_LARGEST_DOUBLE = Decimal.from_float(sys.float_info.max)
+
+# Always named in a call, so that the user's own decimal context is neither read nor changed.
+WIDE = decimal.Context(
+    prec=DIGITS,
+    rounding=decimal.ROUND_HALF_EVEN,
+    Emin=decimal.MIN_EMIN,
+    Emax=decimal.MAX_EMAX,
+    traps=[decimal.InvalidOperation, decimal.DivisionByZero],
+)
+
+
+def wide(rational: Any) -> Decimal:
+    """An int, Fraction or mpq, rounded to a measurement."""
+    return WIDE.divide(int(rational.numerator), int(rational.denominator))
+
+
+def wide_root(square: Any) -> Decimal:
+    return WIDE.sqrt(wide(square))
+
+
+def fits_double(value: Decimal) -> bool:
+    return not value or _SMALLEST_DOUBLE <= value.copy_abs() <= _LARGEST_DOUBLE
