@@ -58,10 +58,11 @@ def _application() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     application.callback()(_options)
-    for module in pkgutil.iter_modules(commands.__path__):
-        if not module.name.startswith("_"):
-            command = import_module(f"{commands.__name__}.{module.name}").command
-            application.command(module.name)(command)
+    for _, name, _ in pkgutil.iter_modules(commands.__path__):
+        if not name.startswith("_"):
+            module = import_module(f"{commands.__name__}.{name}")
+            settings = getattr(module, "CONTEXT_SETTINGS", None)
+            application.command(name, context_settings=settings)(module.command)
     return application
 
 
