@@ -98,7 +98,12 @@ class Array:
         return wrap(self.engine, self.stored[index])
 
     def __setitem__(self, index: Any, values: Any) -> None:
-        self.stored[index] = stored_in(self.engine, values)
+        new = stored_in(self.engine, values)
+        if not new.ndim and new.dtype.hasobject:
+            # Without an ellipsis, one place of an object array would take the ndarray itself.
+            index = index if isinstance(index, tuple) else (index,)
+            index = index if any(part is ... for part in index) else (*index, ...)
+        self.stored[index] = new
 
     # Ways out
 
