@@ -1,0 +1,37 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from precision_lab import terminal
+
+
+def command(
+    study: Annotated[Path, Argument(metavar="STUDY.db", help="The file that sweep wrote.")],
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="The page. By default STUDY.html, beside it.")
+    ] = None,
+    figures: Annotated[
+        Path | None, Option(metavar="DIR", help="Also write each figure here, as PDF and PNG.")
+    ] = None,
+    json: Annotated[bool, Option("--json", help="Print JSON instead of sentences.")] = False,
+) -> None:
+    """Make a study into one HTML page that works offline."""
+    from studies.sweep.store import Store
+
+    with Store(study) as store:
+        from precision_lab.report import write_report
+
+        with terminal.progress("drawing the report"):
+            findings, (page, *drawn) = write_report(
+                store, out or study.with_suffix(".html"), figures
+            )
+    if json:
+        paths = [str(path) for path in drawn]
+        terminal.print_json({"findings": findings, "report": str(page), "figures": paths})
+        return
+    for sentence in findings:
+        terminal.print_text(sentence)
+    terminal.print_text()
+    also = f", and {len(drawn) // 2} figures as PDF and PNG in {figures}" if figures else ""
+    print(terminal.plain(f"Wrote {page}{also}"))

@@ -1,0 +1,1 @@
+"""Precision sweeps: a grid of cases, run in parallel, stored in one file and fitted."""

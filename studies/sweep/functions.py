@@ -1,0 +1,116 @@
+"""Cases on a user's own function, measured as `compare` measures them."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import emulators
+from studies.diagnosis.comparison import SPARE_BITS, attempt, row_of, settle_truth
+from studies.exact.wide import WIDE, wide
+from studies.sweep.case import Case, Outcome, Shared, Subject
+from studies.sweep.fingerprint import fingerprint
+from studies.sweep.methods import Method
+from studies.sweep.problems import require_arguments
+from studies.sweep.record import FINISHED, OUT_OF_TIME, RAISED, Summary, details_to_json
+from studies.sweep.true_path import tier
+from studies.truth import Budget, LeftArithmeticWarning, Truth, given
+from studies.truth.calls import Call, describe_escape, prepare
+from studies.truth.results import Part
+from studies.truth.time_limit import OutOfTime
+
+# A loop that waits for a tolerance never ends in too low a precision.
+DEFAULT_SECONDS = 60.0
+_FIGURES = ("error", "normwise_error", "absolute_error", "ulps", "digits")
+
+
+@dataclass
+class Inputs(Subject):
+    """With none, the function is given the arithmetic itself."""
+
+    kind = "function"
+    name = "inputs"
+    values: tuple[Any, ...]
+    truth: Any
+    budget: Budget
+
+    def takes_seed(self, method: Method) -> bool:
+        return _has_seed(method.function)
+
+    def check(self, method: Method) -> None:
+        assert method.function
+        names = [f"input {i}" for i, _ in enumerate(self.values, 1)] or ["arithmetic"]
+        seed = {"seed": 0} if self.takes_seed(method) else {}
+        require_arguments(method.function, method.label, *names, **seed)
+        if self.truth is not None and not callable(self.truth):
+            given(self.truth)
+
+    def digest(self) -> str:
+        return fingerprint((self.values, self.truth))
+
+    def needs(self, case: Case) -> tuple[str, ...]:
+        seed = case.key.seed if self.takes_seed(case.method) else None
+        return (repr(("truth", seed, case.key.method, tier(case.arithmetic))),)
+
+    def measure(self, case: Case, shared: Shared) -> Outcome:
+        function = self._bound(case.method.function, case)
+        call = prepare(function, self.values or (1.0,), self.budget.seconds)
+        trial = attempt(call, case.arithmetic, self.budget.seconds, with_flags=True)
+        if isinstance(trial.outcome.error, MemoryError):
+            raise trial.outcome.error
+        if failure := trial.outcome.failure:
+            stop = OUT_OF_TIME if isinstance(trial.outcome.error, OutOfTime) else RAISED
+            return Summary(stop, failure, unfit=failure), details_to_json()
+        summary = Summary(
+            FINISHED, "the function returned", {"flags": " ".join(sorted(trial.flags))}
+        )
+        if trial.outcome.escapes:
+            summary.unfit = describe_escape(*next(iter(trial.outcome.escapes.items())))
+        else:
+            truth = shared.get(self.needs(case)[0], lambda: self._truth(call, case))
+            row = row_of(trial, truth)
+            summary.facts["truth"] = truth.method
+            summary.measures = {name: _decimal(getattr(row, name)) for name in _FIGURES}
+            if row.error is None:
+                summary.unfit = row.failure or f"there is no ground truth. {truth.method}"[:-1]
+            if truth.method.startswith("Not established within seconds"):
+                summary.stop, summary.reason = OUT_OF_TIME, "the search for the truth took too long"
+        point = _point(trial.parts)
+        if point is not None and point.ndim == 0 and not isinstance(point[()], float):
+            summary.measures["value"] = wide(point[()])
+        return summary, details_to_json(point)
+
+    def _bound(self, function: Any, case: Case) -> Callable[..., Any]:
+        if _has_seed(function) and self.takes_seed(case.method):
+            function = partial(function, seed=case.key.seed)
+        return function if self.values else lambda one: function(one.arithmetic)
+
+    def _truth(self, call: Call, case: Case) -> Truth:
+        """Tried out in double, and not in the case's arithmetic: it must not depend on the case."""
+        supplied = self._bound(self.truth, case) if callable(self.truth) else self.truth
+        trial = attempt(call, emulators.arithmetic("double"), self.budget.seconds)
+        wanted = tier(case.arithmetic) + SPARE_BITS
+        with warnings.catch_warnings(action="ignore", category=LeftArithmeticWarning):
+            return settle_truth(call, [trial], supplied, wanted, self.budget)[0]
+
+
+def _has_seed(function: Any) -> bool:
+    with suppress(TypeError, ValueError):
+        return "seed" in inspect.signature(function).parameters
+    return False
+
+
+def _decimal(figure: float | Decimal | None) -> Decimal | None:
+    return None if figure is None else WIDE.create_decimal(str(figure))
+
+
+def _point(parts: list[Part]) -> Any:
+    """A result of several parts becomes one vector."""
+    entries = np.fromiter((entry for part in parts for entry in part.entries), object)
+    return entries.reshape(parts[0].shape) if len(parts) == 1 else entries if parts else None

@@ -1,0 +1,29 @@
+"""Reading the names that a user typed."""
+
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from typing import Any
+
+
+def known_keys(given: Mapping[str, Any], known: Iterable[str], what: str) -> dict[str, Any]:
+    """The same settings under their proper keys. Letter case and - for _ do not matter."""
+    names, settings = list(known), {}
+    for written, value in given.items():
+        key = str(written).strip().lower().replace("-", "_")
+        if key not in names:
+            nearest = get_close_matches(key[:80], names, n=1)
+            mend = f"did you mean {nearest[0]!r}?" if nearest else f"use {', '.join(names)}"
+            raise ValueError(f"unknown {what} {written!r:.60}: {mend}")
+        if key in settings:
+            raise ValueError(f"the {what} {key!r} is given twice")
+        settings[key] = value
+    return settings
+
+
+def unused(name: str, taken: Iterable[str]) -> str:
+    """The name, numbered if it is taken."""
+    names, candidate, number = set(taken), name, 1
+    while candidate in names:
+        number += 1
+        candidate = f"{name} #{number}"
+    return candidate

@@ -1,0 +1,89 @@
+"""The same method at a much higher precision, and how far a run strays from it."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from algorithms.karmarkar import State
+from emulators import Arithmetic, Array
+from studies.exact.rationals import Rationals
+from studies.exact.wide import wide, wide_root
+from studies.solve import Run, solve
+from studies.stored import precision_in_bits
+from studies.sweep.case import Case, Shared
+from studies.trace import Row
+
+# A run has left the path once an entry of x is wrong by this share of its true value.
+DEPARTURE = Decimal("0.01")
+LEAST_TIER = 256
+
+
+def tier(arithmetic: Arithmetic) -> int:
+    """The precision rounded up, so that neighbouring precisions share their ground truth."""
+    return max(LEAST_TIER, 1 << (precision_in_bits(arithmetic) - 1).bit_length())
+
+
+def reference_bits(arithmetic: Arithmetic) -> int:
+    return 2 * tier(arithmetic) + 64
+
+
+def path_keys(case: Case) -> tuple[str, ...]:
+    if not case.true_path or case.method.function:
+        return ()
+    seed = case.key.seed if case.subject.takes_seed(case.method) else None
+    return (repr(("path", case.key.problem, seed, case.key.method, tier(case.arithmetic))),)
+
+
+class Iterates(list[Array]):
+    """A `watch` for solve that keeps each point."""
+
+    def __call__(self, state: State) -> None:
+        self.append(state.x)
+
+
+@dataclass(frozen=True)
+class _Path:
+    points: list[Rationals]
+    ended: bool  # by itself, short of the length that was asked for
+
+
+def follow(
+    run: Run, iterates: Sequence[Array], case: Case, shared: Shared
+) -> tuple[list[Row], dict[str, Any]]:
+    """The run's trace with its distance from the true path, and the facts of its departure."""
+    rows = run.trace.rows()
+    if not (keys := path_keys(case)):
+        return rows, {}
+    bits = reference_bits(case.arithmetic)
+    path = shared.get(
+        keys[0],
+        lambda: _true_path(run, bits, len(rows)),
+        enough=lambda path: path.ended or len(path.points) >= len(rows),
+    )
+    departure = None
+    for k, row in enumerate(rows):
+        row["path_distance"] = row["path_error"] = None
+        if k < len(path.points):
+            distance, error = _deviation(Rationals.of(iterates[k]), path.points[k])
+            row["path_distance"], row["path_error"] = distance, error
+            if departure is None and error > DEPARTURE:
+                departure = k
+    return rows, {"departure": departure, "reference_bits": bits}
+
+
+def _true_path(run: Run, bits: int, length: int) -> _Path:
+    iterates = Iterates()
+    settings = asdict(replace(run.settings, q=None, max_iterations=length - 1))
+    solve(run.problem, arithmetic=f"binary:p={bits}", trace=False, watch=iterates, **settings)
+    return _Path([Rationals.of(x) for x in iterates], ended=len(iterates) < length)
+
+
+def _deviation(x: Rationals, true: Rationals) -> tuple[Decimal, Decimal]:
+    """‖x − x̂‖, and the largest |xᵢ − x̂ᵢ|/x̂ᵢ. Every x̂ᵢ is positive."""
+    difference = x - true
+    worst = max(map(mpq, np.abs(difference.integers), true.integers))
+    return wide_root(difference.squared_norm()), wide(worst * difference.scale / true.scale)
