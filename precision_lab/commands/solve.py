@@ -1,16 +1,28 @@
-from typing import Annotated
+import sys
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
 
-from typer import Exit, Option
+from typer import Argument, Exit, Option
 
 from precision_lab import terminal
-from precision_lab.cli import INTERRUPTED
+from precision_lab.cli import INTERRUPTED, PROGRAM
 
 
 def command(
-    random: Annotated[str, Option(metavar="MxN", help="The size of a random problem, as 10x40.")],
-    seed: Annotated[int, Option(help="Which random problem.")] = 0,
-    dual_scale: Annotated[int, Option(help="The size of its dual solution y.")] = 1000,
-    method: Annotated[str, Option(help="K, M, KT or MT.")] = "MT",
+    file: Annotated[
+        Path | None, Argument(metavar="[FILE]", help="An MPS file, plain or gzipped.")
+    ] = None,
+    random: Annotated[
+        str | None, Option(metavar="MxN", help="Solve a random problem of this size, as 10x40.")
+    ] = None,
+    seed: Annotated[int | None, Option(help="Which random problem.  [default: 0]")] = None,
+    dual_scale: Annotated[
+        int | None, Option(help="The size of its dual solution y.  [default: 1000]")
+    ] = None,
+    method: Annotated[
+        str | None, Option(help="K, M, KT or MT.  [default: KT for a file, or else MT]")
+    ] = None,
     arithmetic: Annotated[str, Option(metavar="SPEC", help="As es1061 or half.")] = "double",
     alpha: Annotated[float, Option(help="The fraction of the step to take, in (0, 1).")] = 0.9,
     step: Annotated[str, Option(help="longest or short.")] = "longest",
@@ -18,10 +30,26 @@ def command(
     update: Annotated[
         str | None, Option(help="symmetric (3), the default of M, or refined (18), that of MT.")
     ] = None,
-    projection: Annotated[str, Option(help="normal (the paper's equations) or qr.")] = "normal",
+    projection: Annotated[
+        str | None,
+        Option(help="normal (the paper's equations) or qr.  [default: qr for a file, or normal]"),
+    ] = None,
     max_iterations: Annotated[
         int | None, Option(help="By default it grows with the precision.")
     ] = None,
+    tolerance: Annotated[
+        str | None,
+        Option(metavar="NUMBER", help="The error that a file's optimum may have.  [default: √ε₁]"),
+    ] = None,
+    stop_at_tolerance: Annotated[
+        bool, Option("--stop-at-tolerance", help="Do not go on to the best point within reach.")
+    ] = False,
+    relax: Annotated[
+        bool, Option("--relax", help="Leave out a file's integer markers and quadratic sections.")
+    ] = False,
+    values: Annotated[
+        bool, Option("--values", help="List a file's primal and dual values, or its certificate.")
+    ] = False,
     audit: Annotated[bool, Option("--audit", help="Check Lemmas 1 and 2, (4) and (8).")] = False,
     audit_all: Annotated[
         bool, Option("--audit-all", help="Audit, with every rank-one update however many.")
@@ -31,27 +59,74 @@ def command(
     ] = False,
     json: Annotated[bool, Option("--json", help="Print JSON instead of tables.")] = False,
 ) -> None:
-    """Solve one problem by Karmarkar's method, and show its error at each iteration."""
+    """Solve an MPS file or a random problem, and show the error at each iteration."""
+    if (file is None) == (random is None):
+        raise ValueError("give either an MPS file or --random MxN, as in --random 10x40")
+    options = _given(
+        method=method,
+        arithmetic=arithmetic,
+        audit="all" if audit_all else audit,
+        alpha=alpha,
+        step=step,
+        update=update,
+        projection=projection,
+        max_iterations=max_iterations,
+    )
+    accuracy = _given(tolerance=tolerance, stop_at_tolerance=stop_at_tolerance)
+    if file is not None:
+        _refuse("--random", _given(seed=seed, dual_scale=dual_scale, q=q, repair=repair))
+        _solve_file(file, relax, options | accuracy, values, json)
+    elif random is not None:
+        _refuse("an MPS file", accuracy | _given(relax=relax, values=values))
+        _solve_random(
+            random, seed or 0, _given(dual_scale=dual_scale), options | {"q": q}, repair, json
+        )
+
+
+def _given(**options: Any) -> dict[str, Any]:
+    return {name: v for name, v in options.items() if v is not None and v is not False}
+
+
+def _refuse(suited: str, options: dict[str, Any]) -> None:
+    for name in options:
+        raise ValueError(f"--{name.replace('_', '-')} goes only with {suited}: leave it out")
+
+
+def _solve_file(file: Path, relax: bool, options: dict[str, Any], values: bool, json: bool) -> None:
+    from precision_lab.lp_output import lp_summary, print_lp
+    from studies.lp import InterruptedLP, read_mps, solve_lp
+
+    with warnings.catch_warnings(record=True, action="always") as notes:
+        program = read_mps(file, relax=relax)
+    for note in notes:
+        print(f"{PROGRAM}: warning: {terminal.plain(note.message)}", file=sys.stderr)
+    interrupted = False
+    try:
+        with terminal.progress("starting") as show:
+            result = solve_lp(program, **options, progress=lambda k: show(k, f"iteration {k}"))
+    except InterruptedLP as interruption:
+        result, interrupted = interruption.result, True
+
+    if json:
+        terminal.print_json(lp_summary(result))
+    else:
+        print_lp(result, values)
+    if interrupted:
+        raise Exit(INTERRUPTED)
+
+
+def _solve_random(
+    size: str, seed: int, scale: dict[str, int], options: dict[str, Any], repair: bool, json: bool
+) -> None:
     from precision_lab import karmarkar
     from precision_lab.run_output import print_run, run_summary
     from studies.generator import parse_size
 
-    m, n = parse_size(random)
+    m, n = parse_size(size)
     try:
         with terminal.progress("starting") as show:
-            run = karmarkar.solve(
-                karmarkar.random_problem(m, n, seed, dual_scale=dual_scale),
-                method,
-                arithmetic,
-                audit="all" if audit_all else audit,
-                alpha=alpha,
-                step=step,
-                q=q,
-                update=update,
-                projection=projection,
-                max_iterations=max_iterations,
-                progress=lambda k: show(k, f"iteration {k}"),
-            )
+            problem = karmarkar.random_problem(m, n, seed, **scale)
+            run = karmarkar.solve(problem, **options, progress=lambda k: show(k, f"iteration {k}"))
     except karmarkar.Interrupted as interrupted:
         run, repair = interrupted.run, False
 

@@ -16,8 +16,7 @@ _DISCRETE = {"BV": "integer", "UI": "integer", "LI": "integer", "SC": "semi-cont
 
 def not_linear(what: str) -> ValueError:
     return ValueError(
-        f"{what} is not part of a linear program; "
-        "ask for the relaxation with relax=True or --relax"
+        f"{what} is not part of a linear program; ask for the relaxation with relax=True or --relax"
     )
 
 
@@ -155,7 +154,9 @@ class Sections:
     def _read_bound(self, fields: list[str]) -> None:
         kind, rest = fields[0].upper(), fields[1:]
         if kind not in _WITH_VALUE + _WITHOUT_VALUE:
-            raise ValueError(f"unknown bound type {quoted(fields[0])}: use UP, LO, FX, FR, MI or PL")
+            raise ValueError(
+                f"unknown bound type {quoted(fields[0])}: use UP, LO, FX, FR, MI or PL"
+            )
         if kind in _DISCRETE and not self._relax:
             raise not_linear(f"the {_DISCRETE[kind]} bound type {kind}")
         ends_in_column = len(rest) == 2 and rest[1] in self._columns

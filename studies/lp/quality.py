@@ -1,0 +1,86 @@
+"""How near a point is to optimal, measured exactly on the user's own data."""
+
+from dataclasses import dataclass
+
+from gmpy2 import mpq
+
+from algorithms.embedding import Parts
+from studies.lp.embedded import Embedded
+from studies.lp.exact_program import ExactProgram, Vector, dot, facing, times, violation
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A primal and a dual point of the program as a minimisation. The last three are relative."""
+
+    x: Vector
+    y: Vector
+    activities: Vector
+    reduced_costs: Vector
+    objective: mpq
+    primal_residual: mpq
+    dual_residual: mpq
+    gap: mpq
+
+    @property
+    def error(self) -> mpq:
+        return max(self.primal_residual, self.dual_residual, self.gap)
+
+
+class Gauge:
+    """Each row and column is judged against its own terms, so that no large one hides a small one.
+
+    In those terms a variable counts as 1 + |xⱼ|, but never as more than its unit in the scaled
+    problem. Otherwise a point that runs off to infinity would come to look feasible.
+    """
+
+    def __init__(self, embedded: Embedded, exact: ExactProgram) -> None:
+        self._embedded, self._exact = embedded, exact
+        scaled = embedded.self_dual
+        self._x_units, self._y_units = embedded.standard.units(scaled.x_units, scaled.y_units)
+        self._least_objective = min(scaled.objective_unit, mpq(1))
+        self._has_objective = any(scaled.c)
+
+    def of_iterate(self, parts: Parts) -> Candidate:
+        x = self._embedded.point(parts.x, parts.tau)
+        y = self._embedded.multipliers(parts.y, parts.tau)
+        return self.measure(x, y if self._has_objective else [mpq(0)] * len(y))
+
+    def measure(self, x: Vector, y: Vector) -> Candidate:
+        """x is first moved into its bounds. Each yᵢ must have the sign of a limit of its row."""
+        exact = self._exact
+        x = [value + violation(value, pair) for value, pair in zip(x, exact.bounds, strict=True)]
+        activities = times(exact.rows, x)
+        reduced_costs = [c - a for c, a in zip(exact.c, times(exact.columns, y), strict=True)]
+        cost = dot(exact.c, x)
+        objective_size = self._least_objective + min(abs(cost), abs(cost + exact.constant))
+        x_sizes, y_sizes = _sizes(x, self._x_units), _sizes(y, self._y_units)
+
+        primal, dual, gap = mpq(0), mpq(0), mpq(0)
+        for row, activity, sides, y_i in zip(exact.rows, activities, exact.sides, y, strict=True):
+            if miss := violation(activity, sides):
+                primal = max(primal, _relative(miss, activity + miss, row, x_sizes))
+            if y_i:
+                gap += abs(y_i * (activity - facing(y_i, sides)))
+        for j, d in enumerate(reduced_costs):
+            bound = facing(d, exact.bounds[j])
+            slackness = None if bound is None else abs(d * (x[j] - bound))
+            if not d or slackness == 0:
+                continue
+            residual = _relative(d, exact.c[j], exact.columns[j], y_sizes)
+            # A bound that is very far away tells less than none at all.
+            if slackness is None or slackness > abs(d * x[j]) + residual * objective_size:
+                dual, slackness = max(dual, residual), abs(d * x[j])
+            gap += slackness
+        objective = cost + exact.constant
+        gap /= objective_size
+        return Candidate(x, y, activities, reduced_costs, objective, primal, dual, gap)
+
+
+def _sizes(values: Vector, units: Vector) -> list[mpq]:
+    return [min(1 + abs(value), unit) for value, unit in zip(values, units, strict=True)]
+
+
+def _relative(miss: mpq, side: mpq, entries: dict[int, mpq], sizes: Vector) -> mpq:
+    size = abs(side) + sum(abs(a) * sizes[k] for k, a in entries.items())
+    return abs(miss) / size if size else mpq(1)
