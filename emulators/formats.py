@@ -60,6 +60,13 @@ class Format:
     def smallest(self) -> Fraction | None:
         return Fraction(self.radix) ** self.tiny_exponent if self.bounded else None
 
+    def holds(self, other: "Format") -> bool:
+        """Whether every finite number of another format is ours, with the same leading digits."""
+        if self.radix != other.radix or self.radix == 10 or self.signed_zero < other.signed_zero:
+            return False
+        in_range = self.emin <= other.tiny_exponent and other.emax <= self.emax
+        return in_range and other.digits < self.digits
+
     def doubled(self) -> "Format":
         """Twice the digits over the same range."""
         return replace(self, digits=2 * self.digits, infinities=self.nans)

@@ -12,7 +12,7 @@ from emulators.formats import Format
 from emulators.number import FINITE, INFINITE, NAN, QUIET_NAN, SIGNALLING, Number
 from emulators.operations import Op
 from emulators.rounding import Rounding
-from emulators.values import MAX_BINARY_EXPONENT, Exact, scaled
+from emulators.values import Exact, scaled
 
 Result = tuple[Number, int]
 
@@ -229,10 +229,6 @@ def value_of(x: Number, radix: int) -> Exact:
         return math.nan if x.kind >= NAN else -math.inf if x.negative else math.inf
     if x.is_zero and x.negative:
         return -0.0
-    if abs(x.exponent) * math.log2(radix) > 2 * MAX_BINARY_EXPONENT:
-        raise OverflowError(
-            f"a number near {radix}^{x.exponent} is too long to write as a fraction"
-        )
     return scaled(_signed(x), radix, x.exponent)
 
 

@@ -103,8 +103,14 @@ def _out_of_reach(negative: bool, exponent: int, saturate: bool) -> Fraction:
 
 def scaled(integer: int, radix: int, exponent: int) -> Fraction:
     """integer × radix^exponent."""
+    require_reach(radix, exponent)
     power = 1 << abs(exponent) if radix == 2 else radix ** abs(exponent)
     return Fraction(integer * power) if exponent >= 0 else Fraction(integer, power)
+
+
+def require_reach(radix: int, exponent: int) -> None:
+    if abs(exponent) * math.log2(radix) > 2 * MAX_BINARY_EXPONENT:
+        raise OverflowError(f"a number near {radix}^{exponent} is too long to write as a fraction")
 
 
 def approximate(value: Exact) -> str:

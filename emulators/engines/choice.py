@@ -2,11 +2,20 @@
 
 from typing import TYPE_CHECKING
 
+from emulators.engines.doubles import DoubleEngine, NativeEngine
+from emulators.engines.hex_images import HexEngine
+from emulators.engines.mpfr import MpfrEngine
 from emulators.engines.plain import PlainEngine
+from emulators.engines.records import RecordEngine
 
 if TYPE_CHECKING:
     from emulators.floating import FloatArithmetic
 
+_FASTEST_FIRST = (NativeEngine, DoubleEngine, HexEngine, RecordEngine, MpfrEngine)
+
 
 def engine_for(arithmetic: "FloatArithmetic") -> PlainEngine:
+    for engine in _FASTEST_FIRST:
+        if arithmetic.kernels and engine.suits(arithmetic.format, arithmetic.rounding):
+            return engine(arithmetic)
     return PlainEngine(arithmetic)

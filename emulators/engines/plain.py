@@ -16,7 +16,7 @@ from emulators.model import Model, Result, value_of
 from emulators.number import FINITE, INFINITE, NAN, Number
 from emulators.operations import Op
 from emulators.rounding import Rounding
-from emulators.values import Exact, approximate, is_special, scaled
+from emulators.values import Exact, approximate, is_special, require_reach, scaled
 
 if TYPE_CHECKING:
     from emulators.floating import FloatArithmetic
@@ -134,10 +134,14 @@ class PlainEngine(Engine):
         return self.map(lambda element: self.number(element).kind == FINITE, stored, bool)
 
     def scaled_integers(self, stored: Stored) -> tuple[NDArray[Any], Fraction]:
+        if parts := self.binary_parts(stored):
+            return _on_one_scale(*parts)
         numbers = [self.number(element) for element in self.unpack(stored)]
         if any(x.kind for x in numbers):
             self.require_finite(stored)
         lowest = min((x.exponent for x in numbers if x.significand), default=0)
+        highest = max((x.exponent for x in numbers if x.significand), default=0)
+        require_reach(self.format.radix, highest - lowest)
         power = self.model.power
         integers = (
             significand and (-significand if negative else significand) * power(exponent - lowest)
@@ -145,3 +149,12 @@ class PlainEngine(Engine):
         )
         scale = scaled(1, self.format.radix, lowest)
         return np.fromiter(integers, object).reshape(stored.shape), scale
+
+
+def _on_one_scale(
+    significands: NDArray[np.int64], exponents: NDArray[np.int64]
+) -> tuple[NDArray[Any], Fraction]:
+    nonzero = significands != 0
+    lowest = int(exponents[nonzero].min()) if nonzero.any() else 0
+    places = np.where(nonzero, exponents - lowest, 0).astype(object)
+    return np.asarray(significands.astype(object) << places, object), scaled(1, 2, lowest)

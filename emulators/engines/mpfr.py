@@ -1,0 +1,108 @@
+"""Binary formats of more than 256 bits and no bounds, computed by MPFR."""
+
+from typing import TYPE_CHECKING
+
+import gmpy2
+import numpy as np
+
+from emulators.engines.engine import Element, Stored
+from emulators.engines.plain import PlainEngine
+from emulators.flags import watched
+from emulators.formats import Format
+from emulators.number import FINITE, Number
+from emulators.operations import Op
+from emulators.rounding import Rounding
+
+if TYPE_CHECKING:
+    from emulators.floating import FloatArithmetic
+
+_MODES = {
+    Rounding.NEAREST: gmpy2.RoundToNearest,
+    Rounding.ZERO: gmpy2.RoundToZero,
+    Rounding.UP: gmpy2.RoundUp,
+    Rounding.DOWN: gmpy2.RoundDown,
+}
+# A result out of range traps. An infinity or NaN stays the model's `Number`, which MPFR refuses.
+_LEFT_TO_THE_MODEL = (ArithmeticError, ValueError, TypeError)
+
+
+class MpfrEngine(PlainEngine):
+    @classmethod
+    def suits(cls, format: Format, rounding: Rounding) -> bool:
+        return format.radix == 2 and not format.bounded and rounding in _MODES
+
+    def __init__(self, arithmetic: "FloatArithmetic") -> None:
+        super().__init__(arithmetic)
+        self._context = context = gmpy2.context(
+            precision=self.format.digits,
+            round=_MODES[self.rounding],
+            emin=self.format.emin + 1,
+            emax=self.format.emax + 1,
+            trap_underflow=True,
+            trap_overflow=True,
+            trap_invalid=True,
+            trap_divzero=True,
+        )
+        functions = (context.add, context.sub, context.mul, context.div, context.sqrt, context.fma)
+        self._functions = dict(zip(Op, functions, strict=False))
+        self._ufuncs = {
+            op: np.frompyfunc(function, count, 1)
+            for (op, function), count in zip(
+                self._functions.items(), (2, 2, 2, 2, 1, 3), strict=True
+            )
+        }
+        self._zero = gmpy2.mpfr(0, self.format.digits, context)
+
+    def number(self, element: Element) -> Number:
+        if isinstance(element, Number):
+            return element
+        if not element:
+            return self.model.zero(self._context.is_signed(element))
+        significand, exponent = map(int, element.as_mantissa_exp())
+        short = self.format.digits - significand.bit_length()
+        return Number(FINITE, significand < 0, abs(significand) << short, exponent - short)
+
+    def element(self, number: Number) -> Element:
+        kind, negative, significand, exponent = number
+        if kind != FINITE:
+            return number
+        context = self._context
+        size = gmpy2.mpfr(significand, self.format.digits, context)
+        size = (
+            context.mul_2exp(size, exponent) if exponent > 0 else context.div_2exp(size, -exponent)
+        )
+        return context.minus(size) if negative else size
+
+    def operate(self, op: Op, *elements: Element) -> Element:
+        if not watched():
+            try:
+                return self._functions[op](*elements)
+            except _LEFT_TO_THE_MODEL:
+                pass
+        return super().operate(op, *elements)
+
+    def apply(self, op: Op, *operands: Stored) -> Stored:
+        if not watched():
+            try:
+                return np.asarray(self._ufuncs[op](*operands), object)
+            except _LEFT_TO_THE_MODEL:
+                pass
+        return super().apply(op, *operands)
+
+    def running_sums(self, rows: Stored) -> Stored:
+        if not watched():
+            try:
+                return np.asarray(self._ufuncs[Op.ADD].accumulate(rows), object)
+            except _LEFT_TO_THE_MODEL:
+                pass
+        return super().running_sums(rows)
+
+    def products(self, a: Stored, b: Stored, start: Stored | None, fused: bool) -> Stored:
+        if fused or start is not None or watched() or len(a) * b.size > 2**14:
+            return super().products(a, b, start, fused)
+        # A small product goes in two calls, where a step at a time would be all overhead.
+        try:
+            terms = self._ufuncs[Op.MULTIPLY](a.T[:, :, None], b[:, None])
+            return np.asarray(self._ufuncs[Op.ADD].reduce(terms), object)
+        except _LEFT_TO_THE_MODEL:
+            return super().products(a, b, start, fused)

@@ -1,0 +1,62 @@
+"""Compiles a kernel on first use, and keeps it on disk."""
+
+import hashlib
+import logging
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import intrinsic, register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so they need no reference counts. There is never any fast-math.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+
+def piece(function: Function) -> Function:
+    """A function that kernels may call."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def instruction(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """`definition` takes argument types, and gives a signature and a code generator."""
+    return cast(Callable[..., Any], intrinsic(prefer_literal=True)(definition))
+
+
+def compiled(function: Function, name: str, signature: Any, nogil: bool = True) -> Function:
+    """The kernel's entry point. It skips Numba's type checks: pass what `signature` says."""
+    # Numba notices a change in the kernel's own file only, so the name covers all the others.
+    function.__qualname__ = f"{name}-{_source_digest()}"
+    try:
+        dispatcher = numba.njit(cache=True, nogil=nogil, **_OPTIONS)(function)
+    except RuntimeError:  # there is no folder that we may write to
+        dispatcher = numba.njit(nogil=nogil, **_OPTIONS)(function)
+    with event.install_listener("numba:compile", _Announcer()):
+        return cast(Function, dispatcher.compile(signature))
+
+
+@cache
+def _source_digest() -> str:
+    package = Path(__file__).parent.parent
+    sources = [*sorted(package.glob("kernels/*.py"))]
+    sources += [package / f"{name}.py" for name in ("flags", "number", "operations", "stream")]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger("precision_lab").warning(
+        "Compiling kernels for this kind of format. It takes a few seconds, and is done once."
+    )
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        _announce()
+
+    def on_end(self, _: object) -> None:
+        pass

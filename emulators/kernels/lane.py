@@ -1,0 +1,64 @@
+"""A lane: the operations of one kind of format, on its ordinary numbers, without branches."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, Generic, TypeVar
+
+from emulators.formats import Format
+from emulators.kernels.memory import Grid, Words
+from emulators.kernels.tracing import Value
+from emulators.rounding import Rounding
+
+Held = TypeVar("Held")  # a number as it is held in registers
+
+
+class Lane(ABC, Generic[Held]):
+    """Each operation gives its result, and a condition: trouble, if that cannot be trusted.
+
+    The format is not compiled in. It comes with each call, as the words that `constants` made.
+    """
+
+    width: ClassVar[int]  # numbers side by side
+    words: ClassVar[int] = 1  # in one stored number
+    element: ClassVar[str]  # Numba's type for one number passed from Python
+    unsettled: ClassVar[int]  # the first word of what is stored in place of a troubled result
+    cost: ClassVar[float]  # nanoseconds for a multiply and an add, roughly
+
+    @abstractmethod
+    def __init__(self, constants: Grid) -> None: ...
+
+    @classmethod
+    @abstractmethod
+    def suits(cls, format: Format, rounding: Rounding) -> bool: ...
+
+    @classmethod
+    @abstractmethod
+    def constants(cls, format: Format, rounding: Rounding) -> Any: ...
+
+    @abstractmethod
+    def unpack(self, words: Words) -> Held: ...
+
+    @abstractmethod
+    def pack(self, x: Held) -> Words: ...
+
+    @abstractmethod
+    def negate_if(self, condition: Value, x: Held) -> Held: ...
+
+    @abstractmethod
+    def round(self, double: Value) -> tuple[Held, Value]: ...
+
+    @abstractmethod
+    def add(self, x: Held, y: Held) -> tuple[Held, Value]: ...
+
+    @abstractmethod
+    def multiply(self, x: Held, y: Held) -> tuple[Held, Value]: ...
+
+    @abstractmethod
+    def divide(self, x: Held, y: Held) -> tuple[Held, Value]: ...
+
+    @abstractmethod
+    def sqrt(self, x: Held) -> tuple[Held, Value]: ...
+
+    def add_product(self, total: Held, x: Held, y: Held) -> tuple[Held, Value]:
+        term, bad_term = self.multiply(x, y)
+        total, bad_total = self.add(total, term)
+        return total, bad_term | bad_total
