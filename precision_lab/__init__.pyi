@@ -1,3 +1,11 @@
+from .diagnosis import Blame as Blame
+from .diagnosis import Comparison as Comparison
+from .diagnosis import LeastPrecision as LeastPrecision
+from .diagnosis import LeftArithmeticWarning as LeftArithmeticWarning
+from .diagnosis import Truth as Truth
+from .diagnosis import blame as blame
+from .diagnosis import compare as compare
+from .diagnosis import least_precision as least_precision
 from .karmarkar import Audit as Audit
 from .karmarkar import Interrupted as Interrupted
 from .karmarkar import Problem as Problem

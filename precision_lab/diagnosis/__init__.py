@@ -1,0 +1,104 @@
+"""Where your own function loses its digits: `compare`, `blame` and `least_precision`."""
+
+from collections.abc import Callable
+from typing import Any
+
+from emulators import Arithmetic
+from precision_lab.diagnosis.views import Blame, Comparison, LeastPrecision
+from precision_lab.terminal import progress
+from studies import diagnosis
+from studies.diagnosis.comparison import USUAL, Arithmetics
+from studies.truth import Budget, LeftArithmeticWarning, Truth
+
+__all__ = [
+    "Blame",
+    "Comparison",
+    "LeastPrecision",
+    "LeftArithmeticWarning",
+    "Truth",
+    "blame",
+    "compare",
+    "least_precision",
+]
+
+
+def compare(
+    function: Callable[..., Any],
+    /,
+    *inputs: Any,
+    arithmetics: Arithmetics = USUAL,
+    truth: Any = None,
+    split: bool = True,
+    bits: int = Budget.bits,
+    seconds: float = Budget.seconds,
+) -> Comparison:
+    """Runs `function(*inputs)` in each arithmetic, and measures it against the true result.
+
+    The truth is proved, with enclosures of up to `bits` bits and within `seconds` of processor
+    time, or else no digits are given. `truth` supplies it, as a value or as another function.
+    `split` tells the error of rounding the inputs from the error of the computation.
+    """
+    with progress("Comparing") as update:
+        result = diagnosis.compare(
+            function,
+            *inputs,
+            arithmetics=arithmetics,
+            truth=truth,
+            split=split,
+            bits=bits,
+            seconds=seconds,
+            progress=lambda done, total: update(done, f"Comparing, step {done} of {total}"),
+        )
+    return Comparison(**vars(result))
+
+
+def blame(
+    function: Callable[..., Any],
+    /,
+    *inputs: Any,
+    arithmetic: str | Arithmetic = "double",
+    bits: int = Budget.bits,
+    seconds: float = Budget.seconds,
+) -> Blame:
+    """The lines of `function`, ranked by the digits that each costs its result in `arithmetic`.
+
+    `bits` and `seconds` limit the search for the true values, as in `compare`.
+    """
+    with progress("Tracing"):
+        result = diagnosis.blame(
+            function, *inputs, arithmetic=arithmetic, bits=bits, seconds=seconds
+        )
+    return Blame(**vars(result))
+
+
+def least_precision(
+    function: Callable[..., Any],
+    /,
+    *inputs: Any,
+    tolerance: Any,
+    limit: int | None = None,
+    measure: str = "relative",
+    family: str = "binary",
+    truth: Any = None,
+    bits: int = Budget.bits,
+    seconds: float = Budget.seconds,
+) -> LeastPrecision:
+    """The least `p` from which every precision up to `limit` bits meets the tolerance.
+
+    `measure` is "relative", "normwise" or "absolute". `family` is a spec without its p, such as
+    "binary:round=zero,emax=127". The other options are those of `compare`.
+    """
+    with progress("Trying precisions") as update:
+        result = diagnosis.least_precision(
+            function,
+            *inputs,
+            tolerance=tolerance,
+            limit=limit,
+            measure=measure,
+            family=family,
+            truth=truth,
+            bits=bits,
+            seconds=seconds,
+            progress=lambda done, total: update(done, f"Tried {done} of {total} precisions"),
+        )
+    return LeastPrecision(**vars(result))

@@ -1,0 +1,97 @@
+"""The figure of each result."""
+
+import textwrap
+from functools import singledispatch
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from precision_lab import figure_style as style
+from precision_lab.diagnosis.tables import headline, line_name, note_on, shortened
+from studies.diagnosis import Blame, Comparison, LeastPrecision
+from studies.diagnosis.errors import digits_held
+
+_MOST_BARS = 12
+_PALE = "#d9d9d9"
+
+
+@singledispatch
+def figure_of(result: object) -> Figure:
+    raise TypeError(f"there is no figure of a {type(result).__name__}")
+
+
+@figure_of.register
+def _comparison(comparison: Comparison) -> Figure:
+    rows = comparison.rows
+    if not comparison.truth.established:
+        return _message(f"No digits to show. {comparison.truth.method}")
+    figure, axes = _bars([str(row.arithmetic) for row in rows], 6.4)
+    at, held = range(len(rows)), [digits_held(row.arithmetic) for row in rows]
+    wholes = axes.barh(at, held, color=_PALE, label="held by the arithmetic")
+    axes.barh(at, [row.digits or 0 for row in rows], 0.5, color=style.COLOURS[0], label="correct")
+    counts = ["" if row.digits is None else f"{row.digits:.1f}" for row in rows]
+    labels = [f"{count} {note_on(row)}".strip() for count, row in zip(counts, rows, strict=True)]
+    axes.bar_label(wholes, labels, padding=4)
+    axes.set(xlabel="decimal digits", xlim=(0, 1.15 * max(held)))
+    figure.legend(loc="outside upper center", ncols=2, frameon=False)
+    return figure
+
+
+@figure_of.register
+def _blame(blame: Blame) -> Figure:
+    findings = blame[:_MOST_BARS]
+    if not findings:
+        verdict = "" if blame.digits is None else "No line is to blame."
+        return _message(" ".join([headline(blame), *blame.notes, verdict]))
+    figure, axes = _bars(
+        [f"{line_name(f.place, blame)}  {shortened(f.code, 40)}" for f in findings], 8
+    )
+    colours = [style.COLOURS[1] if finding.serious else _PALE for finding in findings]
+    bars = axes.barh(range(len(findings)), [f.digits for f in findings], 0.6, color=colours)
+    axes.bar_label(bars, [f"{f.digits:.1f} {f.kind}" for f in findings], padding=4)
+    held = digits_held(blame.arithmetic)
+    axes.set(xlabel=f"digits lost, of {held:.1f}", xlim=(0, max(held, 1.45 * findings[0].digits)))
+    figure.suptitle(style.literal(shortened(headline(blame), 90)), fontsize="medium")
+    return figure
+
+
+@figure_of.register
+def _least_precision(least: LeastPrecision) -> Figure:
+    if not least.rows:
+        return _message(f"No precision can be judged. {least.truth.method}")
+    figure, (axes,) = style.new_figure()
+    errors = least.errors
+    line = style.series(0) | {"markevery": 1, "markersize": 2.5, "linewidth": 1}
+    style.plot_magnitudes(axes, errors, errors.values(), **line, label="error")
+    axes.axhline(style.log10(least.tolerance), **style.GUIDE, label="tolerance")
+    if least.p is not None:
+        axes.axvline(least.p, color=style.COLOURS[1], linestyle="--", label=f"p = {least.p}")
+    # A logarithmic axis has no place for these, so they go along its edges.
+    exact = [p for p, error in errors.items() if error == 0]
+    broken = [p for p, error in errors.items() if error is None or error == float("inf")]
+    for at, height, marker, label in (
+        (exact, 0.02, "v", "exact"),
+        (broken, 0.98, "x", "no result"),
+    ):
+        if at:
+            edge = axes.get_xaxis_transform()
+            axes.plot(at, [height] * len(at), f"k{marker}", ms=4, transform=edge, label=label)
+    axes.set(xlabel="precision p, in bits", ylabel=f"{least.measure} error")
+    style.whole_numbers(axes)
+    axes.legend(frameon=False)
+    return figure
+
+
+def _bars(names: list[str], width: float) -> tuple[Figure, Axes]:
+    figure, (axes,) = style.new_figure(size=(width, 1.3 + 0.42 * len(names)))
+    axes.set_yticks(range(len(names)), [style.literal(name) for name in names])
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.grid(False, axis="y")
+    return figure, axes
+
+
+def _message(text: str) -> Figure:
+    figure, (axes,) = style.new_figure(size=(6.4, 1.4))
+    axes.set_axis_off()
+    axes.text(0.5, 0.5, style.literal(textwrap.fill(text, 80)), ha="center", va="center")
+    return figure

@@ -1,0 +1,54 @@
+"""The results as users meet them: they print as tables, show in Jupyter, and plot."""
+
+from abc import ABC, abstractmethod
+from os import PathLike
+from typing import TYPE_CHECKING
+
+from precision_lab.diagnosis import tables
+from studies import diagnosis
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class _Shown(ABC):
+    @abstractmethod
+    def _table(self) -> tables.Table: ...
+
+    def __repr__(self) -> str:
+        return self._table().text()
+
+    def _repr_html_(self) -> str:
+        return self._table().html()
+
+    def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
+        """A Matplotlib figure, which is also saved if a path is given."""
+        # Matplotlib takes a second to load, and most results are never plotted.
+        from precision_lab.diagnosis.figures import figure_of
+        from precision_lab.figure_style import save_figure
+
+        figure = figure_of(self)
+        if path is not None:
+            save_figure(figure, path)
+        return figure
+
+
+class Comparison(_Shown, diagnosis.Comparison):
+    """A row for each arithmetic, found by its spec or its position, and the `truth`."""
+
+    def _table(self) -> tables.Table:
+        return tables.of_comparison(self)
+
+
+class Blame(_Shown, diagnosis.Blame):
+    """A sequence of findings, worst first."""
+
+    def _table(self) -> tables.Table:
+        return tables.of_blame(self)
+
+
+class LeastPrecision(_Shown, diagnosis.LeastPrecision):
+    """Every precision from `p` to `limit` meets the tolerance. `p` is None if none is known to."""
+
+    def _table(self) -> tables.Table:
+        return tables.of_least_precision(self)

@@ -1,0 +1,235 @@
+"""One function in several arithmetics, each measured against the truth."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from emulators import Arithmetic, Array, arithmetic, split_specs
+from emulators.array import wrap
+from studies.diagnosis.errors import Errors, Figure, aligned, measure, worst
+from studies.stored import precision_in_bits
+from studies.truth.calls import Call, Outcome, prepare, private, warn_of
+from studies.truth.engine import RealArithmetic
+from studies.truth.reals import is_nan, order
+from studies.truth.results import Part, mapped, parts_of, shapes
+from studies.truth.search import Budget, enclosures, truth_of
+from studies.truth.source import Place
+from studies.truth.time_limit import OutOfTime
+from studies.truth.truth import Truth, given
+
+USUAL = ("half", "single", "double")
+# The truth is this much finer than the finest arithmetic, so that it adds nothing to an error.
+SPARE_BITS = 64
+MISTAKES = (TypeError, NameError, AttributeError, ImportError)
+_UNREPEATABLE = (
+    "Not established: two runs in one arithmetic gave different results. "
+    "Make random numbers outside the function, and pass them as inputs."
+)
+
+Arithmetics = str | Arithmetic | Iterable[str | Arithmetic]
+Progress = Callable[[int, int], None]  # told how many steps are done, and of how many
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row(Errors):
+    """The function in one arithmetic."""
+
+    arithmetic: Arithmetic
+    value: Any = None
+    input_error: Figure | None = None  # of the exact function on the rounded inputs
+    computation_error: Figure | None = None  # of the value, against that
+    parts: dict[str, Errors] = field(default_factory=dict)
+    flags: frozenset[str] = frozenset()
+    failure: str | None = None  # why there is no value, or none that can be measured
+
+
+@dataclass(frozen=True)
+class Comparison:
+    truth: Truth
+    rows: tuple[Row, ...]
+    warnings: tuple[str, ...] = ()
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, key: int | str | Arithmetic) -> Row:
+        if isinstance(key, int):
+            return self.rows[key]
+        wanted = arithmetic(key)
+        matches = [row for row in self.rows if row.arithmetic == wanted]
+        if not matches:
+            names = "; ".join(str(row.arithmetic) for row in self.rows)
+            raise KeyError(f"{wanted} was not compared, only {names}")
+        return min(matches, key=lambda row: str(row.arithmetic) != str(wanted))
+
+
+@dataclass
+class Trial:
+    """A run in one arithmetic, before it is measured."""
+
+    arithmetic: Arithmetic
+    outcome: Outcome
+    inputs: tuple[Any, ...] = ()  # as they were rounded
+    flags: frozenset[str] = frozenset()
+    parts: list[Part] = field(default_factory=list)
+
+
+def compare(
+    function: Callable[..., Any],
+    /,
+    *inputs: Any,
+    arithmetics: Arithmetics = USUAL,
+    truth: Any = None,
+    split: bool = True,
+    bits: int = Budget.bits,
+    seconds: float = Budget.seconds,
+    progress: Progress | None = None,
+) -> Comparison:
+    chosen, budget = listed(arithmetics), Budget(bits, seconds)
+    call = prepare(function, inputs, seconds)
+    wanted = max(map(precision_in_bits, chosen)) + SPARE_BITS
+    tell, steps = progress or (lambda done, total: None), 2 * len(chosen) + 1
+    trials = []
+    for each in chosen:
+        trials.append(attempt(call, each, seconds, with_flags=True))
+        tell(len(trials), steps)
+    known, warnings = settle_truth(call, trials, truth, wanted, budget)
+    split = split and known.established and (truth is None or isinstance(truth, Truth))
+    originals = exact_inputs(call) if split else []
+    rows = []
+    for trial in trials:
+        tell(len(trials) + len(rows) + 1, steps)
+        row = row_of(trial, known)
+        if split and row.error is not None:
+            row = _with_split(row, trial, call, originals, known, budget)
+        rows.append(row)
+    return Comparison(known, tuple(rows), warnings)
+
+
+def listed(arithmetics: Arithmetics) -> list[Arithmetic]:
+    if isinstance(arithmetics, Arithmetic):
+        return [arithmetics]
+    specs = split_specs(arithmetics) if isinstance(arithmetics, str) else arithmetics
+    chosen = [arithmetic(spec) for spec in specs]
+    if not chosen:
+        raise ValueError("arithmetics is empty: name one or more, such as ['half', 'double']")
+    return chosen
+
+
+def attempt(call: Call, chosen: Arithmetic, seconds: float, with_flags: bool = False) -> Trial:
+    own = private(chosen)
+    if with_flags:
+        with own.flags() as raised:
+            trial = attempt(call, chosen, seconds)
+        return replace(trial, flags=frozenset(raised))
+    try:
+        inputs = call.arguments(own)
+    except ArithmeticError as error:
+        return Trial(chosen, Outcome(error=error))
+    outcome = call.run(own, call.on(inputs).arguments(own), seconds)
+    return Trial(chosen, outcome, inputs, parts=parts_of(outcome.value))
+
+
+def settle_truth(
+    call: Call, trials: list[Trial], supplied: Any, wanted: int, budget: Budget
+) -> tuple[Truth, tuple[str, ...]]:
+    """The truth, and the warnings given about the function."""
+    errors = [trial.outcome.error for trial in trials]
+    if all(isinstance(error, MISTAKES) for error in errors) and errors[0]:
+        raise errors[0]  # a mistake in the function, which no arithmetic caused
+    escapes: list[dict[Place, str]] = [trial.outcome.escapes for trial in trials]
+    if callable(supplied):
+        truth = truth_of(replace(call, function=supplied), wanted, budget)
+        truth = replace(truth, method=f"From the supplied function. {truth.method}")
+    elif supplied is not None:
+        truth = given(supplied)
+        if truth.established and truth.bits < wanted - SPARE_BITS:
+            raise ValueError(
+                f"this truth is proved to {truth.bits} bits, too few to judge "
+                f"{wanted - SPARE_BITS}: leave truth= out, and a finer one is established"
+            )
+    elif any(escapes):
+        truth = Truth(False, "Not established: the function leaves the arithmetic.")
+    elif not _repeats(call, trials, budget.seconds):
+        truth = Truth(False, _UNREPEATABLE)
+    else:
+        truth = truth_of(call, wanted, budget)
+    return truth, tuple(warn_of([*escapes, truth.escapes]))
+
+
+def row_of(trial: Trial, truth: Truth) -> Row:
+    value = mapped(lambda name, part: _handed_over(part, trial.arithmetic), trial.outcome.value)
+    failure = trial.outcome.failure
+    row = Row(arithmetic=trial.arithmetic, value=value, flags=trial.flags, failure=failure)
+    if failure or not (truth.established or truth.near_zero):
+        return row
+    reference = aligned(truth.parts, trial.parts)
+    if reference is None:
+        forms = f"{_form(trial.parts)}, and the truth {_form(truth.parts)}"
+        return replace(row, failure=f"the result has {forms}")
+    parts = measure(trial.parts, reference, trial.arithmetic)
+    if truth.near_zero:
+        parts = {name: Errors(absolute_error=e.absolute_error) for name, e in parts.items()}
+    return replace(row, parts=parts, **vars(worst(parts, trial.parts)))
+
+
+def exact_inputs(call: Call) -> list[Part]:
+    return parts_of(call.arguments(RealArithmetic(Budget.bits)), enclosures)
+
+
+def same(first: list[Part], second: list[Part]) -> bool:
+    return shapes(first) == shapes(second) and all(
+        a.entries == b.entries
+        or all(
+            order(x, y) == 0 or (is_nan(x) and is_nan(y))
+            for x, y in zip(a.entries, b.entries, strict=True)
+        )
+        for a, b in zip(first, second, strict=True)
+    )
+
+
+def error_between(parts: list[Part], reference: list[Part], chosen: Arithmetic) -> Figure | None:
+    matched = aligned(reference, parts)
+    return None if matched is None else worst(measure(parts, matched, chosen), parts).error
+
+
+def _with_split(
+    row: Row, trial: Trial, call: Call, originals: list[Part], truth: Truth, budget: Budget
+) -> Row:
+    if same(parts_of(trial.inputs), originals):
+        return replace(row, input_error=0.0, computation_error=row.error)
+    wanted = precision_in_bits(trial.arithmetic) + SPARE_BITS
+    on_rounded = truth_of(call.on(trial.inputs), wanted, budget)
+    if not on_rounded.established:
+        return row
+    return replace(
+        row,
+        input_error=error_between(on_rounded.parts, truth.parts, trial.arithmetic),
+        computation_error=error_between(trial.parts, on_rounded.parts, trial.arithmetic),
+    )
+
+
+def _repeats(call: Call, trials: list[Trial], seconds: float) -> bool:
+    """A function that draws its own random numbers, or keeps a state, has no one truth."""
+    finished = [trial for trial in trials if trial.outcome.error is None]
+    if not finished:
+        return True
+    finest = max(finished, key=lambda trial: precision_in_bits(trial.arithmetic))
+    again = attempt(call, finest.arithmetic, seconds)
+    return isinstance(again.outcome.error, OutOfTime) or same(again.parts, finest.parts)
+
+
+def _handed_over(part: Any, chosen: Arithmetic) -> Any:
+    """The part in the user's own arithmetic, not in the run's private copy of it."""
+    if isinstance(part, list):
+        return [_handed_over(item, chosen) for item in part]
+    if isinstance(part, Array) and part.arithmetic == chosen:
+        return wrap(chosen.engine, part.stored)
+    return part
+
+
+def _form(parts: list[Part]) -> str:
+    return "shape " + " and ".join(map(str, shapes(parts)[:4])) if parts else "no number"

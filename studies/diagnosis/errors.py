@@ -1,0 +1,155 @@
+"""How far a result lies from a reference."""
+
+import math
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+
+import gmpy2
+from gmpy2 import mpq
+
+from emulators import Arithmetic, FloatArithmetic
+from studies.exact.wide import WIDE
+from studies.truth.reals import INFINITY, NOUGHT, Float, Interval, Real, is_nan, nearby, order
+from studies.truth.results import Part, shapes
+from studies.truth.search import is_zero, largest
+
+# A float, or a Decimal where the figure lies outside a double's range.
+Figure = float | Decimal
+NEAREST = gmpy2.context(precision=64)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Errors:
+    """The figures of the worst entry. Each is None where it is not known."""
+
+    error: Figure | None = None  # relative to that entry's truth
+    normwise_error: Figure | None = None  # relative to the largest truth in the same array
+    absolute_error: Figure | None = None
+    ulps: Figure | None = None
+    digits: float | None = None  # −log₁₀ error, from 0 to what the arithmetic holds
+
+
+def digits_held(arithmetic: Arithmetic) -> float:
+    """The decimal digits that rounding to nearest keeps: −log₁₀(ε₁/2)."""
+    return -log10(nearby(mpq(arithmetic.eps1) / 2, NEAREST))
+
+
+def log10(x: Float) -> float:
+    return float(NEAREST.log10(NEAREST.abs(x)))
+
+
+def figure(x: Float) -> Figure:
+    if not gmpy2.is_regular(x) or sys.float_info.min <= x <= sys.float_info.max:
+        return float(x)
+    return WIDE.create_decimal(f"{x:.17Ne}")
+
+
+def figure_log10(x: Figure) -> float:
+    return float(WIDE.log10(as_decimal(x)))
+
+
+def aligned(reference: list[Part], parts: list[Part]) -> list[Part] | None:
+    """The reference in the form of `parts`: the rows of an array may stand for it, and back."""
+    if shapes(reference) == shapes(parts):
+        return reference
+    for whole, rows in ((reference, parts), (parts, reference)):
+        if len(whole) == 1 and {(len(rows), *row.shape) for row in rows} == {whole[0].shape}:
+            entries = (x for part in reference for x in part.entries)
+            return [Part(p.name, p.shape, [next(entries) for _ in p.entries]) for p in parts]
+    return None
+
+
+def measure(parts: list[Part], reference: list[Part], arithmetic: Arithmetic) -> dict[str, Errors]:
+    """Each part's errors, by its name. The two lists have the same shapes."""
+    overall = cache(lambda: largest([part for part in reference if not part.counts]))
+    held, ulp = digits_held(arithmetic), _ulp_in(arithmetic)
+    found = {}
+    for part, true in zip(parts, reference, strict=True):
+        relative = absolute = ulps = norm = NOUGHT
+        at_zeros = NOUGHT
+        for x, t in zip(part.entries, true.entries, strict=True):
+            distance = _distance(x, t)
+            if type(t) is float or is_zero(t):
+                at_zeros = max(at_zeros, distance)
+                continue
+            size = NEAREST.abs(nearby(t, NEAREST))
+            norm = max(norm, size)
+            if distance:
+                absolute = max(absolute, distance)
+                relative = max(relative, NEAREST.div(distance, size))
+                ulps = max(ulps, NEAREST.div(distance, ulp(size)))
+        if at_zeros:
+            # A zero has no digits of its own, so it is judged beside the largest entry.
+            norm = norm or overall()
+            absolute = max(absolute, at_zeros)
+            relative = max(relative, NEAREST.div(at_zeros, norm))
+            ulps = max(ulps, NEAREST.div(at_zeros, ulp(norm)) if norm else INFINITY)
+        found[part.name] = Errors(
+            error=figure(relative),
+            normwise_error=figure(absolute and NEAREST.div(absolute, norm)),
+            absolute_error=figure(absolute),
+            ulps=figure(ulps),
+            digits=min(max(0.0, -log10(relative)), held),
+        )
+    return found
+
+
+def worst(errors: dict[str, Errors], parts: list[Part]) -> Errors:
+    """Over a whole result. Plain integers in it count only where there is nothing else."""
+    chosen = [errors[part.name] for part in measured(parts)]
+    return Errors(
+        error=_largest(e.error for e in chosen),
+        normwise_error=_largest(e.normwise_error for e in chosen),
+        absolute_error=_largest(e.absolute_error for e in chosen),
+        ulps=_largest(e.ulps for e in chosen),
+        digits=min((e.digits for e in chosen if e.digits is not None), default=None),
+    )
+
+
+def measured(parts: list[Part]) -> list[Part]:
+    return [part for part in parts if not part.counts] or parts
+
+
+def as_decimal(x: Figure) -> Decimal:
+    """For comparing figures: a float beside a Decimal would raise a flag in the user's context."""
+    return Decimal.from_float(x) if isinstance(x, float) else x
+
+
+def _largest(figures: Iterable[Figure | None]) -> Figure | None:
+    return max((x for x in figures if x is not None), key=as_decimal, default=None)
+
+
+def _distance(x: Real, y: Real) -> Float:
+    """Zero where an enclosure leaves the two no different."""
+    if type(x) is mpq and type(y) is mpq:
+        return nearby(abs(x - y), NEAREST)
+    if type(x) is float or type(y) is float:
+        return NOUGHT if (is_nan(x) and is_nan(y)) or order(x, y) == 0 else INFINITY
+    if not order(x, y):
+        return NOUGHT
+    context = _context(max(v.low.precision for v in (x, y) if type(v) is Interval))
+    return NEAREST.abs(NEAREST.sub(nearby(x, context), nearby(y, context)))
+
+
+@cache
+def _context(bits: int) -> Float:
+    return gmpy2.context(precision=bits)
+
+
+def _ulp_in(arithmetic: Arithmetic) -> Callable[[Float], Float]:
+    """The spacing of the arithmetic's numbers at a magnitude."""
+    eps1, radix, lowest = nearby(mpq(arithmetic.eps1), NEAREST), 2, -math.inf
+    if isinstance(arithmetic, FloatArithmetic):
+        radix, lowest = arithmetic.format.radix, arithmetic.format.emin
+
+    @cache
+    def spacing(exponent: int) -> Float:
+        return NEAREST.mul(eps1, NEAREST.pow(float(radix), max(exponent, lowest)))
+
+    if radix == 10:
+        # A power of ten may have been rounded to just below itself.
+        return lambda size: spacing(math.floor(log10(size) + 1e-15))
+    return lambda size: spacing((gmpy2.get_exp(size) - 1) // (radix.bit_length() - 1))

@@ -1,0 +1,118 @@
+"""The least precision that a function needs."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral
+from typing import Any
+
+from emulators import Arithmetic, arithmetic
+from emulators.values import exact_value, is_special
+from studies.diagnosis.comparison import SPARE_BITS, Progress, Row, attempt, row_of, settle_truth
+from studies.diagnosis.errors import Figure
+from studies.truth.calls import prepare
+from studies.truth.search import Budget
+from studies.truth.time_limit import OutOfTime
+from studies.truth.truth import Truth
+
+FEWEST_BITS, USUAL_LIMIT, HIGHEST_LIMIT = 2, 128, 8192
+MEASURES = {"relative": "error", "normwise": "normwise_error", "absolute": "absolute_error"}
+
+
+@dataclass(frozen=True)
+class LeastPrecision:
+    """Every precision from `p` to `limit` meets the tolerance. `p` is None if none is known to."""
+
+    p: int | None
+    limit: int
+    tolerance: Fraction
+    measure: str
+    truth: Truth
+    rows: dict[int, Row]  # by precision, without their values
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def errors(self) -> dict[int, Figure | None]:
+        return {p: getattr(row, MEASURES[self.measure]) for p, row in self.rows.items()}
+
+    @property
+    def lucky(self) -> list[int]:
+        """The precisions that meet the tolerance though a higher one does not."""
+        below = self.p or self.limit
+        return [p for p, e in self.errors.items() if p < below and _meets(e, self.tolerance)]
+
+    def __index__(self) -> int:
+        if self.p is None:
+            raise ValueError(f"no precision up to limit={self.limit} is known to be enough")
+        return self.p
+
+
+def least_precision(
+    function: Callable[..., Any],
+    /,
+    *inputs: Any,
+    tolerance: Any,
+    limit: int | None = None,
+    measure: str = "relative",
+    family: str = "binary",
+    truth: Any = None,
+    bits: int = Budget.bits,
+    seconds: float = Budget.seconds,
+    progress: Progress | None = None,
+) -> LeastPrecision:
+    """Tries every precision: error does not fall steadily, so a bisection would prove nothing."""
+    bound, budget = _tolerance(tolerance), Budget(bits, seconds)
+    needed = int(1 / bound).bit_length()
+    limit = max(USUAL_LIMIT, needed + SPARE_BITS) if limit is None else limit
+    if not isinstance(limit, Integral) or not FEWEST_BITS <= limit <= HIGHEST_LIMIT:
+        raise ValueError(f"limit={limit!r} must be from {FEWEST_BITS} to {HIGHEST_LIMIT} bits")
+    if measure not in MEASURES:
+        raise ValueError(f"unknown measure {measure!r:.40}: choose from {', '.join(MEASURES)}")
+    top = _member(family, limit)
+    call = prepare(function, inputs, seconds)
+
+    started = time.process_time()
+    trial = attempt(call, top, seconds)
+    patience = min(seconds, 1 + 10 * (time.process_time() - started))
+    known, warnings = settle_truth(call, [trial], truth, max(limit, needed) + SPARE_BITS, budget)
+    result = LeastPrecision(None, int(limit), bound, measure, known, {}, warnings)
+    if not (known.established or (known.near_zero and measure == "absolute")):
+        return result
+
+    rows, least, failed = {}, None, False
+    for p in range(limit, FEWEST_BITS - 1, -1):
+        if p < limit:
+            # After the first failure the answer is known, and the rest is only for the picture.
+            trial = attempt(call, _member(family, p), patience if failed else seconds)
+        rows[p] = replace(row_of(trial, known), value=None)
+        failed = failed or not _meets(getattr(rows[p], MEASURES[measure]), bound)
+        least = least if failed else p
+        if isinstance(trial.outcome.error, OutOfTime):
+            break
+        if progress:
+            progress(len(rows), limit - FEWEST_BITS + 1)
+    return replace(result, p=least, rows=dict(reversed(rows.items())))
+
+
+def _member(family: str, p: int) -> Arithmetic:
+    name = family.partition(":")[0].strip().lower() if isinstance(family, str) else None
+    if name not in ("binary", "mpmath"):
+        raise ValueError(
+            f"family={family!r:.60} must be binary or mpmath without its p, as in 'binary:round=up'"
+        )
+    return arithmetic(family, p=p)
+
+
+def _tolerance(tolerance: Any) -> Fraction:
+    value = exact_value(tolerance)
+    if is_special(value) or value <= 0:
+        raise ValueError(f"tolerance={tolerance!r} must be a positive, finite number")
+    return Fraction(value)
+
+
+def _meets(error: Figure | None, tolerance: Fraction) -> bool:
+    if error is None or (not isinstance(error, Decimal) and is_special(error)):
+        return False
+    return Fraction(error) <= tolerance

@@ -1,0 +1,123 @@
+"""The account that each traced number keeps of its error: where it arose, and what enlarged it.
+
+A number's error, computed − true, is the sum of its shares: one for each line that rounded on the
+way to it. Shares are signed, so errors that undo each other vanish from the account. An account
+is as long as the function's text at most, however many steps were taken.
+"""
+
+import math
+from collections.abc import Iterable
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import gmpy2
+
+from studies.diagnosis.errors import log10
+from studies.truth.reals import Float
+from studies.truth.source import Place
+
+
+class Kind(StrEnum):
+    CANCELLATION = "cancellation"
+    ABSORPTION = "absorption"
+    OVERFLOW = "overflow"
+    UNDERFLOW = "underflow"
+    BRANCH = "branch"
+    ROUNDING = "rounding"
+    MAGNIFICATION = "magnification"
+    INVALID = "invalid"
+
+
+class Cause(NamedTuple):
+    place: Place
+    kind: Kind
+
+
+# The digits by which each cause has enlarged a share relative to its number, the latest last.
+Gains = tuple[tuple[Cause, float], ...]
+# A signed error; its level, log₁₀ of its relative size in units of one rounding; and its gains.
+Share = tuple[Float, float, Gains]
+Account = dict[Cause, Share]
+
+_NO_CHANGE = 1e-9
+
+
+def regained(gains: Gains, cause: Cause, change: float) -> Gains:
+    """A rise is charged to the cause. A fall undoes the latest rises, which then did no harm."""
+    if change > _NO_CHANGE:
+        for k, (earlier, digits) in enumerate(gains):
+            if earlier == cause:
+                return (*gains[:k], *gains[k + 1 :], (cause, digits + change))
+        return (*gains, (cause, change))
+    while gains and change < -_NO_CHANGE:
+        latest, digits = gains[-1]
+        change += digits
+        gains = (*gains[:-1], (latest, change)) if change > 0 else gains[:-1]
+    return gains
+
+
+def charges(source: Cause, gains: Gains, lost: float) -> dict[Cause, float]:
+    """Divides the digits that a share loses among its gains. Its source answers for the rest."""
+    gained = sum(digits for _, digits in gains)
+    if gained > lost:
+        return {cause: digits * lost / gained for cause, digits in gains}
+    divided = dict(gains)
+    divided[source] = divided.get(source, 0) + lost - gained
+    return divided
+
+
+def leading(accounts: Iterable[Account]) -> tuple[Cause, Share] | None:
+    """The share that is largest beside its own number."""
+    shares = (item for account in accounts for item in account.items())
+    return max(shares, key=lambda item: item[1][1], default=None)
+
+
+class Bookkeeper:
+    def __init__(self, bits: int, unit: Any) -> None:
+        """`unit` is the relative size of one rounding, a rational."""
+        self.context = gmpy2.context(precision=bits)
+        self.unit = self.context.div(unit.numerator, unit.denominator)
+
+    def level(self, error: Float, one_rounding: Float) -> float:
+        ratio = self.context.div(error, one_rounding)
+        size = abs(float(ratio))
+        return math.log10(size) if 1e-300 < size < 1e300 else log10(ratio)
+
+    def carried(
+        self,
+        incoming: Iterable[tuple[Account, Float | None]],
+        size: Float,
+        cause: Cause,
+        rounding: tuple[Cause, Float] | None,
+    ) -> Account:
+        """The account of a result of this size, from each operand's account and slope.
+
+        A slope of None is 1. `cause` answers for what grows, and `rounding` is the new error.
+        """
+        context = self.context
+        merged: Account = {}
+        for account, slope in incoming:
+            for source, share in account.items():
+                error = share[0] if slope is None else context.mul(share[0], slope)
+                if (other := merged.get(source)) is not None:
+                    share = other if gmpy2.cmp_abs(other[0], error) >= 0 else share
+                    error = context.add(other[0], error)
+                merged[source] = error, share[1], share[2]
+
+        one_rounding = context.mul(size, self.unit)
+        result: Account = {}
+        for source, (error, before, gains) in merged.items():
+            if error:
+                level = self.level(error, one_rounding) if size else before
+                if gains or level > before:
+                    gains = regained(gains, cause, level - before)
+                result[source] = error, level, gains
+        if rounding:
+            source, error = rounding
+            gains = ()
+            if (other := result.pop(source, None)) is not None:
+                gains = other[2] if gmpy2.cmp_abs(other[0], error) >= 0 else ()
+                error = context.add(other[0], error)
+            if error:
+                result[source] = error, self.level(error, one_rounding) if size else 0.0, gains
+        return result

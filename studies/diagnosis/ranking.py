@@ -1,0 +1,288 @@
+"""Ranks a function's lines by the digits that each costs its result."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, overload
+
+import emulators
+from emulators import Arithmetic, ArithmeticTrap, Array
+from emulators.array import wrap
+from studies.diagnosis.comparison import (
+    MISTAKES,
+    SPARE_BITS,
+    error_between,
+    exact_inputs,
+    same,
+)
+from studies.diagnosis.errors import Figure, digits_held, figure_log10, measured
+from studies.diagnosis.ledger import Cause, Kind, charges
+from studies.diagnosis.traced import Traced, Tracer
+from studies.diagnosis.tracing import TracingArithmetic, TracingEngine
+from studies.stored import precision_in_bits
+from studies.truth.calls import Call, Outcome, prepare, private, warn_of
+from studies.truth.reals import UNKNOWN, Float, nearby
+from studies.truth.results import Part, exact_entries, mapped, numbers_in, parts_of, pieces
+from studies.truth.search import TOO_WIDE, Budget, doubt_about, is_zero, largest, truth_of
+from studies.truth.source import Place, place_of_function
+
+FEWEST_DIGITS = 0.3  # a factor of two: a line that loses less is not listed
+SERIOUS_DIGITS = 2.0  # or a third of all the digits, in a short format
+_MOST_STEERED = 8
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A line, the digits that it costs the result beyond one rounding, and how."""
+
+    place: Place
+    digits: float
+    kind: Kind
+    serious: bool
+    source: Place | None = None  # the line whose error this one magnifies, or branches on
+
+    @property
+    def line(self) -> int:
+        return self.place.line
+
+    @property
+    def file(self) -> str:
+        return self.place.file
+
+    @property
+    def code(self) -> str:
+        return self.place.code
+
+
+@dataclass(frozen=True)
+class Blame:
+    """The findings, worst first. `digits` is None where the result could not be measured."""
+
+    arithmetic: Arithmetic
+    findings: tuple[Finding, ...] = ()
+    value: Any = None
+    digits: float | None = None  # correct, against the exact function on the rounded inputs
+    input_digits: float | None = None  # lost to the rounding of the inputs, which no line causes
+    failure: str | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def serious(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.serious]
+
+    def __iter__(self) -> Iterator[Finding]:
+        return iter(self.findings)
+
+    def __len__(self) -> int:
+        return len(self.findings)
+
+    @overload
+    def __getitem__(self, index: int) -> Finding: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Finding, ...]: ...
+    def __getitem__(self, index: int | slice) -> Finding | tuple[Finding, ...]:
+        return self.findings[index]
+
+
+@dataclass
+class _Run:
+    engine: TracingEngine
+    outcome: Outcome
+    inputs: tuple[Any, ...]
+    computed: list[Part]
+    true: list[Part]  # without rounding, but along the branches that the run took
+
+
+def blame(
+    function: Callable[..., Any],
+    /,
+    *inputs: Any,
+    arithmetic: str | Arithmetic = "double",
+    bits: int = Budget.bits,
+    seconds: float = Budget.seconds,
+) -> Blame:
+    chosen, budget = emulators.arithmetic(arithmetic), Budget(bits, seconds)
+    return _Inquiry(prepare(function, inputs, seconds), chosen, budget).verdict()
+
+
+class _Inquiry:
+    def __init__(self, call: Call, arithmetic: Arithmetic, budget: Budget) -> None:
+        self.call, self.arithmetic, self.budget = call, arithmetic, budget
+        self.held = digits_held(arithmetic)
+        self.wanted = precision_in_bits(arithmetic) + SPARE_BITS
+        self.found: dict[Place, Finding] = {}
+        self.notes: list[str] = []
+
+    def verdict(self) -> Blame:
+        own = private(self.arithmetic)
+        try:
+            with own.flags() as raised:
+                self.call.arguments(own)
+        except ArithmeticTrap as trap:
+            raised = {trap.flag}
+        if "overflow" in raised:
+            self._charge(Cause(place_of_function(self.call.function), Kind.OVERFLOW), self.held)
+            self.notes.append(f"An input is too large for {self.arithmetic}.")
+            return self._report(input_digits=self.held)
+
+        run = self._fine_enough_run()
+        error, warnings = run.outcome.error, tuple(warn_of([run.outcome.escapes]))
+        if isinstance(error, MISTAKES):
+            raise error
+        if error:
+            self._charge_failure(run)
+            return self._report(failure=run.outcome.failure, warnings=warnings)
+        value = mapped(lambda name, part: self._untraced(part, run.engine), run.outcome.value)
+        if not any(part.entries for part in run.true):
+            raise ValueError(f"the function returns no number, but {run.outcome.value!r:.40}")
+        if doubt_about(run.true, self.wanted) is TOO_WIDE:
+            within = f"bits={self.budget.bits} and seconds={self.budget.seconds:g}"
+            self.notes.append(f"The true values could not be followed within {within}.")
+            return self._report(value=value, warnings=warnings)
+        if warnings:
+            self._charge_shares(run, self.held)
+            return self._report(value=value, warnings=warnings)
+
+        truth = self._truth_on_rounded_inputs(run)
+        lost = self._lost(run.computed, truth or run.true)
+        self._charge_shares(run, lost)
+        if truth is None:
+            return self._report(value=value)
+        if run.engine.forks:
+            self._charge_branches(run, truth, lost)
+        digits = self.held - lost
+        return self._report(value=value, digits=digits, input_digits=self._input_loss(run, truth))
+
+    def _report(self, **facts: Any) -> Blame:
+        findings = sorted(self.found.values(), key=lambda f: (-f.digits, f.file, f.line))
+        return Blame(self.arithmetic, tuple(findings), notes=tuple(self.notes), **facts)
+
+    # Running
+
+    def _run(self, bits: int, steered: frozenset[Place] = frozenset()) -> _Run:
+        own = private(self.arithmetic)
+        inputs = self.call.arguments(own)
+        tracing = TracingArithmetic(own, bits, steered)
+        outcome = self.call.run(
+            tracing, self.call.on(inputs).arguments(tracing), self.budget.seconds
+        )
+        computed = parts_of(outcome.value, lambda x: [t.held for t in _traces(x)])
+        true = parts_of(outcome.value, lambda x: [t.true for t in _traces(x)])
+        return _Run(tracing.engine, outcome, inputs, computed, true)
+
+    def _fine_enough_run(self) -> _Run:
+        deadline = time.process_time() + self.budget.seconds
+        for bits in self.budget.precisions(self.wanted):
+            run = self._run(bits)
+            if doubt_about(run.true, self.wanted) is not TOO_WIDE or time.process_time() > deadline:
+                break
+        return run
+
+    def _truth_on_rounded_inputs(self, run: _Run) -> list[Part] | None:
+        if not run.engine.forks:
+            return run.true
+        truth = truth_of(self.call.on(run.inputs), self.wanted, self.budget)
+        if truth.established or truth.near_zero:
+            return truth.parts
+        self.notes.append(
+            f"The comparison at {next(iter(run.engine.forks))} may have gone the other way. "
+            f"What that costs is not known, for want of a truth. {truth.method}"
+        )
+        return None
+
+    def _untraced(self, part: Any, engine: TracingEngine) -> Any:
+        if isinstance(part, list):
+            return [self._untraced(item, engine) for item in part]
+        if isinstance(part, Array) and part.engine is engine:
+            return wrap(self.arithmetic.engine, engine.numbers(part.stored))
+        return part
+
+    # Charging
+
+    def _lost(self, parts: list[Part], reference: list[Part]) -> float:
+        """The digits that `parts` lack beside the reference, beyond those of one rounding."""
+        error: Figure | None = error_between(parts, reference, self.arithmetic)
+        return (
+            self.held
+            if error is None
+            else min(max(0.0, figure_log10(error) + self.held), self.held)
+        )
+
+    def _charge(self, cause: Cause, digits: float, source: Place | None = None) -> None:
+        known = self.found.get(cause.place)
+        if digits >= FEWEST_DIGITS and (known is None or digits > known.digits):
+            serious = digits >= min(SERIOUS_DIGITS, self.held / 3)
+            self.found[cause.place] = Finding(cause.place, digits, cause.kind, serious, source)
+
+    def _charge_trace(self, x: Traced, tracer: Tracer, scale: Float, most: float) -> None:
+        """No share is charged more than the whole error, as shares may offset each other."""
+        levels = dict.fromkeys(x.account, most)
+        if x.account and float not in (type(x.held), type(x.true)) and x.true is not UNKNOWN:
+            context, books = tracer.context, tracer.books
+            size = scale if is_zero(x.true) else nearby(x.true, context)
+            error = nearby(tracer.reals.subtract(x.held, x.true), context)
+            one_rounding = context.mul(size, books.unit)
+            most = min(most, books.level(error, one_rounding)) if error else 0.0
+            if most < FEWEST_DIGITS:
+                return
+            levels = {s: books.level(share[0], one_rounding) for s, share in x.account.items()}
+        for source, level in sorted(levels.items(), key=lambda item: -item[1]):
+            if level < FEWEST_DIGITS:
+                break
+            by_line: dict[Place, dict[Cause, float]] = {}
+            for cause, digits in charges(source, x.account[source][2], min(level, most)).items():
+                by_line.setdefault(cause.place, {})[cause] = digits
+            for causes in by_line.values():
+                chief = max(causes, key=causes.__getitem__)
+                self._charge(chief, sum(causes.values()), None if chief == source else source.place)
+
+    def _charge_shares(self, run: _Run, most: float) -> None:
+        chosen = measured(run.true)
+        overall, names = largest(chosen), {part.name for part in chosen}
+        for (name, part), true in zip(numbers_in(run.outcome.value), run.true, strict=True):
+            scale = largest([true]) or overall
+            for piece in pieces(part) if name in names else ():
+                for x in _traces(piece) if isinstance(piece, Array) else ():
+                    self._charge_trace(x, run.engine.tracer, scale, most)
+
+    def _charge_failure(self, run: _Run) -> None:
+        engine = run.engine
+        if isinstance(run.outcome.error, ArithmeticTrap) and engine.trapped:
+            self._charge_trace(engine.trapped, engine.tracer, None, self.held)
+        if engine.last_fork and not self.found:
+            self._charge_branch(run, engine.last_fork, self.held)
+
+    def _charge_branch(self, run: _Run, place: Place, digits: float) -> None:
+        source = run.engine.forks[place]
+        self._charge(Cause(place, Kind.BRANCH), digits, source and source.place)
+
+    def _charge_branches(self, run: _Run, truth: list[Part], most: float) -> None:
+        """Sets the lines right one by one, and charges each with the change that this makes."""
+        places, before = list(run.engine.forks), run.true
+        for count, place in enumerate(places, 1):
+            if self._lost(before, truth) < FEWEST_DIGITS:
+                break
+            after = truth
+            if count < min(len(places), _MOST_STEERED):
+                steered = self._run(run.engine.arithmetic.bits, frozenset(places[:count]))
+                usable = (
+                    not steered.outcome.error
+                    and doubt_about(steered.true, self.wanted) is not TOO_WIDE
+                )
+                after = steered.true if usable else truth
+            self._charge_branch(run, place, min(most, self._lost(before, after)))
+            before = after
+
+    def _input_loss(self, run: _Run, on_rounded: list[Part]) -> float | None:
+        if same(parts_of(run.inputs), exact_inputs(self.call)):
+            return 0.0
+        truth = truth_of(self.call, self.wanted, self.budget)
+        return self._lost(on_rounded, truth.parts) if truth.established else None
+
+
+def _traces(x: Array) -> list[Traced]:
+    """An Array of another arithmetic has left ours, and brings no account with it."""
+    if isinstance(x.engine, TracingEngine):
+        return x.engine.unpack(x.stored)
+    return [Traced(None, held, held, {}) for held in exact_entries(x)]

@@ -1,0 +1,96 @@
+"""What the engines share that hold more than a number: they see every comparison."""
+
+import operator
+from abc import abstractmethod
+from collections import deque
+from collections.abc import Callable, Iterator
+from itertools import accumulate, chain, product
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulators.comparison import Relation
+from emulators.engines.engine import Element, Engine, Stored
+from emulators.hooks import Hooks
+from emulators.operations import Op
+from emulators.values import Exact
+
+
+class ObservingEngine(Hooks, Engine):
+    @abstractmethod
+    def absolute(self, element: Element) -> Element: ...
+
+    @abstractmethod
+    def relate(self, relation: Relation, x: Element, y: Element) -> bool: ...
+
+    @abstractmethod
+    def unrounded(self, value: Exact) -> Element:
+        """A plain number as the other side of a comparison, where it is not rounded."""
+
+    @abstractmethod
+    def operation(self, op: Op) -> Callable[..., Element]:
+        """The operation on elements, for use during one call from the user's code."""
+
+    def operate(self, op: Op, *elements: Element) -> Element:
+        return self.operation(op)(*elements)
+
+    def apply(self, op: Op, *operands: Stored) -> Stored:
+        return self.elementwise(self.operation(op), *operands)
+
+    # Engine's sums in Engine's order, without its call to NumPy for each term.
+
+    def products(self, a: Stored, b: Stored, start: Stored | None, fused: bool) -> Stored:
+        add, multiply, fma = map(self.operation, (Op.ADD, Op.MULTIPLY, Op.FMA))
+        total = None if start is None else self.unpack(np.broadcast_to(start, (len(a), len(b.T))))
+        for column, row in zip(a.T.tolist(), b.tolist(), strict=True):
+            if fused and total is not None:
+                pairs = zip(product(column, row), total, strict=True)
+                total = [fma(*pair, z) for pair, z in pairs]
+            else:
+                terms = [multiply(x, y) for x in column for y in row]
+                total = terms if total is None else list(map(add, total, terms))
+        return self.pack(total or (), (len(a), len(b.T)))
+
+    def _running(self, rows: Stored) -> Iterator[list[Element]]:
+        add = self.operation(Op.ADD)
+        lists = rows.reshape(len(rows), -1).tolist()
+        return accumulate(lists, lambda total, row: list(map(add, total, row)))
+
+    def running_sums(self, rows: Stored) -> Stored:
+        return self.pack(chain.from_iterable(self._running(rows)), rows.shape)
+
+    def sum_rows(self, rows: Stored) -> Stored:
+        return self.pack(deque(self._running(rows), maxlen=1)[0], rows.shape[1:])
+
+    def key(self, element: Element) -> Any:
+        return _Key(self, element)
+
+    def comparand(self, element: Element) -> Any:
+        return _Key(self, element)
+
+    def absolute_all(self, stored: Stored) -> Stored:
+        return self.pack(map(self.absolute, self.unpack(stored)), stored.shape)
+
+    def elementwise(self, function: Callable[..., Element], *operands: Stored) -> NDArray[Any]:
+        spread = np.broadcast_arrays(*operands)
+        return self.pack(map(function, *map(self.unpack, spread)), spread[0].shape)
+
+
+def _relating(relation: Relation) -> Callable[["_Key", Any], bool]:
+    def method(self: "_Key", other: Any) -> bool:
+        y = other.element if type(other) is _Key else self.engine.unrounded(other)
+        return self.engine.relate(relation, self.element, y)
+
+    return method
+
+
+class _Key:
+    __slots__ = ("element", "engine")
+
+    def __init__(self, engine: ObservingEngine, element: Element) -> None:
+        self.engine, self.element = engine, element
+
+    __lt__, __le__ = _relating(operator.lt), _relating(operator.le)
+    __gt__, __ge__ = _relating(operator.gt), _relating(operator.ge)
+    __eq__, __ne__ = _relating(operator.eq), _relating(operator.ne)  # type: ignore[assignment]

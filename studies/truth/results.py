@@ -1,0 +1,124 @@
+"""A function's result, taken apart into its numbers and put together again."""
+
+import dataclasses
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real as RealNumber
+from typing import Any
+
+import numpy as np
+
+from emulators import Array
+from emulators.values import exact_value
+from studies.truth.reals import Real, real
+
+
+@dataclass(frozen=True)
+class Part:
+    """One number or one array of a result."""
+
+    name: str  # how to index the result for it, such as "[0]['x']"
+    shape: tuple[int, ...]
+    entries: list[Real]
+    counts: bool = False  # plain integers or booleans, such as a number of iterations
+
+
+def _is_numeric(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.dtype.kind in "biuf" or (value.dtype == object and _are_plain(value.flat))
+    return isinstance(value, Array | RealNumber | Decimal | np.bool_) or hasattr(value, "_mpf_")
+
+
+def _are_plain(values: Any) -> bool:
+    return all(_is_numeric(v) and not isinstance(v, Array | np.ndarray) for v in values)
+
+
+def _is_vector(value: Any) -> bool:
+    """A list of single numbers is one array, however long it is."""
+    if not isinstance(value, list) or not value:
+        return False
+    return all(_is_numeric(v) and not getattr(v, "shape", ()) for v in value)
+
+
+def mapped(change: Callable[[str, Any], Any], value: Any, name: str = "") -> Any:
+    """The same nest of tuples, lists and dicts, with each part replaced by `change(name, part)`."""
+    if _is_numeric(value) or _is_vector(value):
+        return change(name, value)
+    if isinstance(value, Mapping):
+        return {key: mapped(change, item, f"{name}[{key!r}]") for key, item in value.items()}
+    if isinstance(value, tuple | list | np.ndarray):
+        items = [mapped(change, item, f"{name}[{i}]") for i, item in enumerate(value)]
+        if hasattr(value, "_make"):
+            return value._make(items)
+        return tuple(items) if isinstance(value, tuple) else items
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        return {key: mapped(change, item, f"{name}.{key}") for key, item in fields.items()}
+    return value
+
+
+def numbers_in(value: Any) -> list[tuple[str, Any]]:
+    """Each part of a result as it was returned, with its name."""
+    found: list[tuple[str, Any]] = []
+    mapped(lambda name, part: found.append((name, part)), value)
+    return found
+
+
+def pieces(part: Any) -> Iterator[Any]:
+    """The Arrays and the plain numbers that a part consists of, in order."""
+    if isinstance(part, list):
+        for item in part:
+            yield from pieces(item)
+    elif isinstance(part, np.ndarray):
+        yield from part.ravel().tolist()
+    else:
+        yield part
+
+
+def exact_entries(x: Array) -> list[Real]:
+    engine = x.engine
+    if x.stored.dtype == np.float64:
+        return list(map(real, engine.to_doubles(x.stored).ravel().tolist()))
+    return [real(engine.exact(element)) for element in engine.unpack(x.stored)]
+
+
+def parts_of(value: Any, entries_of: Callable[[Array], list[Real]] = exact_entries) -> list[Part]:
+    parts = []
+    for name, part in numbers_in(value):
+        entries: list[Real] = []
+        for piece in pieces(part):
+            entries += entries_of(piece) if isinstance(piece, Array) else [real(exact_value(piece))]
+        shape = (len(part),) if isinstance(part, list) else getattr(part, "shape", ())
+        counts = all(isinstance(piece, int | np.integer | np.bool_) for piece in pieces(part))
+        parts.append(Part(name, shape, entries, counts))
+    return parts
+
+
+def shapes(parts: list[Part]) -> list[tuple[int, ...]]:
+    return [part.shape for part in parts]
+
+
+class _Slot:
+    """Where a part goes in a layout."""
+
+
+def layout_of(value: Any) -> Any:
+    """The result's nest alone, in plain tuples, lists and dicts."""
+
+    def bare(item: Any) -> Any:
+        if isinstance(item, dict):
+            return {key: bare(inner) for key, inner in item.items()}
+        if isinstance(item, tuple | list):
+            return (tuple if isinstance(item, tuple) else list)(map(bare, item))
+        return item if isinstance(item, str | _Slot) else None
+
+    return bare(mapped(lambda name, part: _Slot(), value))
+
+
+def filled(layout: Any, values: Iterator[Any]) -> Any:
+    if isinstance(layout, dict):
+        return {key: filled(item, values) for key, item in layout.items()}
+    if isinstance(layout, tuple | list):
+        return type(layout)([filled(item, values) for item in layout])
+    return next(values) if isinstance(layout, _Slot) else layout

@@ -1,0 +1,211 @@
+"""Runs a function on real numbers, at rising precision, until its result is pinned down."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral
+from numbers import Real as RealNumber
+from typing import Any
+
+import gmpy2
+
+from emulators import Array
+from studies.truth.calls import Call, describe_escape, prepare
+from studies.truth.engine import RealArithmetic, Undecided
+from studies.truth.reals import NOUGHT, UNKNOWN, Float, Interval, Real, Reals, nearby
+from studies.truth.results import Part, layout_of, parts_of, shapes
+from studies.truth.time_limit import OutOfTime
+from studies.truth.truth import Truth
+
+FIRST_BITS, MOST_BITS = 256, 2**22
+# An entry that cannot be told from zero counts as zero this many bits below the largest: 1e-250.
+NEGLIGIBLE = 831
+ROUGH = gmpy2.context(precision=64, round=gmpy2.RoundAwayZero)
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The highest precision of an enclosure, and the processor time for all the runs."""
+
+    bits: int = 65_536
+    seconds: float = 20.0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.bits, Integral) or not 64 <= self.bits <= MOST_BITS:
+            raise ValueError(f"bits={self.bits!r} must be a whole number from 64 to {MOST_BITS}")
+        if not isinstance(self.seconds, RealNumber) or not self.seconds > 0:
+            raise ValueError(f"seconds={self.seconds!r} must be a positive number")
+
+    def precisions(self, wanted: int) -> Iterator[int]:
+        bits = max(FIRST_BITS, wanted + 64)
+        while bits < self.bits:
+            yield bits
+            bits *= 4
+        yield int(self.bits)
+
+
+class _Declined(Exception):
+    """No precision would help."""
+
+
+def establish(
+    function: Callable[..., Any],
+    inputs: Sequence[Any],
+    *,
+    bits: int = 128,
+    budget: Budget = Budget(),
+) -> Truth:
+    """The result of `function(*inputs)` with no rounding, to at least `bits` proved bits."""
+    return truth_of(prepare(function, inputs, budget.seconds), bits, budget)
+
+
+def truth_of(call: Call, wanted: int, budget: Budget) -> Truth:
+    search = _Search(call, wanted, budget)
+    try:
+        return search.run()
+    except _Declined as reason:
+        return Truth(False, f"Not established: {reason}.", escapes=search.escapes)
+
+
+class _Search:
+    def __init__(self, call: Call, wanted: int, budget: Budget) -> None:
+        self.call, self.wanted, self.budget = call, wanted, budget
+        self.deadline = time.process_time() + budget.seconds
+        self.escapes: dict[Any, str] = {}
+
+    def run(self) -> Truth:
+        truth = Truth(False, "")
+        for bits in self.budget.precisions(self.wanted):
+            try:
+                truth = self._at(bits)
+            except Undecided as reason:
+                truth = Truth(False, str(reason))
+            except OutOfTime as reason:
+                within = f"within seconds={self.budget.seconds:g}"
+                if not truth.method:
+                    return Truth(False, f"Not established {within}: the function was {reason}.")
+                return replace(truth, method=f"Not established {within}: {truth.method}.")
+            if truth.established:
+                return truth
+        return replace(truth, method=f"Not established within bits={bits}: {truth.method}.")
+
+    def _at(self, bits: int) -> Truth:
+        """Takes each open comparison both ways: one of those runs is the true one."""
+        reals, runs = Reals(bits), 0
+        scripts: list[list[bool]] = [[]]
+        parts: list[Part] = []
+        while scripts:
+            arithmetic = RealArithmetic(bits, script := scripts.pop())
+            value, engine = self._value_in(arithmetic), arithmetic.engine
+            answers = engine.answers
+            scripts += [[*answers[:k], True] for k in range(len(script), len(answers))]
+            found = parts_of(value, enclosures)
+            undecided = Undecided(f"the comparison at {engine.first_open} cannot be decided")
+            if runs and shapes(found) != shapes(parts):
+                raise undecided
+            parts = (
+                [_hull(reals, *pair) for pair in zip(parts, found, strict=True)] if runs else found
+            )
+            runs += 1
+            doubt = doubt_about(parts, self.wanted)
+            if doubt and answers and (doubt is not NEAR_ZERO or bits < self.budget.bits):
+                raise undecided
+        _require_a_number(parts, value)
+        if near_zero := doubt is NEAR_ZERO:
+            doubt = f"{doubt}, and lies within ±{largest(parts, outer=True):.1Ne}"
+        method = doubt or _method(parts, bits, runs)
+        truth = Truth(not doubt, method, parts, layout_of(value), tuple(engine.constants))
+        return truth if truth.exact else replace(truth, bits=self.wanted, near_zero=near_zero)
+
+    def _value_in(self, arithmetic: RealArithmetic) -> Any:
+        arguments = self.call.arguments(arithmetic)
+        arithmetic.engine.constants.clear()
+        seconds = max(self.deadline - time.process_time(), 1e-3)
+        outcome = self.call.run(arithmetic, arguments, seconds)
+        if outcome.escapes:
+            self.escapes = outcome.escapes
+            raise _Declined(describe_escape(*next(iter(outcome.escapes.items()))))
+        if isinstance(outcome.error, Undecided):
+            raise outcome.error
+        if isinstance(outcome.error, OutOfTime):
+            raise OutOfTime(f"still running{outcome.where}")
+        if outcome.error and arithmetic.engine.answers:
+            raise Undecided(f"the comparison at {arithmetic.engine.first_open} cannot be decided")
+        if outcome.error:
+            raise _Declined(f"in exact arithmetic the function raises {outcome.failure}")
+        return outcome.value
+
+
+def enclosures(x: Array) -> list[Real]:
+    return x.engine.unpack(x.stored)
+
+
+def _hull(reals: Reals, one: Part, other: Part) -> Part:
+    return replace(one, entries=list(map(reals.hull, one.entries, other.entries)))
+
+
+def _require_a_number(parts: list[Part], value: Any) -> None:
+    entries = [x for part in parts for x in part.entries]
+    if not entries:
+        raise _Declined(f"the function returns no number, but {value!r:.40}")
+    if all(type(x) is float for x in entries):
+        raise _Declined(f"even in exact arithmetic the function gives {entries[0]}")
+
+
+def is_zero(x: Real) -> bool:
+    """Whether it is zero, or cannot be told from it."""
+    return bool(x.low <= NOUGHT <= x.high if type(x) is Interval else not x)
+
+
+def largest(parts: list[Part], outer: bool = False) -> Float:
+    """The largest finite magnitude that is not zero, or with `outer` the farthest end."""
+    finite = (x for part in parts for x in part.entries if type(x) is not float)
+    if outer:
+        sizes = (end for x in finite if type(x) is Interval for end in (x.low, x.high))
+    else:
+        sizes = (nearby(x, ROUGH) for x in finite if not is_zero(x))
+    return max(map(ROUGH.abs, sizes), default=NOUGHT)
+
+
+NEAR_ZERO = "the result cannot be told from zero"
+TOO_WIDE = "the enclosure of the result stays too wide"
+
+
+def doubt_about(parts: list[Part], wanted: int) -> str | None:
+    """Why these enclosures do not give `wanted` bits of each entry, if they do not."""
+    doubt = None
+    for part in parts:
+        about_zero = NOUGHT
+        for x in part.entries:
+            if type(x) is not Interval:
+                continue
+            if x is UNKNOWN:
+                return TOO_WIDE
+            width = ROUGH.sub(x.high, x.low)
+            if is_zero(x):
+                about_zero = max(about_zero, width)
+            elif ROUGH.mul_2exp(width, wanted) > ROUGH.abs(x.low):
+                return TOO_WIDE
+        if about_zero:
+            scale = largest([part]) or largest(parts)
+            if ROUGH.mul_2exp(about_zero, max(NEGLIGIBLE, 2 * wanted)) > scale:
+                if scale or ROUGH.mul_2exp(about_zero, wanted) > 1:
+                    return TOO_WIDE
+                doubt = NEAR_ZERO
+    return doubt
+
+
+def _method(parts: list[Part], bits: int, runs: int) -> str:
+    enclosed = [x for part in parts for x in part.entries if type(x) is Interval]
+    widths = [ROUGH.div(ROUGH.sub(x.high, x.low), x.low) for x in enclosed if not is_zero(x)]
+    method = (
+        f"Enclosed by interval arithmetic at {bits} bits" if enclosed else "Exact, in rationals"
+    )
+    if any(widths):
+        method += f", to a relative {max(map(ROUGH.abs, widths)):.0Ue}"
+    if zeros := [end for x in enclosed if is_zero(x) for end in (x.low, x.high)]:
+        count = "one entry is" if len(zeros) == 2 else f"{len(zeros) // 2} entries are"
+        method += f"; {count} zero to within {max(map(ROUGH.abs, zeros)):.0Ue}"
+    if runs > 1:
+        method += f"; it holds for all {runs} ways through comparisons too close to call"
+    return method + "."

@@ -1,0 +1,119 @@
+"""What is known of a function's true result, and how."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import gmpy2
+import numpy as np
+
+from emulators.values import MAX_BINARY_EXPONENT, Exact, exact_value
+from studies.truth.engine import as_exact
+from studies.truth.reals import UNKNOWN, Float, Interval, Real, nearby
+from studies.truth.results import Part, filled, layout_of, parts_of
+from studies.truth.source import Place
+
+
+@dataclass(frozen=True, repr=False)
+class Truth:
+    """`method` is a sentence: how the truth was established, or why it was not.
+
+    `value`, `low` and `high` have the form of the function's result, with a Fraction for each
+    number. The true result lies between `low` and `high`, which may be known where it is not.
+    """
+
+    established: bool
+    method: str
+    parts: list[Part] = field(default_factory=list)
+    layout: Any = None
+    constants: tuple[float, ...] = ()  # the first few inexact-looking floats in the function
+    escapes: dict[Place, str] = field(default_factory=dict)
+    bits: float = math.inf  # at least so many of each entry are proved
+    near_zero: bool = False  # too near zero to tell from it, so only absolute errors are known
+
+    @property
+    def exact(self) -> bool:
+        entries = (x for part in self.parts for x in part.entries)
+        return self.established and not any(type(x) is Interval for x in entries)
+
+    @property
+    def value(self) -> Any:
+        return self._fractions(middle) if self.established else None
+
+    @property
+    def low(self) -> Any:
+        return self._fractions(lambda x: x.low)
+
+    @property
+    def high(self) -> Any:
+        return self._fractions(lambda x: x.high)
+
+    def _fractions(self, point: Callable[[Interval], Float]) -> Any:
+        def number(x: Real) -> Exact:
+            return _fraction(point(x)) if type(x) is Interval else as_exact(x)
+
+        if not self.parts:
+            return None
+        arrays = (np.fromiter(map(number, p.entries), object).reshape(p.shape) for p in self.parts)
+        return filled(self.layout, (array[()] for array in arrays))
+
+    def __float__(self) -> float:
+        if not self.established:
+            raise ValueError(f"there is no truth to convert. {self.method}")
+        entries = [x for part in self.parts for x in part.entries]
+        if len(entries) != 1:
+            raise TypeError(f"float() needs one number, not {len(entries)}: see .value")
+        return float(nearby(entries[0], gmpy2.context(precision=53)))
+
+    def __repr__(self) -> str:
+        if not self.established or [part.shape for part in self.parts] != [()]:
+            return f"Truth({self.method!r})"
+        return f"Truth({written(self.parts[0].entries[0])}, {self.method!r})"
+
+
+def given(value: Any) -> Truth:
+    """A truth that the user vouches for. A string is the decimal written."""
+    if isinstance(value, Truth):
+        return value
+    value = _without_text(value)
+    parts = parts_of(value)
+    if not parts:
+        raise TypeError(f"the truth must be numbers in the form of the result, not {value!r:.60}")
+    return Truth(True, "Supplied, and taken as exact.", parts, layout_of(value))
+
+
+def _without_text(value: Any) -> Any:
+    if isinstance(value, str):
+        return exact_value(value)
+    if isinstance(value, dict):
+        return {key: _without_text(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray) and value.dtype.kind in "UO":
+        return np.fromiter(map(_without_text, value.flat), object).reshape(value.shape)
+    if isinstance(value, tuple | list):
+        return (tuple if isinstance(value, tuple) else list)(map(_without_text, value))
+    return value
+
+
+def middle(x: Interval) -> Float:
+    """The middle of an enclosure, or zero if that lies within it."""
+    if x.low <= 0 <= x.high:
+        return gmpy2.zero()
+    return nearby(x, gmpy2.context(precision=max(x.low.precision, x.high.precision) + 1))
+
+
+def written(x: Real, digits: int = 17) -> str:
+    """Enough digits to recognise a number by, at any magnitude."""
+    if type(x) is float or x is UNKNOWN:
+        return str(x if type(x) is float else math.nan)
+    point = middle(x) if type(x) is Interval else nearby(x, gmpy2.context(precision=4 * digits + 8))
+    return f"{point:.{digits}Ng}".removesuffix(".0")
+
+
+def _fraction(x: Float) -> Fraction | float:
+    if not gmpy2.is_finite(x):
+        return float(x)
+    if abs(gmpy2.get_exp(x)) > MAX_BINARY_EXPONENT:
+        raise OverflowError(f"{x:.6Ng} is too long to write as a fraction")
+    return Fraction(*map(int, x.as_integer_ratio()))
