@@ -2,13 +2,15 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
+from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 from html import escape
+from io import StringIO
 from pathlib import Path
 from typing import Any
 
 from emulators import Array
-from precision_lab.terminal import MAX_LINE, MISSING, format_table, plain, scientific
+from precision_lab.terminal import MAX_LINE, MISSING, plain, print_table, scientific
 from studies.diagnosis import Blame, Comparison, LeastPrecision, Row
 from studies.diagnosis.errors import Errors, Figure, digits_held
 from studies.diagnosis.ranking import FEWEST_DIGITS
@@ -212,3 +214,9 @@ def of_least_precision(least: LeastPrecision) -> Table:
 
 def _wrapped(sentence: str) -> str:
     return textwrap.fill(plain(sentence), MAX_LINE, break_long_words=False, break_on_hyphens=False)
+
+
+def format_table(headers: Sequence[str], rows: Any, *, left: Sequence[int]) -> str:
+    with redirect_stdout(StringIO()) as text:
+        print_table(headers, rows, left=left)
+    return text.getvalue().rstrip()
