@@ -34,3 +34,12 @@ from .numbers import use_threads as use_threads
 from .sweeps import Results as Results
 from .sweeps import load as load
 from .sweeps import sweep as sweep
+from .teaching.charts import Chart as Chart
+from .teaching.charts import chart as chart
+from .teaching.explaining import Explanation as Explanation
+from .teaching.explaining import explain as explain
+from .teaching.inspecting import Inspection as Inspection
+from .teaching.inspecting import inspect as inspect
+from .teaching.lessons import Lesson as Lesson
+from .teaching.lessons import lesson as lesson
+from .teaching.lessons import lesson_names as lesson_names

@@ -1,0 +1,1 @@
+"""What happens to one number or one expression in an arithmetic, digit by digit."""

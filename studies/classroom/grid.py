@@ -1,0 +1,128 @@
+"""Where a value falls among the numbers of a floating-point format."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import emulators
+from emulators import Arithmetic, Array, FloatArithmetic
+from emulators.formats import Format
+from emulators.rounding import Rounding
+from emulators.values import Exact, exact_value, is_special
+from studies.classroom.numerals import RADIX_NAMES, counted, digits_from, leading_place, tail
+
+# Every value is held exactly, so its size decides the time. Quad's range ends near 1e±4966.
+MAX_EXPONENT = 10_000
+MAX_LOG2 = math.ceil(MAX_EXPONENT * math.log2(10))
+DROPPED_SHOWN = 12
+
+RULES = {
+    Rounding.NEAREST: "rounded to nearest, ties to even",
+    Rounding.NEAREST_AWAY: "rounded to nearest, ties away from zero",
+    Rounding.ZERO: "rounded toward zero",
+    Rounding.UP: "rounded up",
+    Rounding.DOWN: "rounded down",
+    Rounding.ODD: "rounded to odd",
+    Rounding.STOCHASTIC: "rounded up or down at random",
+}
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A value's digits, ±kept|dropped × radix^exponent, cut after the format's last place."""
+
+    negative: bool
+    kept: str  # with its point: 1.0110, or 0.1F3A as System/370 writes it
+    dropped: str  # the first few, with … if more follow
+    radix: int
+    exponent: int
+
+
+def floating(spec: str | Arithmetic) -> FloatArithmetic:
+    arithmetic = emulators.arithmetic(spec)
+    if not isinstance(arithmetic, FloatArithmetic):
+        raise ValueError(f"{arithmetic} has no digits to show: use a format such as half")
+    return arithmetic
+
+
+def describe(arithmetic: FloatArithmetic) -> str:
+    format = arithmetic.format
+    rule = "truncated" if format.radix == 16 else RULES[arithmetic.rounding]
+    return f"{counted(format.digits, RADIX_NAMES[format.radix] + ' digit')}, {rule}"
+
+
+def too_far(what: str) -> ValueError:
+    return ValueError(
+        f"{what:.60} is past the limit of 1e±{MAX_EXPONENT} on the size of a value: scale it"
+    )
+
+
+def within_reach(value: Exact, what: str) -> Exact:
+    if value and not isinstance(value, float):
+        size = value.numerator.bit_length() - value.denominator.bit_length()
+        if abs(size) > MAX_LOG2 + 1:
+            raise too_far(what)
+    return value
+
+
+def read_number(value: object) -> Exact:
+    """A user's number, exactly: a Fraction, or a float for −0, ±inf and NaN."""
+    if isinstance(value, Array):
+        if value.size != 1:
+            raise ValueError(f"expected one number, not an Array of shape {value.shape}")
+        return stored_value(value.reshape(()))
+    exact = exact_value(value, saturate=True)
+    if is_special(exact) or (not exact and math.copysign(1, exact) < 0):
+        return exact
+    return Fraction(within_reach(exact, value if isinstance(value, str) else "the number"))
+
+
+def stored_value(x: Array) -> Exact:
+    """Like `x.exact()`, but −0 keeps its sign."""
+    value: Exact = x.exact()
+    return -0.0 if not value and math.copysign(1, float(x)) < 0 else value
+
+
+def top_place(value: Fraction, format: Format) -> int:
+    """The place of the first of the format's digits, which is a zero in a subnormal number."""
+    return max(leading_place(value, format.radix), format.emin) if value else format.emin
+
+
+def gap(value: Fraction, format: Format) -> Fraction | None:
+    """One ulp: the distance between the format's numbers around a value, on the side away from 0.
+
+    None at zero in an unbounded format, where no number is the next.
+    """
+    if not value or leading_place(value, format.radix) < format.emin:
+        return format.smallest
+    return Fraction(format.radix) ** (top_place(value, format) - format.digits + 1)
+
+
+def next_above(value: Fraction, format: Format) -> Fraction | None:
+    """The least finite number of the format that is greater than the value, if there is one."""
+    largest, ulp = format.largest, gap(value, format)
+    if ulp is None or (largest is not None and value >= largest):
+        return None
+    if largest is not None and value < -largest:
+        return -largest
+    if value < 0 and value % ulp == 0:
+        # The gap narrows on crossing a power of the radix toward zero.
+        ulp = gap(value + ulp / (2 * format.radix), format) or ulp
+    return (value // ulp + 1) * ulp
+
+
+def next_below(value: Fraction, format: Format) -> Fraction | None:
+    mirrored = next_above(-value, format)
+    return None if mirrored is None else -mirrored
+
+
+def cut(value: Fraction, format: Format) -> Cut | None:
+    """None for zero, and for a value too small to have a digit in the format."""
+    if not value or (leading_place(value, format.radix) < format.emin and not format.subnormals):
+        return None
+    top = top_place(value, format)
+    digits, rest = digits_from(value, format.radix, top, format.digits)
+    dropped = tail(rest, format.radix, DROPPED_SHOWN)
+    if format.radix == 16:
+        return Cut(value < 0, f"0.{digits}", dropped, 16, top + 1)
+    return Cut(value < 0, f"{digits[0]}.{digits[1:]}", dropped, format.radix, top)

@@ -1,0 +1,116 @@
+"""One number as an arithmetic stores it: its fields, its neighbours and its error."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Self
+
+from emulators import ArithmeticTrap, FloatArithmetic
+from emulators.bits import layout_for
+from emulators.values import Exact, is_special
+from studies.classroom import grid
+from studies.classroom.numerals import leading_place
+
+
+@dataclass(frozen=True)
+class Fields:
+    """The storage image, and the unsigned integers in its three fields."""
+
+    image: int
+    width: int
+    sign: int
+    exponent: int
+    fraction: int
+    exponent_bits: int
+    fraction_bits: int
+    bias: int
+
+
+@dataclass(frozen=True, repr=False)
+class StoredNumber:
+    """Values are Fractions, or floats for −0, ±inf and NaN. None is a value that does not exist."""
+
+    arithmetic: FloatArithmetic
+    given: Exact
+    value: Exact | None  # None if the arithmetic refuses the number
+    flags: frozenset[str]
+    fields: Fields | None  # None in decimal and unbounded formats, which have no fixed image
+
+    @classmethod
+    def of(cls, given: Exact, arithmetic: FloatArithmetic) -> Self:
+        with arithmetic.flags() as raised:
+            try:
+                x = arithmetic.array(given)
+            except ArithmeticTrap:
+                return cls(arithmetic, given, None, frozenset(raised), None)
+        fields = None
+        if layout := layout_for(arithmetic.format):
+            image, format = x.to_bits(), arithmetic.format
+            negative, exponent, fraction = layout.split(image)
+            sizes = layout.exponent_bits, layout.fraction_bits
+            bias = 64 if format.radix == 16 else 1 - format.emin
+            fields = Fields(image, layout.width, int(negative), exponent, fraction, *sizes, bias)
+        return cls(arithmetic, given, grid.stored_value(x), frozenset(raised), fields)
+
+    @property
+    def kind(self) -> str:
+        """One of normal, subnormal, zero, infinite, nan and refused."""
+        value, format = self.value, self.arithmetic.format
+        if value is None:
+            return "refused"
+        if is_special(value):
+            return "nan" if math.isnan(value) else "infinite"
+        if not value:
+            return "zero"
+        tiny = leading_place(Fraction(value), format.radix) < format.emin
+        return "subnormal" if tiny else "normal"
+
+    @property
+    def digits(self) -> grid.Cut | None:
+        """The stored number's significand and exponent."""
+        value = finite(self.value)
+        return None if value is None else grid.cut(value, self.arithmetic.format)
+
+    @property
+    def ulp(self) -> Fraction | None:
+        """The worth of the stored number's last digit."""
+        value = finite(self.value)
+        return None if value is None else grid.gap(value, self.arithmetic.format)
+
+    @property
+    def below(self) -> Fraction | None:
+        """The next finite number down."""
+        value, format = finite(self.value), self.arithmetic.format
+        if value is None:
+            return format.largest if self.value == math.inf else None
+        return grid.next_below(value, format)
+
+    @property
+    def above(self) -> Fraction | None:
+        """The next finite number up."""
+        value, format = finite(self.value), self.arithmetic.format
+        if value is None:
+            return -format.largest if self.value == -math.inf and format.largest else None
+        return grid.next_above(value, format)
+
+    @property
+    def error(self) -> Fraction | None:
+        """Stored minus given."""
+        value, given = finite(self.value), finite(self.given)
+        return None if value is None or given is None else value - given
+
+    @property
+    def relative_error(self) -> Fraction | None:
+        error = self.error
+        return abs(error / Fraction(self.given)) if error else error
+
+    @property
+    def ulps(self) -> Fraction | None:
+        """The error, in gaps between the numbers on either side of the given value."""
+        error = self.error
+        ulp = grid.gap(Fraction(self.given), self.arithmetic.format) if error else None
+        return error / ulp if error and ulp else error
+
+
+def finite(value: Exact | None) -> Fraction | None:
+    return None if value is None or is_special(value) else Fraction(value)

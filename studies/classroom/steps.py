@@ -1,0 +1,173 @@
+"""Follows an expression through an arithmetic, one rounding at a time."""
+
+import math
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+import emulators
+from emulators import ArithmeticTrap, Array, FloatArithmetic
+from emulators.formats import Format
+from emulators.values import Exact
+from studies.classroom import grid, values
+from studies.classroom.alignment import Alignment, align
+from studies.classroom.expression import Expression, Node
+from studies.classroom.inspection import finite
+from studies.classroom.numerals import leading_place
+from studies.classroom.values import Value
+from studies.truth.reals import Real
+
+_OPERATORS: dict[str, Callable[..., Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "**": operator.pow,
+    "negate": operator.neg,
+    "abs": abs,
+    "fma": emulators.fma,
+}
+
+
+@dataclass(frozen=True)
+class Step:
+    """One operation, or the rounding of one number. Stored values are as in `StoredNumber`."""
+
+    text: str
+    operation: str
+    operands: tuple[Exact, ...]  # as stored
+    value: Exact | None  # the stored result; None if the arithmetic stopped here
+    flags: frozenset[str]
+    format: Format
+    exact: Value | None = None  # the operation on the stored operands, before rounding
+    true: Value | None = None  # this part of the expression with no rounding anywhere
+
+    @property
+    def digits(self) -> grid.Cut | None:
+        """The exact result's digits, cut where the format ends."""
+        return self.exact and grid.cut(self.exact.near, self.format)
+
+    @property
+    def rounding_error(self) -> Fraction | None:
+        """Of this step alone: stored minus exact."""
+        return _difference(self.value, self.exact)
+
+    @property
+    def ulps(self) -> Fraction | None:
+        """The rounding error, in gaps between the numbers on either side of the exact result."""
+        error = self.rounding_error
+        ulp = grid.gap(self.exact.near, self.format) if error and self.exact else None
+        return error / ulp if error and ulp else error
+
+    @property
+    def error(self) -> Fraction | None:
+        """So far: stored minus true."""
+        return _difference(self.value, self.true)
+
+    @property
+    def relative_error(self) -> Fraction | None:
+        """So far. None if there is an error and the true value is zero."""
+        error = self.error
+        if error and self.true:
+            return abs(error / self.true.near) if self.true.near else None
+        return error
+
+    @property
+    def correct_digits(self) -> float | None:
+        """Decimal digits: −log₁₀ of the relative error, at least 0."""
+        relative = self.relative_error
+        if relative is None:
+            return None if self.true is None else 0.0
+        if not relative:
+            return math.inf
+        return max(0.0, math.log10(relative.denominator) - math.log10(relative.numerator))
+
+    @property
+    def cancelled(self) -> int:
+        """The leading digits, in the format's radix, that a sum or difference loses."""
+        addends, radix = self._addends(), self.format.radix
+        if not addends:
+            return 0
+        if not sum(addends):
+            return self.format.digits
+        top = max(leading_place(addend, radix) for addend in addends)
+        return max(0, top - leading_place(addends[0] + addends[1], radix))
+
+    @property
+    def absorbed(self) -> bool:
+        """Whether a sum or difference is just one of its operands, the other having vanished."""
+        return self.value in (self._addends() or ())
+
+    @property
+    def alignment(self) -> Alignment | None:
+        """Of a hexadecimal sum or difference."""
+        addends = self._addends()
+        return align(*addends, self.format.digits) if addends and self.format.radix == 16 else None
+
+    def _addends(self) -> tuple[Fraction, Fraction] | None:
+        if self.operation not in ("+", "-"):
+            return None
+        x, y = map(finite, self.operands)
+        return (x, y if self.operation == "+" else -y) if x and y else None
+
+
+def _difference(stored: Exact | None, unrounded: Value | None) -> Fraction | None:
+    value = finite(stored)
+    return None if value is None or unrounded is None else value - unrounded.near
+
+
+def follow(expression: Expression, arithmetic: FloatArithmetic) -> list[Step]:
+    """A step for each node, up to the one at which the arithmetic traps."""
+    steps = _rounded(expression, arithmetic)
+    format = arithmetic.format
+    for reals in values.precisions(format):
+        truths: list[Real] = []
+        for i, (node, step) in enumerate(zip(expression.nodes, steps, strict=False)):
+            truths.append(values.unrounded(reals, node, [truths[k] for k in node.operands]))
+            if not _is_settled(step.exact):
+                result = values.unrounded(reals, node, [reals.of(x) for x in step.operands])
+                step = replace(step, exact=values.as_value(reals, result, step.value, format))
+            if not _is_settled(step.true):
+                step = replace(step, true=values.as_value(reals, truths[i], step.value, format))
+            steps[i] = step
+        if all(_is_settled(step.exact) and _is_settled(step.true) for step in steps):
+            break
+    return steps
+
+
+def _is_settled(value: Value | None) -> bool:
+    return value is not None and value.settled
+
+
+def _rounded(expression: Expression, arithmetic: FloatArithmetic) -> list[Step]:
+    steps: list[Step] = []
+    results: list[Array] = []
+    reals = next(values.precisions(arithmetic.format))
+    for i, node in enumerate(expression.nodes):
+        arguments = [results[k] for k in node.operands]
+        operands = [grid.stored_value(x) for x in arguments]
+        values.require_within_reach(reals, node, operands)
+        value = None
+        with arithmetic.flags() as raised:
+            try:
+                results.append(_apply(node, arguments, arithmetic))
+                value = grid.stored_value(results[i])
+            except ArithmeticTrap as trap:
+                raised.add(trap.flag)
+        text = f"{expression.names[i]} = {node.text}" if i in expression.names else node.text
+        flags = frozenset(raised)
+        steps.append(Step(text, node.operation, tuple(operands), value, flags, arithmetic.format))
+        if value is None:
+            break
+    return steps
+
+
+def _apply(node: Node, arguments: list[Array], arithmetic: FloatArithmetic) -> Array:
+    if node.operation == "number":
+        return arithmetic.array(node.number)
+    result: Array = (_OPERATORS.get(node.operation) or getattr(np, node.operation))(*arguments)
+    return result
