@@ -1,5 +1,6 @@
 """`Array`: NumPy's array interface over the numbers of one arithmetic."""
 
+import math
 import operator
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -8,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from emulators import dispatch
-from emulators.comparison import compare, compare_scalar
+from emulators import dispatch, printing
+from emulators.comparison import compare_plain, compare_scalar, compare_stored
 from emulators.engines.engine import Element, Engine, Stored
-from emulators.intake import round_plain
+from emulators.hooks import Hooks
+from emulators.intake import holds, round_plain
+from emulators.methods import NumPyMethods, in_place
 from emulators.operations import Op
 from emulators.products import matmul
 from emulators.values import is_special
@@ -20,6 +23,8 @@ if TYPE_CHECKING:
     from emulators.abstract import Arithmetic
 
 _new = object.__new__
+_ufuncs = dispatch.implementations
+_TRUE, _FALSE = np.True_, np.False_
 
 
 def _binary(op: Op, reflected: bool = False) -> Callable[["Array", Any], "Array"]:
@@ -31,31 +36,17 @@ def _binary(op: Op, reflected: bool = False) -> Callable[["Array", Any], "Array"
     return method
 
 
-def _in_place(method: Callable[["Array", Any], "Array"]) -> Callable[["Array", Any], "Array"]:
-    def in_place(self: "Array", other: Any) -> "Array":
-        self.stored[...] = method(self, other).stored
-        return self
-
-    return in_place
-
-
 def _comparison(relation: Callable[[Any, Any], Any]) -> Callable[["Array", Any], Any]:
     def method(self: "Array", other: Any) -> Any:
-        if not isinstance(other, Array):
-            return compare(relation, self.engine, self.stored, other)
-        return compare(relation, self.engine, self.stored, stored_in(self.engine, other), own=True)
+        engine = self.engine
+        if holds(other, Array):
+            return compare_stored(relation, engine, self.stored, stored_in(engine, other))
+        return compare_plain(relation, engine, self.stored, other)
 
     return method
 
 
-def _through(function: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
-    """A method that is NumPy's function of the same meaning."""
-    if reflected:
-        return lambda self, other: function(other, self)
-    return lambda self, *args, **options: function(self, *args, **options)
-
-
-class Array:
+class Array(NumPyMethods):
     """An array whose every operation is rounded by its arithmetic. Made by `Arithmetic.array`."""
 
     __slots__ = ("engine", "stored")
@@ -79,14 +70,50 @@ class Array:
         return self.stored.size
 
     @property
+    def dtype(self) -> "Arithmetic":
+        """The arithmetic, which `astype` and the `*_like` functions take in a dtype's place."""
+        return self.engine.arithmetic
+
+    @property
     def T(self) -> "Array":
         return wrap(self.engine, self.stored.T)
 
-    def copy(self) -> "Array":
-        return wrap(self.engine, self.stored.copy())
+    @property
+    def mT(self) -> "Array":
+        return wrap(self.engine, self.stored.mT)
 
-    def reshape(self, *shape: Any) -> "Array":
-        return wrap(self.engine, self.stored.reshape(*shape))
+    @property
+    def real(self) -> "Array":
+        return self
+
+    @property
+    def imag(self) -> "Array":
+        return self.arithmetic.zeros(self.shape)
+
+    @property
+    def flat(self) -> "Flat":
+        return Flat(self)
+
+    def copy(self, order: Any = "C") -> "Array":
+        return wrap(self.engine, self.stored.copy(order))
+
+    def flatten(self, order: Any = "C") -> "Array":
+        return wrap(self.engine, self.stored.flatten(order))
+
+    def reshape(self, *shape: Any, **options: Any) -> "Array":
+        return wrap(self.engine, self.stored.reshape(*shape, **options))
+
+    def transpose(self, *axes: Any) -> "Array":
+        return wrap(self.engine, self.stored.transpose(*axes))
+
+    def fill(self, value: Any) -> None:
+        self[...] = value
+
+    def sort(self, axis: int = -1, kind: Any = None, *, stable: Any = None) -> None:
+        self[...] = np.sort(self, axis)
+
+    def __contains__(self, value: Any) -> bool:
+        return bool(np.any(self == value))
 
     def __len__(self) -> int:
         return len(self.stored)
@@ -109,6 +136,7 @@ class Array:
 
     def exact(self) -> Any:
         """A Fraction, or an ndarray of them. Infinities and NaNs come as floats."""
+        self._leave("exact()")
 
         def fraction(element: Element) -> Fraction | float:
             value = self.engine.exact(element)
@@ -118,7 +146,16 @@ class Array:
 
     def to_numpy(self) -> NDArray[np.float64]:
         """The nearest doubles."""
+        self._leave("to_numpy()")
         return self.engine.to_doubles(self.stored)
+
+    def tolist(self) -> Any:
+        """The nearest doubles, in nested lists."""
+        return self.to_numpy().tolist()
+
+    def item(self, *index: Any) -> float:
+        """The double nearest to one entry."""
+        return float(wrap(self.engine, self.stored.flat[_places(self).item(*index)]))
 
     def to_bits(self) -> Any:
         """The storage images: an int, or an ndarray of uint64, or of Python ints past 64 bits."""
@@ -132,14 +169,20 @@ class Array:
         """Significands and exponents of two, in the formats where both fit machine words."""
         return self.engine.binary_parts(self.stored)
 
-    def astype(self, arithmetic: "Arithmetic | str") -> "Array":
-        """These values in another arithmetic, each rounded once by that one's own mode."""
-        from emulators import spec
+    def astype(self, arithmetic: Any, *, copy: bool = True) -> Any:
+        """These values in another arithmetic, each rounded once by that one's own mode.
 
-        return spec.arithmetic(arithmetic).array(self)
+        `float` keeps this arithmetic. `bool` and the integer types give a NumPy array.
+        """
+        from emulators.numpy_api.creation import cast
+
+        return cast(self, arithmetic, copy=copy)
 
     def __float__(self) -> float:
         return float(self._only("float"))
+
+    def __int__(self) -> int:
+        return int(self._only("int"))
 
     def __bool__(self) -> bool:
         return bool(self != 0)
@@ -149,6 +192,10 @@ class Array:
             raise TypeError(f"{purpose}() needs one number, not shape {self.shape}: see to_numpy()")
         return self.reshape(())
 
+    def _leave(self, how: str) -> None:
+        if isinstance(self.engine, Hooks):
+            self.engine.leaving(how)
+
     def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[Any]:
         raise TypeError(
             f"an Array in {self.arithmetic} does not turn into a NumPy array by itself, as that "
@@ -157,10 +204,21 @@ class Array:
         )
 
     def __repr__(self) -> str:
-        return f"Array({self.to_numpy()}, {self.arithmetic})"
+        numbers = printing.array_text(self.engine, self.stored, ", ", "Array(")
+        return f"Array({numbers}, {str(self.arithmetic)!r})"
+
+    def __str__(self) -> str:
+        return printing.array_text(self.engine, self.stored, " ", "")
+
+    def __format__(self, spec: str) -> str:
+        if spec:
+            raise TypeError(f"the format {spec!r} is for one number, not shape {self.shape}")
+        return str(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self.arithmetic, self.stored)
+        from emulators.pickles import reduce_array
+
+        return reduce_array(self)
 
     def __copy__(self) -> "Array":
         return self.copy()
@@ -175,9 +233,8 @@ class Array:
     __sub__, __rsub__ = _binary(Op.SUBTRACT), _binary(Op.SUBTRACT, True)
     __mul__, __rmul__ = _binary(Op.MULTIPLY), _binary(Op.MULTIPLY, True)
     __truediv__, __rtruediv__ = _binary(Op.DIVIDE), _binary(Op.DIVIDE, True)
-    __iadd__, __isub__ = _in_place(__add__), _in_place(__sub__)
-    __imul__, __itruediv__ = _in_place(__mul__), _in_place(__truediv__)
-    __pow__, __rpow__ = _through(np.power), _through(np.power, True)
+    __iadd__, __isub__ = in_place(__add__), in_place(__sub__)
+    __imul__, __itruediv__ = in_place(__mul__), in_place(__truediv__)
 
     __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
     __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
@@ -185,6 +242,14 @@ class Array:
 
     def __matmul__(self, other: Any) -> "Array":
         return wrap(self.engine, matmul(self.engine, self.stored, stored_in(self.engine, other)))
+
+    def __pow__(self, exponent: Any) -> "Array":
+        if type(exponent) is int and exponent == 2:
+            return self * self
+        power: Array = _ufuncs[np.power](self, exponent)
+        return power
+
+    __imatmul__, __ipow__ = in_place(__matmul__), in_place(__pow__)
 
     def __rmatmul__(self, other: Any) -> "Array":
         return wrap(self.engine, matmul(self.engine, stored_in(self.engine, other), self.stored))
@@ -196,18 +261,43 @@ class Array:
         return self.copy()
 
     def __abs__(self) -> "Array":
-        magnitudes, negative = self.stored.copy(), self.engine.are_negative(self.stored)
-        magnitudes[negative] = self.engine.negate_all(magnitudes[negative])
-        return wrap(self.engine, magnitudes)
-
-    sum, max, min = _through(np.sum), _through(np.max), _through(np.min)
-    argmax, argmin = _through(np.argmax), _through(np.argmin)
+        engine, stored = self.engine, self.stored
+        if isinstance(engine, Hooks) and (known := engine.absolute_all(stored)) is not None:
+            return wrap(engine, known)
+        magnitudes, negative = stored.copy(), engine.are_negative(stored)
+        magnitudes[negative] = engine.negate_all(stored[negative])
+        return wrap(engine, magnitudes)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if not options and method == "__call__" and ufunc in _ufuncs:
+            return _ufuncs[ufunc](*inputs)
         return dispatch.call_ufunc(self, ufunc, method, inputs, options)
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
         return dispatch.call_function(self, function, args, options)
+
+
+class Flat:
+    """`x.flat`: the entries in row-major order, to read or to write."""
+
+    def __init__(self, array: Array) -> None:
+        self._array = array
+
+    def __len__(self) -> int:
+        return self._array.size
+
+    def __iter__(self) -> Iterator[Array]:
+        return iter(self._array.reshape(-1))
+
+    def __getitem__(self, index: Any) -> Array:
+        return wrap(self._array.engine, self._array.stored.flat[index])
+
+    def __setitem__(self, index: Any, values: Any) -> None:
+        np.put(self._array, _places(self._array).flat[index], values)
+
+
+def _places(array: Array) -> NDArray[np.intp]:
+    return np.arange(array.size).reshape(array.shape)
 
 
 def _scalar_binary(name: str, op: Op, reflected: bool = False) -> Callable[[Any, Any], Array]:
@@ -237,9 +327,10 @@ def _scalar_comparison(relation: Callable[[Any, Any], Any]) -> Callable[[Any, An
     def method(self: "Scalar", other: Any) -> Any:
         engine = self.engine
         if type(other) is Scalar and other.engine is engine:
-            return relation(engine.key(self.element), engine.key(other.element))
+            holding = relation(engine.key(self.element), engine.key(other.element))
+            return _TRUE if holding else _FALSE
         if type(other) in (float, int, Fraction):
-            return compare_scalar(relation, engine, self.element, other)
+            return _TRUE if compare_scalar(relation, engine, self.element, other) else _FALSE
         return on_arrays(self, other)
 
     return method
@@ -260,19 +351,48 @@ class Scalar(Array):
         raise TypeError("an Array of shape () is immutable: use shape (1,), or rebind the name")
 
     def exact(self) -> Any:
+        self._leave("exact()")
         value = self.engine.exact(self.element)
         return value if is_special(value) else Fraction(value)
 
     def __float__(self) -> float:
+        self._leave("float()")
         return self.engine.to_double(self.element)
 
+    def __int__(self) -> int:
+        self._leave("int()")
+        return int(self.engine.exact(self.element))
+
+    __trunc__ = __int__
+
+    def __floor__(self) -> int:
+        return int(math.floor(self.exact()))
+
+    def __ceil__(self) -> int:
+        return int(math.ceil(self.exact()))
+
+    def __round__(self, decimals: int | None = None) -> Any:
+        return round(self.exact()) if decimals is None else self.round(decimals)
+
+    def is_integer(self) -> bool:
+        return bool(np.isfinite(self) and self.exact().denominator == 1)
+
+    def as_integer_ratio(self) -> tuple[int, int]:
+        ratio: tuple[int, int] = self.exact().as_integer_ratio()
+        return ratio
+
+    def __format__(self, spec: str) -> str:
+        return printing.formatted(self.engine, self.element, spec)
+
     def __hash__(self) -> int:
-        return hash(self.exact())
+        return hash(self.engine.exact(self.element))
 
     def __neg__(self) -> Array:
         return scalar(self.engine, self.engine.negate(self.element))
 
     def __abs__(self) -> Array:
+        if isinstance(self.engine, Hooks):
+            return super().__abs__()
         return -self if self.engine.is_negative(self.element) else self
 
     __add__ = __iadd__ = _scalar_binary("add", Op.ADD)
@@ -325,8 +445,5 @@ def converted(engine: Engine, values: Any) -> Stored:
         return round_plain(engine, values, Array, lambda inner: converted(engine, inner))
     if values.arithmetic == engine.arithmetic:
         return values.stored.copy()
+    values._leave("astype()")
     return engine.convert(values.engine, values.stored)
-
-
-def _unpickled(arithmetic: "Arithmetic", stored: Stored) -> Array:
-    return wrap(arithmetic.engine, stored)

@@ -2,56 +2,98 @@
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emulators.engines.engine import Element, Engine, Stored
+from emulators.engines.plain import PlainEngine
+from emulators.formats import DOUBLE
+from emulators.hooks import Hooks
 from emulators.intake import as_doubles
 from emulators.values import Exact, exact_value
 
 Relation = Callable[[Any, Any], Any]
 
 
+def all_doubles(engine: Engine) -> bool:
+    """Whether `to_doubles` is exact, and `round_doubles` its inverse."""
+    if not isinstance(engine, PlainEngine):
+        return False
+    format = engine.format
+    in_range = (
+        format.emax <= DOUBLE.emax and format.emin - format.digits >= DOUBLE.tiny_exponent - 1
+    )
+    return format.radix == 2 and format.digits <= DOUBLE.digits and in_range
+
+
+def _comparand(engine: Engine, element: Element) -> Any:
+    if isinstance(engine, Hooks) and (comparand := engine.comparand(element)) is not None:
+        return comparand
+    return engine.exact(element)
+
+
+def comparands(engine: Engine, stored: Stored) -> NDArray[Any]:
+    """An object array that compares exactly with those of `plain_comparands`."""
+    return engine.map(partial(_comparand, engine), stored, object)
+
+
+def plain_comparands(engine: Engine, values: Any) -> NDArray[Any]:
+    plain = np.asarray(values, None if isinstance(values, np.ndarray) else object)
+    exact = (exact_value(value, engine.bounded) for value in plain.flat)
+    return np.fromiter(exact, object).reshape(plain.shape)
+
+
 def compare_scalar(relation: Relation, engine: Engine, element: Element, value: Exact) -> Any:
+    if type(element) is float and all_doubles(engine):
+        return relation(engine.to_double(element), value)
     located = engine.locate(value)
     if located is None:
-        return relation(engine.exact(element), value)
+        return relation(_comparand(engine, element), value)
     key, neighbour = engine.key(element), engine.key(located[0])
     return relation(0, located[1]) if key == neighbour else relation(key, neighbour)
 
 
-def compare(
-    relation: Relation, engine: Engine, stored: Stored, other: Any, own: bool = False
-) -> Any:
-    """`other` is in the engine's own storage, or else it is plain numbers."""
-    if own:
-        return _compare_stored(relation, engine, stored, other)
-    plain = other if isinstance(other, np.ndarray) else np.array(other, dtype=object)
-    if stored.dtype == np.float64 and (doubles := as_doubles(plain)) is not None:
-        return relation(stored, doubles)
+def compare_plain(relation: Relation, engine: Engine, stored: Stored, other: Any) -> Any:
+    if all_doubles(engine) and isinstance(other, float | int | np.ndarray):
+        doubles = other if isinstance(other, float) else as_doubles(np.asarray(other))
+        if doubles is not None:
+            return relation(engine.to_doubles(stored), doubles)
     try:
-        values = [exact_value(value, engine.bounded) for value in plain.flat]
+        values = plain_comparands(engine, other)
     except (TypeError, ValueError):
-        if relation in (operator.eq, operator.ne):
+        if relation in (operator.eq, operator.ne) and not isinstance(other, _NUMERIC):
             return NotImplemented
         raise
-    if not plain.ndim and (located := engine.locate(values[0])):
+    if not values.ndim and (located := engine.locate(values[()])):
         neighbour, side = engine.store(located[0]), located[1]
-        result = _compare_stored(relation, engine, stored, neighbour)
+        result = compare_stored(relation, engine, stored, neighbour)
         if not side:
             return result
-        tied = _compare_stored(operator.eq, engine, stored, neighbour)
+        tied = compare_stored(operator.eq, engine, stored, neighbour)
         return np.where(tied, relation(0, side), result)[()]
-    exact = engine.map(engine.exact, stored, object)
     with np.errstate(invalid="ignore"):
-        return relation(exact, np.fromiter(values, object).reshape(plain.shape))
+        return np.asarray(relation(comparands(engine, stored), values), bool)[()]
 
 
-def _compare_stored(relation: Relation, engine: Engine, x: Stored, y: Stored) -> Any:
-    if x.dtype == np.float64:
-        return relation(x, y)
+# To call one of these unequal, without a word, could be wrong.
+_NUMERIC = (complex, np.ndarray, np.generic, list, tuple)
+
+
+def compare_stored(relation: Relation, engine: Engine, x: Stored, y: Stored) -> Any:
     with np.errstate(invalid="ignore"):
-        result = relation(engine.keys(x), engine.keys(y))
+        result = np.asarray(relation(engine.keys(x), engine.keys(y)), bool)
     unordered = engine.are_nan(x) | engine.are_nan(y)
     return result | unordered if relation is operator.ne else result & ~unordered
+
+
+def sort_keys(engine: Engine, stored: Stored, nans_first: bool = False) -> NDArray[Any]:
+    """A plain array that is ordered as this one, with all its NaNs equal and at one end."""
+    keys, nan = engine.keys(stored), engine.are_nan(stored)
+    if not nan.any():
+        return keys
+    ranks = np.full(stored.shape, -1 if nans_first else stored.size)
+    ranks[~nan] = np.unique(keys[~nan], return_inverse=True)[1]
+    return ranks

@@ -24,6 +24,8 @@ def round_plain(
             return _stacked([nested(item) for item in values])
         values = np.fromiter(values, np.float64 if kinds <= {float} else object)
     elif hasattr(values, "__array__"):
+        if type(values) is not np.ndarray and np.any(getattr(values, "_mask", False)):
+            raise TypeError("an Array has no mask: fill or drop the masked entries first")
         values = np.asarray(values)
     else:
         return engine.store(_round_one(engine, values))
@@ -34,6 +36,13 @@ def round_plain(
         for item in values.flat
     )
     return engine.pack(elements, values.shape)
+
+
+def holds(values: Any, array_type: type) -> bool:
+    """Whether this is an Array, or a nest of lists with one in it."""
+    if isinstance(values, list | tuple):
+        return any(holds(item, array_type) for item in values)
+    return isinstance(values, array_type)
 
 
 def as_doubles(values: NDArray[Any]) -> NDArray[np.float64] | None:

@@ -14,6 +14,7 @@ from emulators.values import Exact, is_special
 
 if TYPE_CHECKING:
     from emulators.abstract import Arithmetic
+    from emulators.functions.function import Function
 
 Element = Any  # one number, in the engine's own form
 Stored = NDArray[Any]  # an array of them, of the engine's dtype
@@ -151,6 +152,12 @@ class Engine(ABC):
         spread = np.broadcast_arrays(*operands)
         rows = zip(*map(self.unpack, spread), strict=True)
         return self.pack((self.operate(op, *row) for row in rows), spread[0].shape)
+
+    def evaluate(self, function: "Function", *operands: Stored) -> Stored:
+        """Like `apply`, for every other operation that rounds: exp, power, floor and so on."""
+        from emulators.functions.evaluation import evaluate
+
+        return evaluate(self, function, *operands)
 
     # Sums from left to right. The operands are matrices, and none is empty.
 

@@ -1,5 +1,27 @@
 """NumPy's functions on Arrays. Importing a module registers its functions."""
 
-from emulators.numpy_api import basic
+from emulators.numpy_api import (
+    calculus,
+    contractions,
+    creation,
+    elementwise,
+    neighbours,
+    ordering,
+    polynomials,
+    reductions,
+    shaping,
+    ufunc_methods,
+)
 
-__all__ = ["basic"]
+__all__ = [
+    "calculus",
+    "contractions",
+    "creation",
+    "elementwise",
+    "neighbours",
+    "ordering",
+    "polynomials",
+    "reductions",
+    "shaping",
+    "ufunc_methods",
+]

@@ -1,0 +1,1 @@
+"""Functions past the basic operations, each rounded once from its exact value."""

@@ -1,0 +1,115 @@
+"""Finds a number of a format's radix that rounds, in every mode, as a function's value does.
+
+That is the value itself, or else its leading digits and a last 1 to mark that others follow.
+"""
+
+import math
+
+import gmpy2
+from gmpy2 import mpfr, mpq, mpz
+
+from emulators.engines.engine import widths
+from emulators.formats import UNBOUNDED
+from emulators.functions.elementary import without_tens
+from emulators.functions.function import Function, Real, is_ordinary, ratio, size
+from emulators.number import FINITE, INFINITE, NAN, Number
+from emulators.values import MAX_BINARY_EXPONENT
+
+Digits = tuple[int, int]  # a significand and an exponent of the radix
+
+# An exponent past every format's range. As one of two, it is still inside MPFR's.
+_BEYOND = UNBOUNDED + 10**7
+
+
+def deciding_digits(function: Function, values: list[Real], radix: int, count: int) -> Number:
+    """At least `count` digits, unless the value has fewer. Needs a private gmpy2 context."""
+    first = math.ceil((count + 2) * math.log2(radix)) + 32
+    for bits in widths(first):
+        low, high = function.bounds(bits, *values)
+        if low is high and not is_ordinary(low):
+            return _special(float(low))
+        negative = high <= 0
+        near, far = (high, low) if negative else (low, high)
+        extent, digits = _extent(near, far), None
+        if radix == 10 and abs(extent) > 4 * bits + 20_000:
+            digits = _by_logarithm(function, values, bits, count)
+        elif abs(extent) > _BEYOND:
+            digits = 1, extent
+        if not digits and (radix != 10 or abs(extent) < 8 * MAX_BINARY_EXPONENT):
+            if low is high:
+                digits = _digits(low, radix, count)
+            else:
+                digits = _shared_digits(near, far, radix, count)
+        if digits and (negative or low >= 0):
+            return Number(FINITE, negative, *digits)
+        if bits == first and (value := function.rational(*values)) is not None:
+            return Number(FINITE, value < 0, *(_digits(value, radix, count) if value else (0, 0)))
+    raise AssertionError("widths() ends with an error")
+
+
+def _special(value: float) -> Number:
+    kind = NAN if math.isnan(value) else INFINITE if value else FINITE
+    return Number(kind, math.copysign(1, value) < 0)
+
+
+def _extent(near: Real, far: Real) -> int:
+    """About log₂ of the magnitude. Past MPFR's range, only one of the ends tells."""
+    if is_ordinary(near) and size(near) > 0:
+        return size(near)
+    return min(size(far), 0) if is_ordinary(far) else 0
+
+
+def _digits(value: Real, radix: int, count: int) -> Digits:
+    exponent = _last_place(value, radix, count)
+    significand, more = _cut(value, radix, exponent)
+    return significand * radix + more, exponent - 1
+
+
+def _shared_digits(near: Real, far: Real, radix: int, count: int) -> Digits | None:
+    """The digits of every number strictly between two of one sign, if all have the same."""
+    if not (is_ordinary(near) and is_ordinary(far)) or size(far) - size(near) > 2:
+        return None
+    exponent = _last_place(near, radix, count)
+    (least, _), (most, more) = _cut(near, radix, exponent), _cut(far, radix, exponent)
+    return (least * radix + 1, exponent - 1) if most + more == least + 1 else None
+
+
+def _last_place(x: Real, radix: int, count: int) -> int:
+    return math.floor((size(x) - 1) / math.log2(radix)) - count
+
+
+def _cut(x: Real, radix: int, exponent: int) -> tuple[int, bool]:
+    """⌊|x| / radix^exponent⌋, and whether anything is left over."""
+    if isinstance(x, mpfr):
+        (numerator, shift), denominator = x.as_mantissa_exp(), 1
+    else:
+        (numerator, denominator), shift = x.as_integer_ratio(), 0
+    if radix != 10:
+        shift -= exponent * (radix.bit_length() - 1)
+    elif exponent < 0:
+        numerator *= mpz(10) ** -exponent
+    else:
+        denominator *= mpz(10) ** exponent
+    whole, rest = divmod(abs(numerator) << max(shift, 0), denominator << max(-shift, 0))
+    return int(whole), rest != 0
+
+
+def _by_logarithm(function: Function, values: list[Real], bits: int, count: int) -> Digits | None:
+    """Decimal digits of a value too long to write out, or outside MPFR's range altogether."""
+    with gmpy2.context(precision=bits + 128):
+        logarithm = function.logarithm(*values)
+        if logarithm is None:
+            return None
+        tens = logarithm / gmpy2.log(10)
+        if abs(tens) > _BEYOND:
+            return 1, _BEYOND if tens > 0 else -_BEYOND
+        exponent = int(gmpy2.floor(tens))
+        # The logarithm had 128 bits to spare, of which its whole part took at most 32.
+        leading, slack = mpq(gmpy2.exp10(tens - exponent)), mpq(1, 1 << bits)
+    digits = _shared_digits(leading - slack, leading + slack, 10, count)
+    if not digits and function.name in ("power", "pown"):
+        core, zeros = without_tens(abs(ratio(values[0])))
+        exponent, rest = divmod(zeros * ratio(values[1]), 1)
+        value = None if rest else function.rational(core, values[1])
+        digits = None if value is None else _digits(value, 10, count)
+    return digits and (digits[0], digits[1] + int(exponent))

@@ -1,0 +1,104 @@
+"""Rounds a function's value into an engine's numbers: the default of `Engine.evaluate`."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+
+import gmpy2
+import numpy as np
+
+from emulators import flags
+from emulators.engines.engine import Element, Engine, Stored
+from emulators.engines.plain import PlainEngine
+from emulators.functions.digits import deciding_digits
+from emulators.functions.function import Function, Real, binary, fraction, is_ordinary, size
+from emulators.model import Result, value_of
+from emulators.number import FINITE, INFINITE, NAN, QUIET_NAN, SIGNALLING, Number
+from emulators.values import MAX_BINARY_EXPONENT, approximate
+
+# A user's arithmetic is taken to have no two rounding boundaries that are closer than
+# 2^-_SLIVER of the width of an enclosure whose ends round alike.
+_SLIVER = 4096
+
+
+def evaluate(engine: Engine, function: Function, *operands: Stored) -> Stored:
+    if len(operands) > 1:
+        operands = np.broadcast_arrays(*operands)
+    return one_by_one(engine, function, *operands)
+
+
+def one_by_one(engine: Engine, function: Function, *operands: Stored) -> Stored:
+    at: Callable[..., Element]
+    if isinstance(engine, PlainEngine):
+        at = partial(_in_format, engine, function)
+    else:
+        at = partial(_by_enclosure, engine, function)
+    return engine.pack(map(at, *map(engine.unpack, operands)), operands[0].shape)
+
+
+def _in_format(engine: PlainEngine, function: Function, *elements: Element) -> Element:
+    numbers, radix = [engine.number(element) for element in elements], engine.format.radix
+    with gmpy2.context():
+        values = function.arguments([_real(x, radix) for x in numbers])
+        value = deciding_digits(function, values, radix, engine.model.needed)
+    result = _rounded(engine, value, [x.kind for x in numbers])
+    return engine.deliver(result, lambda: function.describe(*map(engine.describe, numbers)))
+
+
+def _real(x: Number, radix: int) -> Real:
+    if radix == 10 or not x.significand:
+        return value_of(x, radix)
+    significand = -x.significand if x.negative else x.significand
+    return binary(significand, x.exponent * (radix.bit_length() - 1))
+
+
+def _rounded(engine: PlainEngine, value: Number, kinds: list[int]) -> Result:
+    random_bits = engine.draw()
+    if SIGNALLING in kinds:
+        return QUIET_NAN, flags.INVALID
+    if value.kind == NAN:
+        return QUIET_NAN, 0 if NAN in kinds else flags.INVALID
+    if value.kind == INFINITE:
+        return engine.model.infinity(value.negative), flags.DIVIDE if max(kinds) == FINITE else 0
+    return engine.model.round(value.negative, value.significand, value.exponent, random_bits)
+
+
+def _by_enclosure(engine: Engine, function: Function, *elements: Element) -> Element:
+    """For an arithmetic of which nothing is known but its `round`."""
+    values = [engine.exact(element) for element in elements]
+    first, other = function.enclose(64, *values)
+    with gmpy2.context():
+        exact = first if first is other else function.rational(*function.arguments(values))
+        flag = 0
+        if exact is not None and exact != 0 and not is_ordinary(exact):
+            flag = flags.INVALID if gmpy2.is_nan(exact) else flags.DIVIDE
+    if flag:
+        flags.record(engine.arithmetic, flag)
+        raise flags.trap(engine.arithmetic, flag, function.describe(*map(approximate, values)))
+    if exact is not None and not _is_far(exact):
+        return engine.round(fraction(exact))
+
+    def enclose(bits: int) -> tuple[Fraction, Fraction]:
+        ends = function.enclose(bits, *values)
+        if far := next(filter(_is_far, ends), None):
+            if bits > _SLIVER:
+                call = function.describe(*map(approximate, values))
+                raise OverflowError(f"{call} is past the limit of 2^±{MAX_BINARY_EXPONENT}")
+            return _stand_ins(far)
+        low, high = map(fraction, ends)
+        # The value is never an end, though it may be closer to one than any precision can show.
+        sliver = (high - low) / 2**_SLIVER if bits > 64 else 0
+        return low + sliver, high - sliver
+
+    return engine.round_enclosed(enclose)
+
+
+def _is_far(x: Real) -> bool:
+    return is_ordinary(x) and abs(size(x)) > MAX_BINARY_EXPONENT
+
+
+def _stand_ins(far: Real) -> tuple[Fraction, Fraction]:
+    """Two numbers toward one too long to write. If they round alike, the range has ended."""
+    sign, direction = 1 if far > 0 else -1, 1 if size(far) > 0 else -1
+    low, high = sorted(sign * Fraction(2) ** (direction * k * _SLIVER) for k in (16, 32))
+    return low, high

@@ -1,0 +1,87 @@
+"""A real function, known by rigorous bounds on its value."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import gmpy2
+from gmpy2 import mpfr, mpq
+
+from emulators.values import MAX_BINARY_EXPONENT
+
+# An mpfr (of any precision; ±0, ±inf and NaN too), or an mpq for what no mpfr can hold.
+Real = Any
+
+# One object twice where the value is exact. Otherwise the value lies strictly between the two.
+Bounds = tuple[Real, Real]
+
+
+def _unknown(*values: Real) -> None:
+    return None
+
+
+@dataclass(frozen=True)
+class Function:
+    """The callables run in a private gmpy2 context, and take `parameter` last if there is one."""
+
+    name: str
+    bounds: Callable[..., Bounds]  # of (bits, *values)
+    # The value, where it is rational. Bounds alone could not tell it from a rounding boundary.
+    rational: Callable[..., Real | None] = _unknown
+    # ln|value|, good to the context's precision where the value is very large or very small.
+    logarithm: Callable[..., Real | None] = _unknown
+    parameter: int | None = None
+
+    def enclose(self, bits: int, *values: Any) -> Bounds:
+        """Bounds that close in on the value as `bits` grows: NaN off the domain, ±inf at a pole."""
+        with gmpy2.context():
+            return self.bounds(bits, *self.arguments(values))
+
+    def arguments(self, values: Any) -> list[Real]:
+        return [*map(real, values if self.parameter is None else (*values, self.parameter))]
+
+    def describe(self, *operands: str) -> str:
+        extra = () if self.parameter is None else (gmpy2.digits(self.parameter),)
+        return f"{self.name}({', '.join((*operands, *extra))})"
+
+
+def real(value: Any) -> Real:
+    if isinstance(value, mpfr):
+        return value
+    if isinstance(value, float):
+        return mpfr(value, 53)
+    denominator = value.denominator
+    if denominator & (denominator - 1):
+        return mpq(value)
+    return binary(value.numerator, 1 - denominator.bit_length())
+
+
+def binary(significand: int, exponent: int) -> Real:
+    """significand × 2^exponent, exactly."""
+    precision = max(significand.bit_length(), 2)
+    context, x = gmpy2.context(precision=precision), mpfr(significand, precision)
+    return context.mul_2exp(x, exponent) if exponent >= 0 else context.div_2exp(x, -exponent)
+
+
+def is_ordinary(x: Real) -> bool:
+    """Finite, and not zero."""
+    return bool(gmpy2.is_regular(x) if isinstance(x, mpfr) else x)
+
+
+def size(x: Real) -> int:
+    """About log₂|x|, of an ordinary number."""
+    if isinstance(x, mpfr):
+        return int(gmpy2.get_exp(x))
+    return int(x.numerator.bit_length() - x.denominator.bit_length())
+
+
+def ratio(x: Real) -> Real:
+    """A finite number as an mpq."""
+    if is_ordinary(x) and abs(size(x)) > 2 * MAX_BINARY_EXPONENT:
+        raise OverflowError(f"a number near 2^{size(x)} is too long to write as a fraction")
+    return mpq(x)
+
+
+def fraction(x: Real) -> Fraction:
+    return Fraction(*map(int, ratio(x).as_integer_ratio()))

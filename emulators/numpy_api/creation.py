@@ -1,0 +1,153 @@
+"""New arrays: the `*_like` functions, `like=`, and casts."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from emulators.abstract import Arithmetic
+from emulators.array import Array, stored_in, wrap
+from emulators.dispatch import implements, keeps_arithmetic, leaving_error
+from emulators.numpy_api.elementwise import divide_by_count
+from emulators.numpy_api.operands import adopted, arrays
+from emulators.spec import arithmetic
+
+
+def _target(like: Array, dtype: Any) -> Arithmetic | np.dtype[Any]:
+    """An arithmetic, or NumPy's dtype for truth values and integers."""
+    if keeps_arithmetic(like, dtype):
+        return like.arithmetic
+    if isinstance(dtype, Arithmetic) or (isinstance(dtype, str) and not _is_discrete(dtype)):
+        return arithmetic(dtype)
+    if not _is_discrete(dtype):
+        raise leaving_error(like, f"dtype {np.dtype(dtype)}")
+    plain: np.dtype[Any] = np.dtype(dtype)
+    return plain
+
+
+def _is_discrete(dtype: Any) -> bool:
+    if isinstance(dtype, str):
+        return dtype.startswith(("int", "uint", "bool"))
+    return np.dtype(dtype).kind in "iub"
+
+
+@implements(np.astype)
+def cast(x: Array, dtype: Any, *, copy: bool = True) -> Any:
+    target = _target(x, dtype)
+    if isinstance(target, Arithmetic):
+        return x if not copy and target == x.arithmetic else target.array(x)
+    if target.kind == "b":
+        return x != 0
+    return np.fromiter(map(int, x.flat), target, x.size).reshape(x.shape)[()]
+
+
+@implements(np.full, like=True)
+def full(like: Array, shape: Any, fill_value: Any, dtype: Any = None) -> Any:
+    target = _target(like, dtype)
+    if not isinstance(target, Arithmetic):
+        return np.full(shape, fill_value, target)
+    stored = np.empty(shape, target.engine.dtype)
+    stored[...] = stored_in(target.engine, fill_value)
+    return wrap(target.engine, stored)
+
+
+@implements(np.zeros, np.empty, like=True)
+def zeros(like: Array, shape: Any, dtype: Any = None) -> Any:
+    return full(like, shape, 0, dtype)
+
+
+@implements(np.ones, like=True)
+def ones(like: Array, shape: Any, dtype: Any = None) -> Any:
+    return full(like, shape, 1, dtype)
+
+
+@implements(np.full_like)
+def full_like(a: Array, fill_value: Any, dtype: Any = None, *, shape: Any = None) -> Any:
+    return full(a, a.shape if shape is None else shape, fill_value, dtype)
+
+
+@implements(np.zeros_like, np.empty_like)
+def zeros_like(a: Array, dtype: Any = None, *, shape: Any = None) -> Any:
+    return full_like(a, 0, dtype, shape=shape)
+
+
+@implements(np.ones_like)
+def ones_like(a: Array, dtype: Any = None, *, shape: Any = None) -> Any:
+    return full_like(a, 1, dtype, shape=shape)
+
+
+@implements(np.asarray, np.asanyarray, np.ascontiguousarray, np.asfortranarray, like=True)
+def asarray(like: Array, a: Any, dtype: Any = None, *, copy: bool | None = None) -> Any:
+    target = _target(like, dtype)
+    if not isinstance(target, Arithmetic):
+        return cast(a, target) if isinstance(a, Array) else np.array(a, target, copy=copy)
+    result = adopted(target.engine, a)
+    return result.copy() if copy and isinstance(a, Array) else result
+
+
+@implements(np.array, like=True)
+def array(
+    like: Array, object: Any, dtype: Any = None, *, copy: bool | None = True, ndmin: int = 0
+) -> Any:
+    result = asarray(like, object, dtype, copy=copy)
+    return result.reshape((1,) * (ndmin - result.ndim) + result.shape)
+
+
+@implements(np.eye, like=True)
+def eye(like: Array, N: int, M: int | None = None, k: int = 0, dtype: Any = None) -> Any:
+    return asarray(like, np.eye(N, M, k), dtype)
+
+
+@implements(np.identity, like=True)
+def identity(like: Array, n: int, dtype: Any = None) -> Any:
+    return eye(like, n, dtype=dtype)
+
+
+@implements(np.tri, like=True)
+def tri(like: Array, N: int, M: int | None = None, k: int = 0, dtype: Any = None) -> Any:
+    return asarray(like, np.tri(N, M, k), dtype)
+
+
+@implements(np.arange, like=True)
+def arange(like: Array, start: Any = 0, stop: Any = None, step: Any = 1, dtype: Any = None) -> Any:
+    if stop is None:
+        start, stop = 0, start
+    whole = all(isinstance(end, int | np.integer) for end in (start, stop, step))
+    if whole or not isinstance(_target(like, dtype), Arithmetic):
+        return asarray(like, np.arange(start, stop, step), dtype)
+    counts = np.arange(max(0, math.ceil((stop - start) / step)))
+    return start + counts * asarray(like, step, dtype)
+
+
+@implements(np.linspace)
+def linspace(
+    start: Any, stop: Any, num: int = 50, endpoint: bool = True, retstep: bool = False
+) -> Any:
+    if num < 0:
+        raise ValueError(f"the number of points cannot be negative, as {num} is")
+    start, stop = arrays(start, stop)
+    step = divide_by_count(stop - start, max(num - endpoint, 1))
+    points = np.multiply.outer(np.arange(num), step) + start
+    if endpoint and num > 1:
+        points[-1] = stop
+    return (points, step) if retstep else points
+
+
+@implements(np.copy)
+def copy(a: Array) -> Array:
+    return a.copy()
+
+
+@implements(np.result_type)
+def result_type(*arrays_and_dtypes: Any) -> Arithmetic:
+    return arrays(*(x for x in arrays_and_dtypes if isinstance(x, Array)))[0].arithmetic
+
+
+implements(np.real, np.real_if_close)(lambda val: val)
+implements(np.imag)(lambda val: val.imag)
+implements(np.isreal)(lambda x: np.ones(x.shape, bool)[()])
+implements(np.iscomplex)(lambda x: np.zeros(x.shape, bool)[()])
+implements(np.isrealobj)(lambda x: True)
+implements(np.iscomplexobj)(lambda x: False)
+implements(np.array_repr)(lambda arr: repr(arr))
+implements(np.array_str)(lambda a: str(a))

@@ -1,0 +1,233 @@
+"""The ufuncs that compute, and the tests of single numbers."""
+
+import operator
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from emulators.array import Array, Scalar, scalar, stored_in, wrap
+from emulators.dispatch import implements
+from emulators.functions.elementary import DIVIDE_BY, ELEMENTARY, LDEXP, POWN
+from emulators.functions.function import Function
+from emulators.functions.stepwise import ROUND, STEPWISE
+from emulators.intake import holds
+from emulators.numpy_api.operands import adopted, arrays, engine_of, truth
+from emulators.operations import Op
+
+_FUNCTIONS = {function.name: function for function in (*ELEMENTARY, *STEPWISE)}
+_SQRT = Op.SQRT
+
+
+def _operator(name: str, mirror: str) -> Callable[[Any, Any], Any]:
+    forward, backward = f"__{name}__", f"__{mirror}__"
+
+    def apply(x: Any, y: Any) -> Any:
+        result = getattr(x, forward)(y) if isinstance(x, Array) else getattr(y, backward)(x)
+        if result is NotImplemented:
+            raise TypeError(f"cannot compare {type(x).__name__} with {type(y).__name__}")
+        return result
+
+    return apply
+
+
+for _ufunc, _name, _mirror in (
+    (np.add, "add", "radd"),
+    (np.subtract, "sub", "rsub"),
+    (np.multiply, "mul", "rmul"),
+    (np.divide, "truediv", "rtruediv"),
+    (np.matmul, "matmul", "rmatmul"),
+    (np.less, "lt", "gt"),
+    (np.less_equal, "le", "ge"),
+    (np.greater, "gt", "lt"),
+    (np.greater_equal, "ge", "le"),
+    (np.equal, "eq", "eq"),
+    (np.not_equal, "ne", "ne"),
+):
+    implements(_ufunc)(_operator(_name, _mirror))
+
+implements(np.absolute, np.fabs)(abs)
+implements(np.negative)(operator.neg)
+implements(np.positive, np.conjugate)(operator.pos)
+implements(np.square)(lambda x: x * x)
+implements(np.reciprocal)(lambda x: 1 / x)
+
+
+@implements(np.sqrt)
+def sqrt(x: Array) -> Array:
+    engine = x.engine
+    if type(x) is Scalar:
+        return scalar(engine, engine.operate(_SQRT, x.element))
+    return wrap(engine, engine.apply(_SQRT, x.stored))
+
+
+def evaluate(function: Function, *operands: Any) -> Array:
+    engine = engine_of(*operands)
+    return wrap(engine, engine.evaluate(function, *(stored_in(engine, x) for x in operands)))
+
+
+for _name, _function in _FUNCTIONS.items():
+    implements(getattr(np, _name))(partial(evaluate, _function))
+implements(np.radians)(partial(evaluate, _FUNCTIONS["deg2rad"]))
+implements(np.degrees)(partial(evaluate, _FUNCTIONS["rad2deg"]))
+implements(np.fix)(lambda x: np.trunc(x))
+implements(np.divmod)(lambda x, y: (np.floor_divide(x, y), np.remainder(x, y)))
+
+
+def _integers(values: Any) -> Any:
+    """Plain integers as an ndarray, or None for anything else."""
+    if type(values) is int:
+        return np.array(values, object)
+    if isinstance(values, np.ndarray | np.generic | list | tuple | range):
+        plain = None if holds(values, Array) else np.asarray(values)
+        return plain if plain is not None and plain.dtype.kind in "iub" else None
+    return None
+
+
+def _for_each_integer(at: Callable[[Array, int], Array], x: Array, integers: Any) -> Array:
+    if not integers.ndim:
+        return at(x, int(integers))
+    shape = np.broadcast_shapes(x.shape, integers.shape)
+    bases, integers = np.broadcast_to(x.stored, shape), np.broadcast_to(integers, shape).ravel()
+    results, order = np.empty(integers.size, bases.dtype), np.argsort(integers, kind="stable")
+    for places in np.split(order, np.flatnonzero(np.diff(integers[order])) + 1):
+        if places.size:
+            results[places] = at(
+                wrap(x.engine, bases.flat[places]), int(integers[places[0]])
+            ).stored
+    return wrap(x.engine, results.reshape(shape))
+
+
+def _with_parameter(function: Function, x: Array, n: int) -> Array:
+    return evaluate(replace(function, parameter=n), x)
+
+
+def _integer_power(x: Array, n: int) -> Array:
+    if n == 2:
+        return x * x
+    return 1 / x if n == -1 else _with_parameter(POWN, x, n)
+
+
+@implements(np.power, np.float_power)
+def power(x: Any, y: Any) -> Array:
+    """A plain whole exponent is a count, and is not rounded: half has no 2049."""
+    if isinstance(y, float | Fraction):
+        if y == 0.5:
+            return sqrt(x)
+        y = int(y) if abs(y) < 2**63 and y == int(y) else y
+    integers = _integers(y)
+    if integers is None:
+        return evaluate(_FUNCTIONS["power"], x, y)
+    return _for_each_integer(_integer_power, x, integers)
+
+
+@implements(np.ldexp)
+def ldexp(x: Array, n: Any) -> Array:
+    if (integers := _integers(n)) is None:
+        raise TypeError("numpy.ldexp needs plain integers as exponents")
+    return _for_each_integer(partial(_with_parameter, LDEXP), x, integers)
+
+
+def divide_by_count(x: Array, count: Any) -> Array:
+    """The count is not rounded: in half, 70,000 would be infinite."""
+
+    def divided(x: Array, n: int) -> Array:
+        located = x.engine.locate(n)
+        return x / n if located and not located[1] else _with_parameter(DIVIDE_BY, x, n)
+
+    integers = _integers(count)
+    return x / count if integers is None else _for_each_integer(divided, x, integers)
+
+
+@implements(np.round, np.around)
+def around(a: Array, decimals: int = 0) -> Array:
+    if not decimals:
+        return evaluate(_FUNCTIONS["rint"], a)
+    return _with_parameter(ROUND, a, operator.index(decimals))
+
+
+@implements(np.modf)
+def modf(x: Array) -> tuple[Array, Array]:
+    return copysign(np.fmod(np.where(isinf(x), 0, x), 1), x), evaluate(_FUNCTIONS["trunc"], x)
+
+
+@implements(np.isnan)
+def isnan(x: Array) -> Any:
+    return x.engine.are_nan(x.stored)[()]
+
+
+@implements(np.isfinite)
+def isfinite(x: Array) -> Any:
+    return x.engine.are_finite(x.stored)[()]
+
+
+@implements(np.isinf)
+def isinf(x: Array) -> Any:
+    return ~(isfinite(x) | isnan(x))
+
+
+@implements(np.signbit)
+def signbit(x: Array) -> Any:
+    return x.engine.are_negative(x.stored)[()]
+
+
+implements(np.isposinf)(lambda x: isinf(x) & ~signbit(x))
+implements(np.isneginf)(lambda x: isinf(x) & signbit(x))
+
+
+@implements(np.copysign)
+def copysign(x: Any, y: Any) -> Array:
+    engine = engine_of(x, y)
+    negative = signbit(y) if isinstance(y, Array) else np.signbit(np.asarray(y, float))
+    magnitude = abs(adopted(engine, x))
+    arrays(magnitude, *([y] if isinstance(y, Array) else []))  # refuses two arithmetics
+    shape = np.broadcast_shapes(magnitude.shape, np.shape(negative))
+    result, negative = (
+        np.broadcast_to(magnitude.stored, shape).copy(),
+        np.broadcast_to(negative, shape),
+    )
+    result[negative] = engine.negate_all(result[negative])
+    return wrap(engine, result)
+
+
+@implements(np.sign)
+def sign(x: Array) -> Any:
+    signs = np.subtract(x > 0, x < 0, dtype=float)
+    return np.where(isnan(x), x, signs)
+
+
+@implements(np.heaviside)
+def heaviside(x: Any, at_zero: Any) -> Any:
+    x, at_zero = arrays(x, at_zero)
+    return np.where(isnan(x), x, np.where(x == 0, at_zero, x > 0))
+
+
+@implements(np.nan_to_num)
+def nan_to_num(
+    x: Array, copy: bool = True, nan: Any = 0, posinf: Any = None, neginf: Any = None
+) -> Array:
+    result, eps2 = x.copy() if copy or not x.ndim else x, x.arithmetic.eps2
+    for places, value, side in (
+        (isnan(x), nan, 0),
+        (np.isposinf(x), posinf, 1),
+        (np.isneginf(x), neginf, -1),
+    ):
+        if places.any():
+            if value is None and eps2 is None:
+                raise ValueError(f"{x.arithmetic} has no largest number: give posinf and neginf")
+            replacement = side / (eps2 or 1) if value is None else value
+            if not x.ndim:
+                return adopted(x.engine, replacement)
+            result[places] = replacement
+    return result
+
+
+def _logical(ufunc: np.ufunc, *operands: Any) -> Any:
+    return ufunc(*map(truth, operands))
+
+
+for _logic in (np.logical_and, np.logical_or, np.logical_xor, np.logical_not):
+    implements(_logic)(partial(_logical, _logic))

@@ -1,0 +1,70 @@
+"""The ufuncs that look at how a format writes its numbers."""
+
+import operator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from emulators.array import Array, wrap
+from emulators.dispatch import implements
+from emulators.engines.engine import Element
+from emulators.engines.plain import PlainEngine
+from emulators.flags import OVERFLOW
+from emulators.model import Model
+from emulators.number import FINITE, INFINITE, NAN, QUIET_NAN, Number
+from emulators.numpy_api.operands import arrays, engine_of
+from emulators.rounding import Rounding
+
+
+def _floating(name: str, *operands: Any) -> PlainEngine:
+    engine = engine_of(*operands)
+    if not isinstance(engine, PlainEngine):
+        raise TypeError(f"numpy.{name} needs a floating-point format, not {engine.arithmetic}")
+    return engine
+
+
+def _step(engine: PlainEngine, models: list[Model], element: Element, direction: float) -> Element:
+    x, format, down = engine.number(element), engine.format, direction < 0
+    if x.kind >= NAN or direction != direction:
+        return engine.element(QUIET_NAN)
+    if not direction:
+        return element
+    if x.kind == INFINITE:
+        return engine.element(models[down].round(x.negative, 1, format.emax + 2, 0)[0])
+    nudge = Number(FINITE, down, 1, format.tiny_exponent - 2 * format.digits)
+    y, raised = models[down].add(x, nudge)
+    return engine.deliver((y, raised & OVERFLOW), lambda: f"nextafter({engine.describe(x)})")
+
+
+@implements(np.nextafter)
+def nextafter(x: Any, toward: Any) -> Array:
+    """A plain `toward` is not rounded, so that np.inf serves in every format."""
+    engine = _floating("nextafter", x, toward)
+    x = x if isinstance(x, Array) else arrays(x, toward)[0]
+    direction = np.subtract(x < toward, x > toward, dtype=float)
+    direction = np.where((direction == 0) & (x != toward), np.nan, direction)
+    step = partial(_step, engine, [Model(engine.format, r) for r in (Rounding.UP, Rounding.DOWN)])
+    elements = engine.unpack(np.broadcast_to(x.stored, direction.shape))
+    stepped = engine.pack(map(step, elements, direction.ravel().tolist()), direction.shape)
+    return wrap(engine, stepped)
+
+
+@implements(np.spacing)
+def spacing(x: Array) -> Any:
+    _floating("spacing", x)
+    return nextafter(x, np.where(x < 0, -np.inf, np.inf)) - x
+
+
+@implements(np.frexp)
+def frexp(x: Array) -> tuple[Any, Any]:
+    engine = _floating("frexp", x)
+    if engine.format.radix != 2:
+        raise TypeError(f"numpy.frexp needs a binary format: in {x.arithmetic} it would round")
+
+    def exponent(element: Element) -> int:
+        number = engine.number(element)
+        return number.significand and number.exponent + engine.format.digits
+
+    exponents = engine.map(exponent, x.stored, np.intc)
+    return np.ldexp(x, operator.neg(exponents)), exponents[()]

@@ -1,0 +1,42 @@
+"""Brings the operands of a NumPy function into one arithmetic."""
+
+from typing import Any
+
+from emulators.array import Array, stored_in, wrap
+from emulators.engines.engine import Engine
+
+
+def engine_of(*operands: Any) -> Engine:
+    """That of the first Array, which may lie in a list."""
+    engine = _first_engine(operands)
+    if engine is None:
+        raise TypeError(
+            "an Array cannot be an index, a count or the only target here: it holds real numbers. "
+            "Use int(), astype(int) or to_numpy(), or make the data an Array too"
+        )
+    return engine
+
+
+def _first_engine(operands: Any) -> Engine | None:
+    for operand in operands:
+        if isinstance(operand, Array):
+            return operand.engine
+        if isinstance(operand, list | tuple) and (engine := _first_engine(operand)):
+            return engine
+    return None
+
+
+def adopted(engine: Engine, operand: Any) -> Array:
+    if isinstance(operand, Array) and operand.engine is engine:
+        return operand
+    return wrap(engine, stored_in(engine, operand))
+
+
+def arrays(*operands: Any) -> list[Array]:
+    engine = engine_of(*operands)
+    return [adopted(engine, operand) for operand in operands]
+
+
+def truth(operand: Any) -> Any:
+    """An Array as a condition."""
+    return operand != 0 if isinstance(operand, Array) else operand

@@ -1,0 +1,201 @@
+"""Maxima, sorting, searching and closeness. They compare exactly, and NaN behaves as in NumPy."""
+
+import math
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from emulators.array import Array, stored_in, wrap
+from emulators.comparison import comparands, plain_comparands, sort_keys
+from emulators.dispatch import implements
+from emulators.hooks import Hooks
+from emulators.intake import holds
+from emulators.numpy_api.axes import Axes, after, fold, masked, reduce_rows
+from emulators.numpy_api.elementwise import divide_by_count, isnan
+from emulators.numpy_api.operands import adopted, arrays, engine_of
+from emulators.values import is_special
+
+
+def _never_chosen(largest: bool, operand: Any) -> bool:
+    """Such a bound need not exist in the arithmetic: es1061 has no infinity."""
+    return isinstance(operand, float) and operand == (-math.inf if largest else math.inf)
+
+
+def _of_two(largest: bool, nan_wins: bool, x: Any, y: Any) -> Any:
+    if nan_wins and (_never_chosen(largest, x) or _never_chosen(largest, y)):
+        return +(x if isinstance(x, Array) else y)
+    x, y = arrays(x, y)
+    engine = x.engine
+    if isinstance(engine, Hooks):
+        known = engine.extreme(largest, x.stored, y.stored)
+        if known is not None:
+            return wrap(engine, known)
+    return np.where((x >= y if largest else x <= y) | isnan(x if nan_wins else y), x, y)
+
+
+maximum = implements(np.maximum)(partial(_of_two, True, True))
+minimum = implements(np.minimum)(partial(_of_two, False, True))
+implements(np.fmax)(partial(_of_two, True, False))
+implements(np.fmin)(partial(_of_two, False, False))
+
+
+@implements(np.clip)
+def clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
+    low, high = a_min if min is None else min, a_max if max is None else max
+    a = arrays(a, *(bound for bound in (low, high) if isinstance(bound, Array)))[0]
+    a = +a if low is None else maximum(a, low)
+    return a if high is None else minimum(a, high)
+
+
+def _place(largest: bool, nan_wins: bool, a: Array, axis: int | None, keepdims: bool) -> Any:
+    keys = sort_keys(a.engine, a.stored, nans_first=largest != nan_wins)
+    return (keys.argmax if largest else keys.argmin)(axis, keepdims=keepdims)
+
+
+def _arg_extreme(largest: bool, nan_wins: bool) -> Any:
+    def arg_extreme(a: Array, axis: int | None = None, *, keepdims: bool = False) -> Any:
+        if not nan_wins and np.any(np.all(isnan(a), axis)):
+            raise ValueError("a slice holds nothing but NaN")
+        return _place(largest, nan_wins, a, axis, keepdims)
+
+    return arg_extreme
+
+
+def _extreme(largest: bool, nan_wins: bool) -> Any:
+    def of_rows(rows: Array) -> Any:
+        if isinstance(rows.engine, Hooks) or not len(rows):
+            return fold(partial(_of_two, largest, nan_wins), rows)
+        if rows.ndim == 1:
+            return rows[_place(largest, nan_wins, rows, None, False)]
+        return np.take_along_axis(rows, _place(largest, nan_wins, rows, 0, True), 0)[0]
+
+    def extreme(
+        a: Array,
+        axis: Axes = None,
+        *,
+        keepdims: bool = False,
+        initial: Any = None,
+        where: Any = True,
+    ) -> Any:
+        if initial is None and where is not True:
+            raise ValueError("a maximum or minimum with where= needs initial= too")
+        if where is True and a.size and _never_chosen(largest, initial):
+            initial = None
+        a = masked(a, where, initial)
+        return reduce_rows(lambda rows: of_rows(after(initial, rows)), a, axis, keepdims)
+
+    return extreme
+
+
+largest = implements(np.max, np.amax)(_extreme(True, True))
+least = implements(np.min, np.amin)(_extreme(False, True))
+implements(np.nanmax)(_extreme(True, False))
+implements(np.nanmin)(_extreme(False, False))
+implements(np.argmax)(_arg_extreme(True, True))
+implements(np.argmin)(_arg_extreme(False, True))
+implements(np.nanargmax)(_arg_extreme(True, False))
+implements(np.nanargmin)(_arg_extreme(False, False))
+
+
+@implements(np.ptp)
+def peak_to_peak(a: Array, axis: Axes = None, *, keepdims: bool = False) -> Any:
+    return largest(a, axis, keepdims=keepdims) - least(a, axis, keepdims=keepdims)
+
+
+@implements(np.argsort)
+def argsort(a: Array, axis: int | None = -1, kind: Any = None, *, stable: Any = None) -> Any:
+    """Always stable, so that the order is the same on every machine."""
+    return np.argsort(sort_keys(a.engine, a.stored), axis, kind="stable")
+
+
+@implements(np.sort)
+def sort(a: Array, axis: int | None = -1, kind: Any = None, *, stable: Any = None) -> Any:
+    return np.take_along_axis(a, argsort(a, axis), axis)
+
+
+implements(np.partition)(lambda a, kth, axis=-1: sort(a, axis))
+implements(np.argpartition)(lambda a, kth, axis=-1: argsort(a, axis))
+
+
+@implements(np.median)
+def median(a: Array, axis: Axes = None, *, keepdims: bool = False) -> Any:
+    def of_rows(rows: Array) -> Any:
+        if not len(rows):
+            raise ValueError("an empty array has no median")
+        ordered, middle = sort(rows, 0), len(rows) // 2
+        centre = ordered[middle]
+        if len(rows) % 2 == 0:
+            centre = divide_by_count(ordered[middle - 1] + centre, 2)
+        return np.where(isnan(ordered[-1]), ordered[-1], centre)
+
+    return reduce_rows(of_rows, a, axis, keepdims)
+
+
+@implements(np.unique)
+def unique(
+    ar: Array, return_index: bool = False, return_inverse: bool = False, return_counts: bool = False
+) -> Any:
+    _, *found = np.unique(sort_keys(ar.engine, ar.stored), True, True, True)
+    values, wanted = ar.reshape(-1)[found[0]], (return_index, return_inverse, return_counts)
+    extras = [extra for extra, asked in zip(found, wanted, strict=True) if asked]
+    return (values, *extras) if extras else values
+
+
+def _exact_operands(*operands: Any) -> list[Any]:
+    engine = engine_of(*operands)
+    return [
+        comparands(engine, stored_in(engine, x)) if holds(x, Array) else plain_comparands(engine, x)
+        for x in operands
+    ]
+
+
+@implements(np.searchsorted)
+def searchsorted(a: Any, v: Any, side: Any = "left") -> Any:
+    if holds(a, Array) and holds(v, Array):
+        both = np.append(a, v)
+        keys = sort_keys(both.engine, both.stored)
+        return np.searchsorted(keys[: len(a)], keys[len(a) :].reshape(np.shape(v)), side)
+    ordered, values = _exact_operands(a, v)
+    numbers, lost = ordered[ordered == ordered], values != values
+    places = np.searchsorted(numbers, np.where(lost, 0, values), side)
+    return np.where(lost, len(numbers) if side == "left" else len(ordered), places)[()]
+
+
+@implements(np.array_equal)
+def array_equal(a1: Any, a2: Any, equal_nan: bool = False) -> bool:
+    shapes = [arrays(x)[0].shape if holds(x, Array) else np.shape(x) for x in (a1, a2)]
+    if shapes[0] != shapes[1]:
+        return False
+    same = a1 == a2 if isinstance(a1, Array) else a2 == a1
+    if equal_nan:
+        x, y = _exact_operands(a1, a2)
+        same = same | (x != x) & (y != y)
+    return bool(np.all(same))
+
+
+@implements(np.isclose)
+def isclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8, equal_nan: bool = False) -> Any:
+    """|a − b| ≤ atol + rtol·|b|, decided exactly."""
+
+    def close(x: Any, y: Any, relative: Any, absolute: Any) -> bool:
+        if is_special(x) or is_special(y):
+            return bool(x == y or (equal_nan and x != x and y != y))
+        x, y, relative, absolute = (
+            v if is_special(v) else Fraction(v) for v in (x, y, relative, absolute)
+        )
+        return bool(x == y or abs(x - y) <= absolute + relative * abs(y))
+
+    engine = engine_of(a, b, rtol, atol)
+    values = (
+        adopted(engine, x).exact() if holds(x, Array) else plain_comparands(engine, x)
+        for x in (a, b, rtol, atol)
+    )
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.frompyfunc(close, 4, 1)(*values), bool)[()]
+
+
+@implements(np.allclose)
+def allclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8, equal_nan: bool = False) -> bool:
+    return bool(np.all(isclose(a, b, rtol, atol, equal_nan)))

@@ -1,0 +1,78 @@
+"""Pickles hold specs and exact values, never an engine's storage, so that they can be kept.
+
+Stored pickles name the two `restore` functions. They must stay here, and go on reading every
+version that was ever written.
+"""
+
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from emulators.array import Array, wrap
+from emulators.comparison import all_doubles
+from emulators.engines.plain import PlainEngine
+from emulators.number import Number
+
+if TYPE_CHECKING:
+    from emulators.abstract import Arithmetic
+    from emulators.floating import FloatArithmetic
+
+VERSION = 1
+
+
+def reduce_arithmetic(arithmetic: "FloatArithmetic") -> tuple[Any, ...]:
+    position = arithmetic.stream.position if arithmetic.stream else 0
+    return restore_arithmetic, (VERSION, str(arithmetic), position)
+
+
+def restore_arithmetic(version: int, spec: str, position: int) -> "Arithmetic":
+    from emulators.spec import arithmetic
+
+    _require_known(version)
+    restored = arithmetic(spec)
+    if stream := getattr(restored, "stream", None):
+        stream.position = position
+    return restored
+
+
+def reduce_array(x: Array) -> tuple[Any, ...]:
+    """The entries go in row-major order, in one of three forms.
+
+    "doubles": little-endian IEEE doubles, as bytes.
+    "digits": (kind, negative, significand, exponent of the radix), as in `Number`.
+    "ratios": (numerator, denominator), for a user's own arithmetic.
+    """
+    engine, stored = x.engine, x.stored
+    entries: Any
+    if not isinstance(engine, PlainEngine):
+        values = map(engine.exact, engine.unpack(stored))
+        form, entries = "ratios", [value.as_integer_ratio() for value in values]
+    # Bringing doubles back would draw random bits, and would quieten a signalling NaN.
+    elif all_doubles(engine) and not engine.stream and not engine.are_nan(stored).any():
+        form, entries = "doubles", engine.to_doubles(stored).astype("<f8").tobytes()
+    else:
+        numbers = map(engine.number, engine.unpack(stored))
+        form, entries = "digits", [(int(k), bool(n), int(s), int(e)) for k, n, s, e in numbers]
+    return restore_array, (VERSION, x.arithmetic, x.shape, form, entries)
+
+
+def restore_array(version: int, *contents: Any) -> Array:
+    _require_known(version)
+    arithmetic, shape, form, entries = contents
+    engine = arithmetic.engine
+    if form == "doubles":
+        doubles = np.frombuffer(entries, "<f8").astype(np.float64).reshape(shape)
+        return wrap(engine, engine.round_doubles(doubles))
+    if form == "digits":
+        elements = (engine.element(Number(*entry)) for entry in entries)
+    else:
+        elements = (engine.round(Fraction(*entry)) for entry in entries)
+    return wrap(engine, engine.pack(elements, shape))
+
+
+def _require_known(version: int) -> None:
+    if version > VERSION:
+        raise ValueError(
+            f"this pickle is of version {version}, from a later Precision Lab: upgrade to read it"
+        )
