@@ -52,7 +52,9 @@ class PaperForm(Subject):
         else:
             iterates, options = Iterates(), case.method.options
             audit = AUDIT_ARGUMENT[case.audit]
-            run = solve(problem, arithmetic=case.arithmetic, audit=audit, watch=iterates, **options)
+            run = solve(
+                problem, arithmetic=case.arithmetic, audit=audit, watch=iterates.keep, **options
+            )
             rows, facts = follow(run, iterates, case, shared)
 
         x, (m, n) = run.x.exact(), problem.shape

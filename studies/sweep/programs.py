@@ -65,7 +65,7 @@ class Program(Subject):
             self.program,
             arithmetic=case.arithmetic,
             audit=AUDIT_ARGUMENT[case.audit],
-            watch=iterates,
+            watch=iterates.keep,
             **case.method.options,
         )
         truth = shared.get(self.needs(case)[0], lambda: self._truth(case.arithmetic))

@@ -39,9 +39,8 @@ def path_keys(case: Case) -> tuple[str, ...]:
 
 
 class Iterates(list[Array]):
-    """A `watch` for solve that keeps each point."""
-
-    def __call__(self, state: State) -> None:
+    def keep(self, state: State) -> None:
+        """A `watch` for solve."""
         self.append(state.x)
 
 
@@ -78,7 +77,7 @@ def follow(
 def _true_path(run: Run, bits: int, length: int) -> _Path:
     iterates = Iterates()
     settings = asdict(replace(run.settings, q=None, max_iterations=length - 1))
-    solve(run.problem, arithmetic=f"binary:p={bits}", trace=False, watch=iterates, **settings)
+    solve(run.problem, arithmetic=f"binary:p={bits}", trace=False, watch=iterates.keep, **settings)
     return _Path([Rationals.of(x) for x in iterates], ended=len(iterates) < length)
 
 
