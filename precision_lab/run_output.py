@@ -29,14 +29,20 @@ CLAIMS = {
     "bound4": "premise (4): inner products",
     "bound8": "premise (8): eᵀx",
 }
+AUDIT_HEADINGS = ("verdict", "checked", "violated", "worst / bound")
 
 
 def cell(value: Measurement) -> str:
     return str(value) if isinstance(value, int) else scientific(value)
 
 
-def ratio_text(ratio: float | Decimal) -> str:
-    return f"{float(ratio):.3g}" if 0.01 <= ratio < 100 else scientific(ratio)
+def ratio_text(ratio: float | Decimal | None) -> str:
+    return f"{float(ratio):.3g}" if ratio and 0.01 <= float(ratio) < 100 else scientific(ratio)
+
+
+def audit_cells(audit: Audit) -> list[str]:
+    worst = ratio_text(audit.worst if audit.checked else None)
+    return [audit.verdict, f"{audit.checked:,}", f"{audit.violations:,}", worst]
 
 
 def print_run(run: Run) -> None:
@@ -60,17 +66,8 @@ def print_run(run: Run) -> None:
 
 
 def print_audits(audits: Mapping[str, Audit], flag_for_all: str) -> None:
-    rows = [
-        [
-            CLAIMS[name],
-            audit.verdict,
-            f"{audit.checked:,}",
-            f"{audit.violations:,}",
-            ratio_text(audit.worst) if audit.checked else cell(None),
-        ]
-        for name, audit in audits.items()
-    ]
-    print_table(["claim", "verdict", "checked", "violated", "worst / bound"], rows, left=(0, 1))
+    rows = [[CLAIMS[name], *audit_cells(audit)] for name, audit in audits.items()]
+    print_table(["claim", *AUDIT_HEADINGS], rows, left=(0, 1))
     if (lemma2 := audits["lemma2"]).skipped:
         print_text()
         print_text(

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
+from itertools import zip_longest
 from typing import Any
 
 MISSING = "–"
@@ -50,7 +51,7 @@ def print_table(
     from rich.cells import cell_len
 
     lines = [[plain(cell) for cell in row or ()] for row in (headers, *rows)]
-    widths = [max(cell_len(line[i]) for line in lines if line) for i in range(len(headers))]
+    widths = [max(map(cell_len, column)) for column in zip_longest(*lines, fillvalue="")]
     lines.insert(1, ["─" * width for width in widths])
     set_left = set(left)
     for line in lines:

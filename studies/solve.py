@@ -19,8 +19,7 @@ MAX_DEFAULT_ITERATIONS = 100_000
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Run:
-    problem: Problem
-    arithmetic: Arithmetic
+    stored: StoredProblem
     settings: Settings
     x: Array  # the last good point
     iterations: int  # the steps that led to it
@@ -28,6 +27,14 @@ class Run:
     trace: Trace
     audit: dict[str, Audit]  # empty unless asked for
     repaired: bool = False
+
+    @property
+    def problem(self) -> Problem:
+        return self.stored.problem
+
+    @property
+    def arithmetic(self) -> Arithmetic:
+        return self.stored.arithmetic
 
     def __repr__(self) -> str:
         m, n = self.problem.shape
@@ -94,9 +101,7 @@ def solve(
     def finish(stop: Stop) -> Run:
         measured = Trace(rows[: last.iteration + 1])
         audits = auditor.audits if auditor else {}
-        return Run(
-            problem, stored.arithmetic, settings, last.x, last.iteration, stop, measured, audits
-        )
+        return Run(stored, settings, last.x, last.iteration, stop, measured, audits)
 
     try:
         for state in _states(stored, settings, auditor):
@@ -122,7 +127,7 @@ def repair(run: Run) -> Run:
     """
     if not isinstance(run, Run):
         raise TypeError(f"repair needs the Run that solve gave, not {type(run).__name__}")
-    stored = StoredProblem(run.problem, run.arithmetic)
+    stored = run.stored  # stochastic rounding would not store the same data twice
     try:
         if stored.A is None:
             raise Breakdown(Stop.OVERFLOW)

@@ -7,7 +7,7 @@ from studies.audits.lemma1 import kappa_ratio, zeta_ratio
 from studies.audits.lemma2 import remainder_ratio
 from studies.audits.sums import SumAudits
 from studies.audits.tally import Audit
-from studies.stored import StoredProblem, precision_in_bits
+from studies.stored import StoredProblem
 
 
 class Auditor:
@@ -15,9 +15,8 @@ class Auditor:
         self._stored, self._short = stored, settings.step == "short"
         self._sums = SumAudits(stored)
         self._last: State | None = None
-        m, bits = stored.problem.shape[0], precision_in_bits(stored.arithmetic)
-        # An exact check costs dozens of updates, and more as the matrix and its numbers grow.
-        self._stride = 1 if every_update else (ceil(m / 20) * ceil(bits / 64)) ** 2
+        # An update takes m² operations and its exact check m³, each on longer numbers.
+        self._stride = 1 if every_update else ceil(stored.problem.shape[0] / 20) ** 2
         self.audits = {
             "lemma1": Audit(),
             "kappa": Audit(),

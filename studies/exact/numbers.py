@@ -19,6 +19,8 @@ def as_objects(values: Any, name: str) -> NDArray[Any]:
         if not np.all(np.isfinite(values)):
             raise ValueError(f"{name} holds NaN or infinity: every entry must be finite")
         return np.asarray(values.exact(), dtype=object)
+    if isinstance(values, list | tuple) and any(isinstance(row, Array) for row in values):
+        values = [as_objects(row, name).tolist() for row in values]
     return np.asarray(values) if isinstance(values, np.ndarray) else np.array(values, dtype=object)
 
 

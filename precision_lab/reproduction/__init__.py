@@ -1,0 +1,1 @@
+"""What `precision-lab reproduce` prints and draws."""
