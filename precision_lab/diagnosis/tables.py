@@ -24,7 +24,6 @@ _FLAGS = {
     "overflow": "overflow",
     "divide": "division by zero",
     "invalid": "invalid operation",
-    "underflow": "underflow",
 }
 
 

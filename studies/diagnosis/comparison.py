@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from emulators import Arithmetic, Array, arithmetic, split_specs
+from emulators import Arithmetic, ArithmeticTrap, Array, arithmetic, split_specs
 from emulators.array import wrap
 from studies.diagnosis.errors import Errors, Figure, aligned, measure, worst
 from studies.stored import precision_in_bits
@@ -39,7 +39,7 @@ class Row(Errors):
     input_error: Figure | None = None  # of the exact function on the rounded inputs
     computation_error: Figure | None = None  # of the value, against that
     parts: dict[str, Errors] = field(default_factory=dict)
-    flags: frozenset[str] = frozenset()
+    flags: frozenset[str] = frozenset()  # of overflow, divide and invalid
     failure: str | None = None  # why there is no value, or none that can be measured
 
 
@@ -99,7 +99,7 @@ def compare(
     known, warnings = settle_truth(call, trials, truth, wanted, budget)
     split = split and known.established and (truth is None or isinstance(truth, Truth))
     originals = exact_inputs(call) if split else []
-    rows = []
+    rows: list[Row] = []
     for trial in trials:
         tell(len(trials) + len(rows) + 1, steps)
         row = row_of(trial, known)
@@ -121,16 +121,27 @@ def listed(arithmetics: Arithmetics) -> list[Arithmetic]:
 
 def attempt(call: Call, chosen: Arithmetic, seconds: float, with_flags: bool = False) -> Trial:
     own = private(chosen)
-    if with_flags:
-        with own.flags() as raised:
-            trial = attempt(call, chosen, seconds)
-        return replace(trial, flags=frozenset(raised))
     try:
         inputs = call.arguments(own)
     except ArithmeticError as error:
-        return Trial(chosen, Outcome(error=error))
-    outcome = call.run(own, call.on(inputs).arguments(own), seconds)
-    return Trial(chosen, outcome, inputs, parts=parts_of(outcome.value))
+        trial = Trial(chosen, Outcome(error=error))
+    else:
+        outcome = call.run(own, call.on(inputs).arguments(own), seconds)
+        trial = Trial(chosen, outcome, inputs, parts=parts_of(outcome.value))
+    if with_flags and not isinstance(trial.outcome.error, OutOfTime):
+        trial.flags = _serious_flags(call, chosen, seconds)
+    return trial
+
+
+def _serious_flags(call: Call, chosen: Arithmetic, seconds: float) -> frozenset[str]:
+    """Watching the flags is slow, so a run that traps first finds out whether there are any."""
+    with chosen.trapping():
+        trap = attempt(call, chosen, seconds).outcome.error
+    if not isinstance(trap, ArithmeticTrap):
+        return frozenset()
+    with chosen.flags() as raised:
+        attempt(call, chosen, seconds)
+    return frozenset({trap.flag, *raised} - {"inexact", "underflow"})
 
 
 def settle_truth(

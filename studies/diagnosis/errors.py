@@ -38,7 +38,9 @@ def digits_held(arithmetic: Arithmetic) -> float:
 
 
 def log10(x: Float) -> float:
-    return float(NEAREST.log10(NEAREST.abs(x)))
+    """Of |x|, at any magnitude."""
+    size = abs(float(x))
+    return math.log10(size) if 1e-300 < size < 1e300 else float(NEAREST.log10(NEAREST.abs(x)))
 
 
 def figure(x: Float) -> Figure:

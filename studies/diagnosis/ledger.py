@@ -5,12 +5,12 @@ way to it. Shares are signed, so errors that undo each other vanish from the acc
 is as long as the function's text at most, however many steps were taken.
 """
 
-import math
 from collections.abc import Iterable
 from enum import StrEnum
 from typing import Any, NamedTuple
 
 import gmpy2
+from gmpy2 import cmp_abs
 
 from studies.diagnosis.errors import log10
 from studies.truth.reals import Float
@@ -39,17 +39,18 @@ Gains = tuple[tuple[Cause, float], ...]
 Share = tuple[Float, float, Gains]
 Account = dict[Cause, Share]
 
-_NO_CHANGE = 1e-9
+# A share's level wavers by less than this where nothing happens to it.
+_NO_CHANGE = 1e-6
 
 
 def regained(gains: Gains, cause: Cause, change: float) -> Gains:
     """A rise is charged to the cause. A fall undoes the latest rises, which then did no harm."""
-    if change > _NO_CHANGE:
+    if change > 0:
         for k, (earlier, digits) in enumerate(gains):
             if earlier == cause:
                 return (*gains[:k], *gains[k + 1 :], (cause, digits + change))
         return (*gains, (cause, change))
-    while gains and change < -_NO_CHANGE:
+    while gains and change < 0:
         latest, digits = gains[-1]
         change += digits
         gains = (*gains[:-1], (latest, change)) if change > 0 else gains[:-1]
@@ -76,12 +77,10 @@ class Bookkeeper:
     def __init__(self, bits: int, unit: Any) -> None:
         """`unit` is the relative size of one rounding, a rational."""
         self.context = gmpy2.context(precision=bits)
-        self.unit = self.context.div(unit.numerator, unit.denominator)
+        self._unit_level = log10(self.context.div(unit.numerator, unit.denominator))
 
-    def level(self, error: Float, one_rounding: Float) -> float:
-        ratio = self.context.div(error, one_rounding)
-        size = abs(float(ratio))
-        return math.log10(size) if 1e-300 < size < 1e300 else log10(ratio)
+    def level(self, error: Float, size: Float) -> float:
+        return log10(error) - log10(size) - self._unit_level
 
     def carried(
         self,
@@ -94,30 +93,34 @@ class Bookkeeper:
 
         A slope of None is 1. `cause` answers for what grows, and `rounding` is the new error.
         """
-        context = self.context
+        add, multiply = self.context.add, self.context.mul
         merged: Account = {}
         for account, slope in incoming:
+            if slope is None and not merged:
+                merged = account.copy()
+                continue
             for source, share in account.items():
-                error = share[0] if slope is None else context.mul(share[0], slope)
+                error = share[0] if slope is None else multiply(share[0], slope)
                 if (other := merged.get(source)) is not None:
-                    share = other if gmpy2.cmp_abs(other[0], error) >= 0 else share
-                    error = context.add(other[0], error)
+                    share = other if cmp_abs(other[0], error) >= 0 else share
+                    error = add(other[0], error)
                 merged[source] = error, share[1], share[2]
 
-        one_rounding = context.mul(size, self.unit)
+        base = log10(size) + self._unit_level if size else None
         result: Account = {}
         for source, (error, before, gains) in merged.items():
             if error:
-                level = self.level(error, one_rounding) if size else before
-                if gains or level > before:
-                    gains = regained(gains, cause, level - before)
+                level = before if base is None else log10(error) - base
+                change = level - before
+                if change > _NO_CHANGE or (gains and change < -_NO_CHANGE):
+                    gains = regained(gains, cause, change)
                 result[source] = error, level, gains
         if rounding:
             source, error = rounding
             gains = ()
             if (other := result.pop(source, None)) is not None:
-                gains = other[2] if gmpy2.cmp_abs(other[0], error) >= 0 else ()
-                error = context.add(other[0], error)
+                gains = other[2] if cmp_abs(other[0], error) >= 0 else ()
+                error = add(other[0], error)
             if error:
-                result[source] = error, self.level(error, one_rounding) if size else 0.0, gains
+                result[source] = error, 0.0 if base is None else log10(error) - base, gains
         return result

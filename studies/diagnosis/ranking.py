@@ -21,7 +21,7 @@ from studies.diagnosis.traced import Traced, Tracer
 from studies.diagnosis.tracing import TracingArithmetic, TracingEngine
 from studies.stored import precision_in_bits
 from studies.truth.calls import Call, Outcome, prepare, private, warn_of
-from studies.truth.reals import UNKNOWN, Float, nearby
+from studies.truth.reals import Float, nearby
 from studies.truth.results import Part, exact_entries, mapped, numbers_in, parts_of, pieces
 from studies.truth.search import TOO_WIDE, Budget, doubt_about, is_zero, largest, truth_of
 from studies.truth.source import Place, place_of_function
@@ -218,15 +218,16 @@ class _Inquiry:
     def _charge_trace(self, x: Traced, tracer: Tracer, scale: Float, most: float) -> None:
         """No share is charged more than the whole error, as shares may offset each other."""
         levels = dict.fromkeys(x.account, most)
-        if x.account and float not in (type(x.held), type(x.true)) and x.true is not UNKNOWN:
+        if x.account and x.finite:
             context, books = tracer.context, tracer.books
             size = scale if is_zero(x.true) else nearby(x.true, context)
             error = nearby(tracer.reals.subtract(x.held, x.true), context)
-            one_rounding = context.mul(size, books.unit)
-            most = min(most, books.level(error, one_rounding)) if error else 0.0
+            most = min(most, books.level(error, size)) if error else 0.0
             if most < FEWEST_DIGITS:
                 return
-            levels = {s: books.level(share[0], one_rounding) for s, share in x.account.items()}
+            # As in the account: a wrong, huge value does not make its last rounding a culprit.
+            size = max(context.abs(size), context.abs(nearby(x.held, context)))
+            levels = {s: books.level(share[0], size) for s, share in x.account.items()}
         for source, level in sorted(levels.items(), key=lambda item: -item[1]):
             if level < FEWEST_DIGITS:
                 break

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-import gmpy2
-from gmpy2 import mpq
+from gmpy2 import cmp_abs, mpfr, mpq
 
 from emulators import Arithmetic, FloatArithmetic
 from emulators.engines.engine import Element
@@ -18,18 +17,20 @@ from studies.truth.source import Place
 
 # An addend this much smaller than the other loses more than a digit of its own in the sum.
 _ABSORBED = 16
-_SUMS = (Op.ADD, Op.SUBTRACT, Op.FMA)
+_MINUS_ONE = mpfr(-1, 2)
+_COARSE = math.log10(4)
 
 
 class Traced:
     """`number` is the arithmetic's own element, and `held` its exact value. `true` is what the
-    same operations give without rounding.
+    same operations give without rounding. The two are one object where there is no error.
     """
 
-    __slots__ = ("account", "held", "number", "true")
+    __slots__ = ("account", "finite", "held", "number", "true")
 
     def __init__(self, number: Element, held: Real, true: Real, account: Account) -> None:
         self.number, self.held, self.true, self.account = number, held, true, account
+        self.finite = not (type(held) is float or type(true) is float or true is UNKNOWN)
 
 
 class Step:
@@ -45,28 +46,39 @@ class Step:
     ) -> None:
         self.tracer, self.place, self.meaning, self.op = tracer, place, meaning, op
         self.enlarging, self.rounding = Cause(place, kind), Cause(place, Kind.ROUNDING)
+        self.adds, self.absorbing = op in (Op.ADD, Op.SUBTRACT), Cause(place, Kind.ABSORPTION)
 
     def result(self, number: Element, held: Real, operands: Sequence[Traced]) -> Traced:
         """The trace of the `number` that the arithmetic gave for these operands."""
-        tracer = self.tracer
-        reals, context = tracer.reals, tracer.context
-        true = self.meaning(*[x.true for x in operands])
-        inexact = [x for x in operands if x.held is not x.true]
-        unrounded = self.meaning(*[x.held for x in operands]) if inexact else true
-        for v in (held, true, unrounded, *[x.held for x in inexact], *[x.true for x in inexact]):
-            if type(v) is float or v is UNKNOWN:
-                return Traced(number, held, true, self._broken(held, true, unrounded, operands))
+        tracer, x, y = self.tracer, operands[0], operands[-1]
+        if len(operands) == 2:  # by far the most common, and worth its own lines
+            true, finite = self.meaning(x.true, y.true), x.finite and y.finite
+            clean = x.held is x.true and y.held is y.true
+            unrounded = true if clean else self.meaning(x.held, y.held)
+        else:
+            true, finite = (
+                self.meaning(*[v.true for v in operands]),
+                all(v.finite for v in operands),
+            )
+            clean = all(v.held is v.true for v in operands)
+            unrounded = true if clean else self.meaning(*[v.held for v in operands])
+        result = Traced(number, held, true, {})
+        if not (finite and result.finite) or type(unrounded) is float or unrounded is UNKNOWN:
+            result.account = self._broken(held, true, unrounded, operands)
+            return result
 
-        rounding = None
-        if not is_zero(error := reals.subtract(held, unrounded)):
-            rounding = self._source(unrounded, error, operands), nearby(error, context)
-        elif not inexact and type(true) is mpq:
-            return Traced(number, held, held, {})
-        near, size = nearby(true, context), nearby(held, context)
-        slopes = self._slopes(operands, true, near, unrounded) if inexact else []
-        size = near if gmpy2.cmp_abs(near, size) > 0 else size
-        account = tracer.books.carried(slopes, size, self.enlarging, rounding)
-        return Traced(number, held, true, account)
+        context, rounding = tracer.context, None
+        size, near = nearby(held, context), nearby(true, context)
+        if not is_zero(error := tracer.reals.subtract(held, unrounded)):
+            error = nearby(error, context)
+            rounding = self._source(context.sub(size, error), error, x, y), error
+        elif clean and type(true) is mpq:
+            result.true = held
+            return result
+        slopes = () if clean else self._slopes(operands, true, near, unrounded)
+        size = near if cmp_abs(near, size) > 0 else size
+        result.account = tracer.books.carried(slopes, size, self.enlarging, rounding)
+        return result
 
     def _slopes(
         self, operands: Sequence[Traced], true: Real, near: Float, unrounded: Real
@@ -76,7 +88,7 @@ class Step:
         if self.op is Op.ADD:
             return [(x.account, None), (y.account, None)]
         if self.op is Op.SUBTRACT:
-            return [(x.account, None), (y.account, -1)]
+            return [(x.account, None), (y.account, _MINUS_ONE)]
         if self.op is Op.MULTIPLY:
             pairs = ((x.account, y.held), (y.account, x.true))
             return [(account, nearby(other, context)) for account, other in pairs if account]
@@ -97,15 +109,20 @@ class Step:
             before = after
         return slopes
 
-    def _source(self, unrounded: Real, error: Real, operands: Sequence[Traced]) -> Cause:
-        if kind := self.tracer.out_of_range(unrounded, error, self.op in _SUMS):
-            return Cause(self.place, kind)
-        if self.op is Op.ADD or self.op is Op.SUBTRACT:
-            x, y = operands[0].held, operands[1].held
-            if type(x) is type(y) is mpq:
-                x, y = abs(x), abs(y)
-                if x * _ABSORBED < y or y * _ABSORBED < x:
-                    return Cause(self.place, Kind.ABSORPTION)
+    def _source(self, unrounded: Float, error: Float, x: Traced, y: Traced) -> Cause:
+        tracer = self.tracer
+        if cmp_abs(unrounded, tracer.largest) > 0:
+            return Cause(self.place, Kind.OVERFLOW)
+        if tracer.smallest is not None:
+            if cmp_abs(unrounded, tracer.smallest) < 0:
+                return Cause(self.place, Kind.UNDERFLOW)
+        elif not self.adds and tracer.books.level(error, unrounded) > _COARSE:
+            # A user's arithmetic names no smallest number, but underflow is a coarse rounding.
+            return Cause(self.place, Kind.UNDERFLOW)
+        if self.adds and type(x.held) is type(y.held) is mpq:
+            a, b = abs(x.held), abs(y.held)
+            if a * _ABSORBED < b or b * _ABSORBED < a:
+                return self.absorbing
         return self.rounding
 
     def _broken(
@@ -120,6 +137,8 @@ class Step:
             if float in (type(x.held), type(x.true)):
                 inherited |= x.account
         lead = leading(x.account for x in operands)
+        if not inherited and any(type(x.held) is float for x in operands) and lead:
+            inherited = {lead[0]: lead[1]}  # the infinity was meant, as in min(inf, x)
         if not inherited:
             overflow = type(held) is float and type(unrounded) is not float
             misled = lead and lead[1][1] > tracer.held - 1 and not tracer.is_huge(true)
@@ -159,15 +178,3 @@ class Tracer:
 
     def is_huge(self, x: Real) -> bool:
         return x is UNKNOWN or bool(self.context.abs(nearby(x, self.context)) > self.largest)
-
-    def out_of_range(self, unrounded: Real, error: Real, in_sum: bool) -> Kind | None:
-        size = self.context.abs(nearby(unrounded, self.context))
-        if size > self.largest:
-            return Kind.OVERFLOW
-        if self.smallest is not None:
-            return Kind.UNDERFLOW if size < self.smallest else None
-        # A user's arithmetic names no smallest number, but underflow shows as a coarse rounding.
-        level = self.books.level(
-            nearby(error, self.context), self.context.mul(size, self.books.unit)
-        )
-        return Kind.UNDERFLOW if level > math.log10(4) and not in_sum else None

@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,6 +28,8 @@ from studies.truth.source import Place, current_place
 
 if TYPE_CHECKING:
     from emulators.functions.function import Function
+
+_CONSTANTS_KEPT = 128
 
 
 class TracingArithmetic(Arithmetic):
@@ -81,6 +83,7 @@ class TracingEngine(ObservingEngine):
         self.rounds = True
         self._meanings = operations_of(self.reals)
         self._operations: dict[tuple[Place, Op, bool], Callable[..., Traced]] = {}
+        self._inexact_constant = lru_cache(_CONSTANTS_KEPT)(self._trace_constant)
         self._value = self.inner.to_double if self.inner.dtype == np.float64 else self.inner.exact
 
     def held(self, number: Element) -> Real:
@@ -151,23 +154,27 @@ class TracingEngine(ObservingEngine):
         return self._taken(self.step(self.reals.absolute), magnitude, element)
 
     def extreme(self, largest: bool, x: Stored, y: Stored) -> Stored:
-        pick = np.maximum if largest else np.minimum
-        numbers: Any = pick(*(wrap(self.inner, self.numbers(v)) for v in (x, y)))
+        pick: Any = np.maximum if largest else np.minimum
+        numbers = pick(*(wrap(self.inner, self.numbers(v)) for v in (x, y)))
         return self.settled(self.step(partial(self.reals.extreme, largest)), numbers.stored, x, y)
 
     # Values in and out
 
     def round(self, value: Exact) -> Traced:
-        constant = self.unrounded(value)
         try:
             number = self.inner.round(value)
         except ArithmeticTrap:
-            self.trapped = self.step(_same).result(None, math.nan, [constant])
+            self.trapped = self.step(_same).result(None, math.nan, [self.unrounded(value)])
             raise
-        held = self.held(number)
-        if order(held, constant.true) == 0:
+        stored = self._value(number)
+        if stored == value:
+            held = real(stored)
             return Traced(number, held, held, {})
-        return self.step(_same).result(number, held, [constant])
+        return self._inexact_constant(current_place(), value, stored, number)
+
+    def _trace_constant(self, place: Place, value: Exact, stored: Exact, number: Element) -> Traced:
+        step = Step(self.tracer, place, _same, None, Kind.MAGNIFICATION)
+        return step.result(number, real(stored), [self.unrounded(value)])
 
     def unrounded(self, value: Exact) -> Traced:
         exact = real(value)

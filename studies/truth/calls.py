@@ -45,7 +45,9 @@ class Outcome:
     def failure(self) -> str | None:
         if isinstance(self.error, OutOfTime):
             return f"still running{self.where} when its time was up"
-        return self.error and f"{type(self.error).__name__}{self.where}: {self.error}"
+        if self.error is None:
+            return None
+        return f"{type(self.error).__name__}{self.where}: {self.error}"
 
 
 @dataclass(frozen=True)

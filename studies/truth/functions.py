@@ -207,7 +207,7 @@ def _to_decimals(reals: Reals, x: Real, places: Real) -> Real:
 
 
 FUNCTIONS: dict[str, Callable[..., Real]] = {
-    **{name: _monotonic(name) for name in ("exp2", "exp10", "expm1", "sinh", "tanh")},
+    **{name: _monotonic(name) for name in ("exp2", "expm1", "sinh", "tanh")},
     **{name: _monotonic(name, ZERO) for name in ("log", "log2", "log10")},
     "exp": exp,
     "log1p": log1p,

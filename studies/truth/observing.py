@@ -93,4 +93,4 @@ class _Key:
 
     __lt__, __le__ = _relating(operator.lt), _relating(operator.le)
     __gt__, __ge__ = _relating(operator.gt), _relating(operator.ge)
-    __eq__, __ne__ = _relating(operator.eq), _relating(operator.ne)  # type: ignore[assignment]
+    __eq__, __ne__ = _relating(operator.eq), _relating(operator.ne)

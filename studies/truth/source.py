@@ -52,7 +52,7 @@ def current_place() -> Place:
     while not _is_users(frame.f_code.co_filename) and frame.f_back:
         frame = frame.f_back
     code = frame.f_code
-    return Place(code.co_filename, frame.f_lineno, code.co_name)
+    return tuple.__new__(Place, (code.co_filename, frame.f_lineno, code.co_name))  # twice as fast
 
 
 def place_of_error(error: BaseException) -> Place | None:
