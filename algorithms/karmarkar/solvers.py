@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 from algorithms.karmarkar.scaling import Scaling
 from algorithms.linalg.cholesky import cholesky, solve_cholesky
-from algorithms.linalg.householder import householder
+from algorithms.linalg.householder import householder, staircase_order
 from algorithms.linalg.triangular import solve_lower, solve_upper
 from emulators import Array
 
@@ -50,14 +50,15 @@ class OrthogonalSolver(LinearSolver):
 
     def factor(self, scaling: Scaling) -> None:
         self.scaling = scaling
-        self._qr = householder((scaling.B * scaling.e1).T)
+        self._order = staircase_order(scaling.B.T)  # on an embedded program, a third of the work
+        self._qr = householder((scaling.B * scaling.e1).T[self._order])
 
     def solve(self, r: Array) -> Array:
         return solve_upper(self._qr.R, solve_lower(self._qr.R.T, r))
 
     def project(self, w: Array, Bw: Array) -> tuple[Array, Array]:
         rows = Bw.shape[0]
-        rotated = self._qr.apply_q_transposed(w / self.scaling.e1)
+        rotated = self._qr.apply_q_transposed((w / self.scaling.e1)[self._order])
         z = solve_upper(self._qr.R, rotated[:rows])
         rotated[:rows] = 0  # takes away U(Uᵀw) with no cancellation
-        return z, self.scaling.e1 * self._qr.apply_q(rotated)
+        return z, self.scaling.e1 * self._qr.apply_q(rotated)[self._order.argsort()]

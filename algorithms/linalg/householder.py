@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emulators import Array, add_outer
 
 
 @dataclass(frozen=True)
 class Reflection:
-    """I − βvvᵀ, acting on the rows from `start` on."""
+    """I − βvvᵀ, acting on as many rows as v has, from `start` on."""
 
     start: int
     v: Array
@@ -39,11 +40,16 @@ class QR:
 
 
 def householder(A: Array) -> QR:
-    """Factor a matrix of any shape and rank, without pivoting. Signs are those of LAPACK."""
+    """Factor a matrix of any shape and rank, without pivoting. Signs are those of LAPACK.
+
+    Zeros at the foot of the columns cost nothing, so see `staircase_order` for a sparse matrix.
+    """
     R: Array = np.zeros_like(A[: min(A.shape)])
     reflections = []
-    rest = A
-    for j in range(min(A.shape)):
+    rest, reached = A[:0], 0
+    for j, height in enumerate(_heights(A)):
+        if height > reached:
+            rest, reached = np.concatenate([rest, A[reached:height, j:]]), height
         column, rest = rest[:, 0], rest[:, 1:]
         if np.any(column[1:] != 0):
             reflection, R[j, j] = _onto_first_axis(column, j)
@@ -53,6 +59,20 @@ def householder(A: Array) -> QR:
             R[j, j] = column[0]
         R[j, j + 1 :], rest = rest[0], rest[1:]
     return QR(tuple(reflections), R)
+
+
+def staircase_order(A: Array) -> NDArray[np.intp]:
+    """The rows' numbers, in order of their first nonzero entry."""
+    return np.argsort((A != 0).argmax(axis=1), kind="stable")
+
+
+def _heights(A: Array) -> list[int]:
+    """For each column, the number of rows down to its diagonal or its last nonzero entry."""
+    steps = np.arange(1, min(A.shape) + 1)
+    row_counts = np.arange(1, A.shape[0] + 1)[:, None]
+    lowest = ((A[:, : len(steps)] != 0) * row_counts).max(axis=0, initial=0)
+    heights: list[int] = np.maximum(lowest, steps).tolist()
+    return heights
 
 
 def _onto_first_axis(column: Array, start: int) -> tuple[Reflection, Array]:
@@ -69,5 +89,6 @@ def _onto_first_axis(column: Array, start: int) -> tuple[Reflection, Array]:
 def _reflect_in_turn(reflections: tuple[Reflection, ...], b: Array) -> Array:
     b = b.copy()
     for reflection in reflections:
-        b[reflection.start :] = reflection.reflect(b[reflection.start :])
+        rows = slice(reflection.start, reflection.start + len(reflection.v))
+        b[rows] = reflection.reflect(b[rows])
     return b
