@@ -60,7 +60,7 @@ def _constraints(A: Any, b: Any, kind: str, n: int) -> tuple[Rows, list[Fraction
     shape = (0,) if A is None else _shape(A)
     if shape[:1] != (0,) and (len(shape) != 2 or shape[1] != n):
         raise ValueError(
-            f"A_{kind} has shape {shape}: it must be a matrix with {n} columns, as c has {n} entries"
+            f"A_{kind} has shape {shape}: it must be a matrix with {n} columns, one for each cost"
         )
     count = 0 if b is None else math.prod(_shape(b))
     if count != shape[0]:

@@ -35,7 +35,7 @@ class Judge:
         self.best_iteration = 0
         self.rows: list[Row] = []
         self.at_noise_level = self.stuck = False
-        no_multipliers = [mpq(0)] * len(exact.rows)  # enough where two bounds cross
+        no_multipliers: Vector = [mpq(0)] * len(exact.rows)  # enough where two bounds cross
         self.farkas = no_multipliers if exact.proves_infeasible(no_multipliers) else None
         self.ray: Vector | None = None
         self.point: Vector | None = None

@@ -106,7 +106,7 @@ def _attempt(
         return bool(watch and watch(state)) or done
 
     # The paper's tests for stopping speak of the embedding. The judge's speak of the program.
-    stops = {"exhaustion_test": False, "noise_test": False, "watch": look}
+    stops: dict[str, Any] = {"exhaustion_test": False, "noise_test": False, "watch": look}
     try:
         run = solve(embedded.problem, arithmetic=arithmetic, **options, **stops)
     except Interrupted as interrupted:

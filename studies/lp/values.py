@@ -83,7 +83,7 @@ def decimal_digits(arithmetic: Arithmetic) -> int:
     return precision_in_bits(arithmetic) * 30_103 // 100_000 + 2
 
 
-def nearest_double(value: Fraction | float) -> float:
+def nearest_double(value: Any) -> float:
     try:
         return value if isinstance(value, float) else int(value.numerator) / int(value.denominator)
     except OverflowError:
