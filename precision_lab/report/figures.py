@@ -204,7 +204,14 @@ def _legend(figure: Figure, axes: Axes) -> None:
     handles, labels = axes.get_legend_handles_labels()
     columns = 2 if max(map(len, labels)) > 16 or len(labels) == 4 else 3
     figure.legend(
-        handles, labels, loc="outside lower center", ncols=columns, frameon=False, handlelength=2.8
+        handles,
+        labels,
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+        handlelength=2.8,
+        fontsize=9,
+        columnspacing=1.2,
     )
 
 
@@ -213,8 +220,8 @@ def _style(index: int) -> dict[str, Any]:
     return series(index) | {"markerfacecolor": "none", "markersize": 5}
 
 
-def _label(text: str, width: int = 26) -> str:
-    lines = textwrap.wrap(plain(text).replace(",", ", ").replace(",  ", ", "), width, max_lines=3)
+def _label(text: str, width: int = 30) -> str:
+    lines = textwrap.wrap(re.sub(", ?", ", ", plain(text)), width, max_lines=3)
     label = literal("\n".join(lines))
     return f" {label}" if label.startswith("_") else label  # which Matplotlib would hide
 

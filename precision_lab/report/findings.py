@@ -86,20 +86,21 @@ def _bounds(contents: Contents) -> Iterator[str]:
 def _departures(contents: Contents) -> Iterator[str]:
     parts = []
     for method in contents.methods[:MOST_METHODS]:
-        runs = [
-            r.summary.facts for r in contents.of_method(method) if "departure" in r.summary.facts
-        ]
-        left = [facts for facts in runs if facts["departure"] is not None]
+        runs = [r.summary for r in contents.of_method(method) if "departure" in r.summary.facts]
+        left = [run.facts for run in runs if run.facts["departure"] is not None]
         early = [int(facts["iterations"] or 0) - int(facts["departure"] or 0) for facts in left]
-        if runs:
-            steps = counted(median_low(early), "iteration") if early else None
-            when = f" (in the median, {steps} before the end)" if steps else ""
-            parts.append(f"{len(left):,} of {counted(len(runs), 'run')} of {method}{when}")
+        last = [error for run in runs if (error := run.measures["path_error"]) is not None]
+        if left:
+            steps = median_low(early)
+            when = f"{counted(steps, 'iteration')} before the end" if steps else "at the end"
+            parts.append(
+                f"{method} in {len(left):,} of {counted(len(runs), 'run')}, typically {when}"
+            )
+        elif last:
+            parts.append(f"{method} never, ending within a relative {scientific(max(last))} of it")
     if parts:
-        yield (
-            f"A run leaves the true path when an entry of x is wrong by {DEPARTURE:.0%}. "
-            f"That happens in {listed(parts, MOST_METHODS)}."
-        )
+        leaving = f"Leaving the true path, by {DEPARTURE:.0%} in some entry of x"
+        yield f"{leaving}: {'; '.join(parts)}."
 
 
 def _audits(contents: Contents) -> Iterator[str]:

@@ -105,7 +105,7 @@ def fit_slopes(records: Iterable[Record]) -> Fits:
     for record in records:
         key, summary = record.key, record.summary
         by_measure = fits.setdefault(key.method, {})
-        if not summary.measures:
+        if not summary.measures.keys() & MEASURES:
             unmeasured.setdefault(key.method, []).append(LeftOut(key, summary.unfit or "no result"))
         for measure in filter(summary.measures.__contains__, MEASURES):
             fit = by_measure.setdefault(measure, Fit())

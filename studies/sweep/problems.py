@@ -48,29 +48,12 @@ class PaperForm(Subject):
             answer = case.method.function(problem, case.arithmetic)
             if not isinstance(answer, Run):
                 return _measure_point(problem, answer)
-            run, rows, facts = answer, answer.trace.rows(), dict[str, Any]()
-        else:
-            iterates, options = Iterates(), case.method.options
-            audit = AUDIT_ARGUMENT[case.audit]
-            run = solve(
-                problem, arithmetic=case.arithmetic, audit=audit, watch=iterates.keep, **options
-            )
-            rows, facts = follow(run, iterates, case, shared)
-
-        x, (m, n) = run.x.exact(), problem.shape
-        bound: Any = rows[-1]["bound"] if rows else None
-        summary = Summary(
-            str(run.stop),
-            run.stop.reason,
-            {"m": m, "n": n, "iterations": run.iterations} | facts,
-            _errors(problem, x) | {"bound": bound},
-            run.audit,
-        )
-        if run.stop not in _PRECISION_STOPS:
-            summary.unfit = run.stop.reason
-        elif not run.iterations:
-            summary.unfit = NO_STEP
-        return summary, details_to_json(x, rows)
+            return _summary(problem, answer), details_to_json(answer.x.exact(), answer.trace.rows())
+        iterates, options = Iterates(), case.method.options | {"audit": AUDIT_ARGUMENT[case.audit]}
+        run = solve(problem, arithmetic=case.arithmetic, watch=iterates.keep, **options)
+        summary = _summary(problem, run)
+        rows = follow(run, iterates, case, shared, summary)
+        return summary, details_to_json(run.x.exact(), rows)
 
 
 @dataclass
@@ -125,6 +108,19 @@ def require_arguments(function: Callable[..., Any], label: str, *names: str, **n
         raise ValueError(
             f"{label} is called as {label}({', '.join(names)}), but: {error}"
         ) from None
+
+
+def _summary(problem: Problem, run: Run) -> Summary:
+    m, n = problem.shape
+    bound: Any = run.trace.wide("bound")[-1] if run.trace else None
+    measures = _errors(problem, run.x.exact()) | {"bound": bound}
+    facts: dict[str, int | str | None] = {"m": m, "n": n, "iterations": run.iterations}
+    summary = Summary(str(run.stop), run.stop.reason, facts, measures, run.audit)
+    if run.stop not in _PRECISION_STOPS:
+        summary.unfit = run.stop.reason
+    elif not run.iterations:
+        summary.unfit = NO_STEP
+    return summary
 
 
 def _measure_point(problem: Problem, answer: Any) -> Outcome:

@@ -35,6 +35,12 @@ class Program(Subject):
     path: str | None = None
     relax: bool = False
 
+    def __post_init__(self) -> None:
+        try:
+            lp.embed(self.program)
+        except ValueError as error:  # too large
+            raise ValueError(f"{self.name}: {error}") from None
+
     def check(self, method: Method) -> None:
         if method.function:
             raise ValueError(
@@ -69,13 +75,13 @@ class Program(Subject):
             **case.method.options,
         )
         truth = shared.get(self.needs(case)[0], lambda: self._truth(case.arithmetic))
-        rows, departure = follow(result.run, iterates, case, shared)
         m, n = self.program.shape
-        facts = {"m": m, "n": n, "iterations": result.run.iterations} | departure
-        summary = Summary(str(result.status), result.message, facts, audit=result.run.audit)
+        summary = Summary(str(result.status), result.message, audit=result.run.audit)
+        summary.facts = {"m": m, "n": n, "iterations": result.run.iterations}
         if result.fun is not None:
             summary.facts["best_iteration"] = result.iteration
             summary.measures = _errors(result, truth)
+        rows = follow(result.run, iterates, case, shared, summary)
         if truth.lacking:
             summary.unfit = truth.lacking
         elif result.status not in (lp.Status.OPTIMAL, lp.Status.PRECISION_EXHAUSTED):

@@ -12,7 +12,7 @@ from studies.sweep.record import Record
 # Columns that are not named here follow, in the order in which they first appear.
 _FIRST = (
     *("title", "problem", "seed", "method", "arithmetic", "bits", "eps1", "stop", "iterations"),
-    *MEASURES,
+    *("iteration", *MEASURES),
 )
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
@@ -15,6 +14,7 @@ from studies.exact.wide import wide, wide_root
 from studies.solve import Run, solve
 from studies.stored import precision_in_bits
 from studies.sweep.case import Case, Shared
+from studies.sweep.record import Summary
 from studies.trace import Row
 
 # A run has left the path once an entry of x is wrong by this share of its true value.
@@ -51,27 +51,29 @@ class _Path:
 
 
 def follow(
-    run: Run, iterates: Sequence[Array], case: Case, shared: Shared
-) -> tuple[list[Row], dict[str, Any]]:
-    """The run's trace with its distance from the true path, and the facts of its departure."""
+    run: Run, iterates: Sequence[Array], case: Case, shared: Shared, summary: Summary
+) -> list[Row]:
+    """The run's trace with its distance from the true path. Notes its departure in the summary."""
     rows = run.trace.rows()
     if not (keys := path_keys(case)):
-        return rows, {}
+        return rows
     bits = reference_bits(case.arithmetic)
     path = shared.get(
         keys[0],
         lambda: _true_path(run, bits, len(rows)),
         enough=lambda path: path.ended or len(path.points) >= len(rows),
     )
-    departure = None
+    departure = last = None
     for k, row in enumerate(rows):
-        row["path_distance"] = row["path_error"] = None
+        distance = last = None
         if k < len(path.points):
-            distance, error = _deviation(Rationals.of(iterates[k]), path.points[k])
-            row["path_distance"], row["path_error"] = distance, error
-            if departure is None and error > DEPARTURE:
+            distance, last = _deviation(Rationals.of(iterates[k]), path.points[k])
+            if departure is None and last > DEPARTURE:
                 departure = k
-    return rows, {"departure": departure, "reference_bits": bits}
+        row |= {"path_distance": distance, "path_error": last}
+    summary.facts |= {"departure": departure, "reference_bits": bits}
+    summary.measures["path_error"] = last
+    return rows
 
 
 def _true_path(run: Run, bits: int, length: int) -> _Path:
@@ -85,4 +87,4 @@ def _deviation(x: Rationals, true: Rationals) -> tuple[Decimal, Decimal]:
     """‖x − x̂‖, and the largest |xᵢ − x̂ᵢ|/x̂ᵢ. Every x̂ᵢ is positive."""
     difference = x - true
     worst = max(map(mpq, np.abs(difference.integers), true.integers))
-    return wide_root(difference.squared_norm()), wide(worst * difference.scale / true.scale)
+    return wide_root(difference.squared_norm()), wide(worst * abs(difference.scale) / true.scale)
