@@ -173,7 +173,9 @@ def _alignment_lines(alignment: Alignment, step: Step) -> Iterator[Line]:
 
 
 def _aligned(row: Aligned) -> str:
-    return f"{'-' if row.negative else '+'}{row.carry}.{shortened(row.digits)}[{row.guard}]{row.lost}"
+    return (
+        f"{'-' if row.negative else '+'}{row.carry}.{shortened(row.digits)}[{row.guard}]{row.lost}"
+    )
 
 
 def _record(step: Step) -> dict[str, Any]:

@@ -39,9 +39,9 @@ class Lesson:
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write a .html page or a .ipynb notebook."""
-        write = writer(Path(path), overwrite)
+        content = writer(Path(path), overwrite)(self).encode()
         with open(path, "wb" if overwrite else "xb") as file:
-            file.write(write(self).encode())
+            file.write(content)
 
     def __repr__(self) -> str:
         return forms.text(self)
@@ -55,6 +55,8 @@ def writer(path: Path, overwrite: bool) -> Callable[[Lesson], str]:
     writers = {".html": Lesson.to_html, ".htm": Lesson.to_html, ".ipynb": Lesson.to_notebook}
     if path.suffix.lower() not in writers:
         raise ValueError(f"cannot tell what to write to {path}: end its name in .html or .ipynb")
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"there is no folder {path.parent} to write {path.name} in")
     if path.exists() and not overwrite:
         raise FileExistsError(f"{path} exists: choose another name, or ask to overwrite it")
     return writers[path.suffix.lower()]

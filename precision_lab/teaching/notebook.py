@@ -71,4 +71,9 @@ def _outputs(block: Block, run: int) -> Iterator[dict[str, Any]]:
             data["image/png"] = b64encode(block.value._repr_png_()).decode()
         if hasattr(block.value, "_repr_html_"):
             data["text/html"] = block.value._repr_html_()
-        yield {"output_type": "execute_result", "execution_count": run, "data": data, "metadata": {}}
+        yield {
+            "output_type": "execute_result",
+            "execution_count": run,
+            "data": data,
+            "metadata": {},
+        }

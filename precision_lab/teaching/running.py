@@ -1,10 +1,8 @@
 """Runs a lesson's cells, as Jupyter would, and words its text from their results."""
 
 import ast
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import partial
 from io import StringIO
 from typing import Any
@@ -14,7 +12,7 @@ from jinja2 import Environment, StrictUndefined
 from emulators import FloatArithmetic
 from studies.lessons import Source, wording
 
-_TEMPLATES = Environment(undefined=StrictUndefined)
+_TEMPLATES = Environment(undefined=StrictUndefined, trim_blocks=True)
 _TEMPLATES.filters.update(wording.FILTERS)
 
 
@@ -29,7 +27,9 @@ class Block:
 def obstacle(source: Source, arithmetic: FloatArithmetic) -> str:
     """Why the lesson cannot run in this arithmetic. Empty if it can."""
     reasons = (
-        _filled(text, wording.facts(arithmetic)) for kind, text in source.pieces if kind == "obstacle"
+        _filled(text, wording.facts(arithmetic))
+        for kind, text in source.pieces
+        if kind == "obstacle"
     )
     return wording.too_long(arithmetic) or " ".join(" ".join(reasons).split())
 
@@ -44,7 +44,7 @@ def run(
 
     The only code that runs is the package's own, with a spec that has been parsed.
     """
-    notes = wording.facts(arithmetic) | {"math": math, "Fraction": Fraction}
+    notes = wording.facts(arithmetic)
     cells = 0
     for kind, text in source.pieces:
         known = notes | variables

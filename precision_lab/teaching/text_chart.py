@@ -70,6 +70,6 @@ def _tick(position: float, logarithmic: bool) -> str:
     if not logarithmic:
         return f"{position:.4g}"
     if -3 <= position < 4:
-        return f"{float(f'{10**position:.2g}'):g}"
-    mantissa, carry = f"{10 ** (position % 1):.0e}".split("e")
+        return f"{10**position:.{4 if position >= 2 else 2}g}"
+    mantissa, carry = f"{10 ** (position % 1):.1e}".split("e")
     return f"{mantissa}e{math.floor(position) + int(carry)}"

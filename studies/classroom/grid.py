@@ -39,6 +39,8 @@ class Cut:
 
 
 def floating(spec: str | Arithmetic) -> FloatArithmetic:
+    if isinstance(spec, str) and len(emulators.split_specs(spec)) > 1:
+        raise ValueError(f"{spec!r:.60} is a list: name one arithmetic")
     arithmetic = emulators.arithmetic(spec)
     if not isinstance(arithmetic, FloatArithmetic):
         raise ValueError(f"{arithmetic} has no digits to show: use a format such as half")

@@ -1,4 +1,4 @@
-"""The lessons' sources: one Markdown file each, in this folder.
+"""The lessons' sources: one template of Markdown each, in this folder.
 
 A source starts with the lines `title:`, `arithmetic:` (its default) and `question:`. The rest is:
 
@@ -55,7 +55,7 @@ def source(name: str) -> Source:
         meant = get_close_matches(key[:40], NAMES, n=1)
         mend = f"did you mean {meant[0]!r}?" if meant else f"choose from {', '.join(NAMES)}"
         raise ValueError(f"unknown lesson {name!r:.40}: {mend}")
-    head, body = (files(__name__) / f"{key}.md").read_text("utf-8").split("\n\n", 1)
+    head, body = (files(__name__) / f"{key}.md.jinja").read_text("utf-8").split("\n\n", 1)
     facts = dict(line.split(": ", 1) for line in head.splitlines())
     return Source(key, facts["title"], facts["arithmetic"], facts["question"], _pieces(body))
 

@@ -11,7 +11,7 @@ from emulators.rounding import Rounding
 from emulators.values import Exact, exact_value
 from studies.classroom import grid, numerals
 
-# Cells print through doubles, which must hold ε₁ and its square.
+# Cells print through doubles, and some experiments take a step for every bit.
 MAX_BITS = 256
 LEAST_GAPS = 4  # between 1 and 2
 
@@ -20,7 +20,9 @@ def facts(arithmetic: FloatArithmetic) -> dict[str, Any]:
     format, rounding = arithmetic.format, arithmetic.rounding
     nearest = rounding in (Rounding.NEAREST, Rounding.NEAREST_AWAY)
     return {
+        "math": math,
         "spec": str(arithmetic),
+        "spec_without_options": arithmetic.name,
         "format": format,
         "radix": format.radix,
         "radix_name": numerals.RADIX_NAMES[format.radix],
@@ -31,7 +33,6 @@ def facts(arithmetic: FloatArithmetic) -> dict[str, Any]:
         "eps": format.eps1,
         "unit": format.eps1 / 2 if nearest else format.eps1,  # bounds one rounding's error
         "bits": round(format.bits),
-        "decimals": (format.digits - 1) * math.log10(format.radix),
         "cramped": _cramped(arithmetic),
     }
 
