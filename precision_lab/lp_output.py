@@ -9,7 +9,7 @@ from studies.lp import LPResult, Status
 from studies.lp.values import Values
 
 HEADINGS = {
-    "objective": "θ",
+    "objective": "embedded",
     "residual": "‖Ax‖",
     "passes": "passes",
     "primal_residual": "primal",

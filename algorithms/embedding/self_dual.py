@@ -83,7 +83,9 @@ class SelfDual:
         A[np.arange(N), N + np.arange(N)] = Fraction(-1)
         A[theta, -1] = Fraction(N)
         objective = np.full(2 * N + 1, _ZERO, dtype=object)
-        objective[theta] = Fraction(1)
+        # A power of two changes no iterate. This one starts the objective between 8 and 16, so
+        # that ‖c_p‖² does not underflow at once in a format as narrow as half.
+        objective[theta] = Fraction(8 * 2 ** (2 * N + 1).bit_length())
         return A, objective
 
     def parts(self, point: Sequence[mpq]) -> Parts:
