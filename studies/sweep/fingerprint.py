@@ -7,11 +7,9 @@ run with line numbers, the order of sets and which objects happen to be shared.
 import copyreg
 import dis
 import hashlib
-import site
 import sys
-import sysconfig
 from collections.abc import Iterator
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 from typing import Any
@@ -19,8 +17,8 @@ from typing import Any
 import numpy as np
 
 from emulators import Array, FloatArithmetic
+from studies.sweep.user_code import OUR_PACKAGES, is_installed, is_library
 
-_OUR_PACKAGES = ("precision_lab", "studies", "algorithms", "emulators")
 # What Python adds to a class for its own use, some of it only once the class has been pickled.
 _BOOKKEEPING = {
     *("__dict__", "__weakref__", "__doc__", "__module__", "__slotnames__", "_abc_impl"),
@@ -110,7 +108,7 @@ class _Walk:
 
 def _function_parts(function: FunctionType) -> Iterator[Any]:
     # By its globals, since a library's decorator gives its wrapper the user's __module__.
-    if _is_library(function.__globals__.get("__name__")):
+    if is_library(function.__globals__.get("__name__")):
         yield from (function.__module__, function.__qualname__)
         yield [cell for cell in _cells(function) if callable(cell) or np.isscalar(cell)]
         return
@@ -124,7 +122,7 @@ def _function_parts(function: FunctionType) -> Iterator[Any]:
     names = dict.fromkeys(i.argval for i in instructions if i.opcode in dis.hasname)
     modules = [value for value in (*cells, *used.values()) if isinstance(value, ModuleType)]
     for module in modules:  # grows as submodules turn up
-        if not _is_library(module.__name__):
+        if not is_library(module.__name__):
             members = {name: vars(module)[name] for name in names if name in vars(module)}
             modules += [v for v in members.values() if type(v) is ModuleType and v not in modules]
             yield members
@@ -134,13 +132,13 @@ def _function_parts(function: FunctionType) -> Iterator[Any]:
 
 def _source_of(module: str) -> bytes | None:
     """The text of a user's module that a function imports only when it runs."""
-    if not module or module.partition(".")[0] in _OUR_PACKAGES:
+    if not module or module.partition(".")[0] in OUR_PACKAGES:
         return None
     for folder in sys.path:
         stem = Path(folder, *module.split("."))
         for path in (stem / "__init__.py", stem.with_suffix(".py")):
             if path.is_file():
-                return None if _is_installed(str(path)) else path.read_bytes()
+                return None if is_installed(str(path)) else path.read_bytes()
     return None
 
 
@@ -163,7 +161,7 @@ def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
 
 def _class_parts(kind: type) -> Iterator[Any]:
     yield kind.__qualname__
-    if _is_library(kind.__module__):
+    if is_library(kind.__module__):
         yield kind.__module__
     else:
         yield kind.__bases__
@@ -184,18 +182,3 @@ def _state(value: Any) -> Iterator[Any]:
     else:
         yield from reduced[:3]
         yield [list(items or ()) for items in reduced[3:5]]
-
-
-def _is_library(name: str | None) -> bool:
-    if name is None or name == "__main__":
-        return False
-    if name.partition(".")[0] in (*_OUR_PACKAGES, *sys.builtin_module_names):
-        return True
-    path = getattr(sys.modules.get(name), "__file__", None)
-    return path is not None and _is_installed(path)
-
-
-@cache
-def _is_installed(path: str) -> bool:
-    folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-    return any(Path(path).resolve().is_relative_to(Path(folder).resolve()) for folder in folders)

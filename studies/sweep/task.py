@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from functools import cache
 from importlib import metadata
 
-import cloudpickle
-
-from emulators import use_threads
+from emulators import FloatArithmetic, use_threads
 from studies.sweep.case import Case, Outcome, Shared
 from studies.sweep.record import CRASHED, RAISED, Summary, details_to_json
+from studies.sweep.user_code import pickle_with_code
 
 MAX_REASON = 300
 
@@ -23,8 +22,10 @@ class Reply:
 
 def pack(case: Case, known: dict[str, bytes]) -> bytes:
     """Each case unpacks its own copy of its function and arithmetic, so each starts afresh."""
+    ours = not case.method.function and isinstance(case.arithmetic, FloatArithmetic)
     try:
-        return pickle.dumps((_release(), cloudpickle.dumps(case), known))
+        packed = pickle.dumps(case) if ours else pickle_with_code(case)
+        return pickle.dumps((_release(), packed, known))
     except Exception as error:
         raise ValueError(f"{case.key} cannot be sent to a worker: {describe(error)}") from error
 

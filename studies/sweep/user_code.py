@@ -1,0 +1,73 @@
+"""Telling a user's own code from installed libraries, and sending it to a worker."""
+
+import functools
+import site
+import sys
+import sysconfig
+import threading
+from contextlib import ExitStack, suppress
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+OUR_PACKAGES = ("precision_lab", "studies", "algorithms", "emulators")
+
+_CACHED_FUNCTION = type(functools.cache(abs))
+_registry_lock = threading.Lock()
+
+
+def is_library(name: str | None) -> bool:
+    """Whether the module of this name is ours, Python's or an installed one."""
+    if name is None or name == "__main__":
+        return False
+    if name.partition(".")[0] in OUR_PACKAGES or name in sys.builtin_module_names:
+        return True
+    path = _file_of(name)
+    return path is not None and is_installed(path)
+
+
+@functools.cache
+def is_installed(path: str) -> bool:
+    folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
+    return any(Path(path).resolve().is_relative_to(Path(folder).resolve()) for folder in folders)
+
+
+def pickle_with_code(value: object) -> bytes:
+    """The user's modules go as they are in memory: on disk they may differ, or be out of reach."""
+    with _registry_lock, ExitStack() as registered, suppress(Exception):
+        already = cloudpickle.list_registry_pickle_by_value()
+        for name, module in list(sys.modules.items()):
+            users = (_file_of(name) or "").endswith(".py") and not is_library(name)
+            if users and module.__name__ == name and name not in already:
+                cloudpickle.register_pickle_by_value(module)
+                registered.callback(cloudpickle.unregister_pickle_by_value, module)
+        return _pickled(value)
+    return _pickled(value)  # a module holds something like an open file, so the worker imports it
+
+
+def _file_of(name: str) -> str | None:
+    # Not by getattr, which would wake a module that loads lazily.
+    with suppress(AttributeError, KeyError):
+        path = object.__getattribute__(sys.modules[name], "__dict__")["__file__"]
+        return path if isinstance(path, str) else None
+    return None
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: Any) -> Any:
+        # Pickle would send only its name, which a worker cannot find in a script or a notebook.
+        if type(value) is _CACHED_FUNCTION and not is_library(value.__module__):
+            return _cached, (value.__wrapped__, value.cache_parameters())
+        return super().reducer_override(value)
+
+
+def _pickled(value: object) -> bytes:
+    file = BytesIO()
+    _Pickler(file).dump(value)
+    return file.getvalue()
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
