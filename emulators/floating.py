@@ -16,6 +16,7 @@ from emulators.engines.engine import Element
 from emulators.engines.plain import PlainEngine
 from emulators.formats import Format
 from emulators.number import FINITE
+from emulators.pickles import reduce_arithmetic
 from emulators.rounding import Rounding
 from emulators.stream import Stream
 from emulators.sums import Accumulator, ExtendedSums
@@ -55,6 +56,9 @@ class FloatArithmetic(Arithmetic):
 
     def __repr__(self) -> str:
         return f"arithmetic({str(self)!r})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduce_arithmetic(self)
 
     @cached_property
     def eps1(self) -> Fraction:

@@ -14,10 +14,9 @@ from gmpy2 import mpq, mpz
 from emulators.engines.engine import Element, Engine, Stored
 from emulators.engines.plain import PlainEngine
 from emulators.flags import OVERFLOW
-from emulators.functions.function import binary
+from emulators.functions.function import binary, nearest_integer
 from emulators.hooks import Hooks
 from emulators.model import Model
-from emulators.rounding import Rounding
 from emulators.values import MAX_DECIMAL_EXPONENT
 
 MAX_PRECISION = MAX_DECIMAL_EXPONENT
@@ -131,7 +130,7 @@ def _search(value: Any, reads_back: Callable[[Any], bool], most: float) -> _Deci
     def attempt(count: int) -> _Decimal | None:
         unit = mpq(10) ** (leading + 1 - count)
         scaled = magnitude / unit
-        nearest = round(scaled)
+        nearest = nearest_integer(scaled)
         for integer in (nearest, nearest + (1 if scaled > nearest else -1)):
             if reads_back(sign * integer * unit):
                 return _decimal(integer, leading + 1 - count)
@@ -176,7 +175,7 @@ def _significant(engine: Engine, element: Element, count: int) -> _Decimal:
     if not magnitude:
         return _decimal(0, 0)
     place = _leading(magnitude) + 1 - count
-    return _decimal(round(magnitude / mpq(10) ** place), place + shift)
+    return _decimal(nearest_integer(magnitude / mpq(10) ** place), place + shift)
 
 
 def formatted(engine: Engine, element: Element, spec: str) -> str:
@@ -187,9 +186,9 @@ def formatted(engine: Engine, element: Element, spec: str) -> str:
     precision = None if parts["precision"] is None else int(parts["precision"])
     if precision and precision > MAX_PRECISION:
         raise ValueError(f"a precision of {precision} is past the limit of {MAX_PRECISION:,}")
-    kind, special = parts["type"] or "", _special(engine, element)
-    if isinstance(engine, Hooks) or special is not None:
+    if isinstance(engine, Hooks) or _special(engine, element) is not None:
         return format(engine.to_double(element), spec)
+    kind = parts["type"] or ""
     if not kind and precision is None:
         body = shortest(engine, element).lstrip("-")
     else:
@@ -205,7 +204,9 @@ def _body(engine: Engine, element: Element, kind: str, precision: int, point: bo
         return _significant(engine, element, precision + 1).scientific(precision, point)
     if kind in ("f", "%"):
         scale = mpq(10) ** precision * (100 if kind == "%" else 1)
-        text = _decimal(round(abs(mpq(engine.exact(element))) * scale), -precision).fixed(precision)
+        text = _decimal(nearest_integer(abs(mpq(engine.exact(element))) * scale), -precision).fixed(
+            precision
+        )
         return (text if point else text.removesuffix(".")) + kind.strip("f")
     count = max(precision, 1)
     found = _significant(engine, element, count)

@@ -78,6 +78,7 @@ def _log_of_sum(base_two: bool, bits: int, *values: Real) -> Bounds:
         return nans[0], nans[0]
     least, most = sorted(values)
     if gmpy2.is_infinite(least) or gmpy2.is_infinite(most):
+        most = most or mpfr(0)  # log 1 is +0
         return most, most
     down, up = _directed(bits)
 

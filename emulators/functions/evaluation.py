@@ -20,11 +20,51 @@ from emulators.values import MAX_BINARY_EXPONENT, approximate
 # 2^-_SLIVER of the width of an enclosure whose ends round alike.
 _SLIVER = 4096
 
+FEW = 48  # entries: so many are sooner done one by one
+_BLOCK = 8192  # entries at a time, so that the fast path's many temporaries stay in the cache
+
 
 def evaluate(engine: Engine, function: Function, *operands: Stored) -> Stored:
     if len(operands) > 1:
         operands = np.broadcast_arrays(*operands)
-    return one_by_one(engine, function, *operands)
+    total = operands[0].size
+    if (
+        total <= FEW
+        or not isinstance(engine, PlainEngine)
+        or not getattr(engine.arithmetic, "kernels", False)
+    ):
+        return one_by_one(engine, function, *operands)
+    results = np.empty(total, engine.dtype)
+    for first in range(0, total, _BLOCK):
+        block = slice(first, first + _BLOCK)
+        _fill(results[block], engine, function, [x.flat[block] for x in operands])
+    return results.reshape(operands[0].shape)
+
+
+def _fill(results: Stored, engine: PlainEngine, function: Function, operands: list[Stored]) -> None:
+    from emulators.functions.in_bulk import attempt
+
+    if (found := attempt(engine, function, *operands)) is None:
+        results[:] = one_by_one(engine, function, *operands)
+        return
+    settled, rounded = found
+    if engine.stream:  # the entries must draw their random bits in order
+        for run in np.split(np.arange(len(results)), np.flatnonzero(np.diff(settled)) + 1):
+            rest = (x[run] for x in operands)
+            results[run] = rounded(run) if settled[run[0]] else one_by_one(engine, function, *rest)
+        return
+    results[settled] = rounded(settled)
+    if not settled.all():
+        results[~settled] = _each_once(engine, function, [x[~settled] for x in operands])
+
+
+def _each_once(engine: Engine, function: Function, operands: list[Stored]) -> Stored:
+    """What the fast path leaves is mostly the same few operands, such as 0 and 1."""
+    if engine.dtype.hasobject:
+        return one_by_one(engine, function, *operands)
+    images = np.stack(operands, 1).view(f"V{len(operands) * engine.dtype.itemsize}").ravel()
+    _, first, inverse = np.unique(images, return_index=True, return_inverse=True)
+    return one_by_one(engine, function, *(x[first] for x in operands))[inverse]
 
 
 def one_by_one(engine: Engine, function: Function, *operands: Stored) -> Stored:

@@ -85,3 +85,9 @@ def ratio(x: Real) -> Real:
 
 def fraction(x: Real) -> Fraction:
     return Fraction(*map(int, ratio(x).as_integer_ratio()))
+
+
+def nearest_integer(x: Real) -> Any:
+    """Of an mpq, with ties to even. The builtin `round` would obey gmpy2's current context."""
+    whole, rest = divmod(2 * x.numerator + x.denominator, 2 * x.denominator)
+    return whole if rest else whole - whole % 2

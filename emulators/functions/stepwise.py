@@ -8,7 +8,15 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpfr, mpq
 
-from emulators.functions.function import Bounds, Function, Real, is_ordinary, ratio, size
+from emulators.functions.function import (
+    Bounds,
+    Function,
+    Real,
+    is_ordinary,
+    nearest_integer,
+    ratio,
+    size,
+)
 from emulators.values import MAX_DECIMAL_EXPONENT
 
 
@@ -30,7 +38,7 @@ def _to_decimals(x: Real, decimals: Real) -> Real:
     if abs(decimals) > MAX_DECIMAL_EXPONENT:
         raise ValueError(f"decimals is past the limit of ±{MAX_DECIMAL_EXPONENT:,}")
     scale = mpq(10) ** int(decimals)
-    return round(ratio(x) * scale) / scale or _zero(x < 0)
+    return nearest_integer(ratio(x) * scale) / scale or _zero(x < 0)
 
 
 def _division(ufunc: np.ufunc, x: Real, y: Real) -> Real:
@@ -59,7 +67,7 @@ STEPWISE = (
     _exactly("floor", partial(_whole, math.floor)),
     _exactly("ceil", partial(_whole, math.ceil)),
     _exactly("trunc", partial(_whole, math.trunc)),
-    _exactly("rint", partial(_whole, round)),
+    _exactly("rint", partial(_whole, nearest_integer)),
     *(_exactly(f.__name__, partial(_division, f)) for f in (np.fmod, np.mod, np.floor_divide)),
 )
 

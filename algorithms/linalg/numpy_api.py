@@ -1,0 +1,222 @@
+"""`np.linalg` on Arrays. Importing this module registers it."""
+
+import functools
+import math
+import operator
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.lib.array_utils import normalize_axis_tuple
+from numpy.linalg import LinAlgError
+
+from algorithms.linalg import norms
+from algorithms.linalg.cholesky import cholesky as lower_cholesky
+from algorithms.linalg.householder import householder
+from algorithms.linalg.lu import lu
+from algorithms.linalg.singular import default_cutoff, least_squares, rank_of, svd
+from emulators import Array
+from emulators.dispatch import implements
+from emulators.numpy_api.operands import arrays
+
+
+class QRResult(NamedTuple):
+    Q: Array
+    R: Array
+
+
+class SlogdetResult(NamedTuple):
+    sign: Array
+    logabsdet: Array
+
+
+def _each(function: Callable[..., Any], *stacks: Array, square: bool = False) -> Any:
+    """Applies a function of matrices to stacks of them, with broadcasting."""
+    shape = stacks[0].shape
+    if len(shape) < 2 or (square and shape[-1] != shape[-2]):
+        raise LinAlgError(f"expected a {'square ' * square}matrix, not an array of shape {shape}")
+    stack = np.broadcast_shapes(*(x.shape[:-2] for x in stacks))
+    if not stack:
+        return function(*stacks)
+    if not math.prod(stack):
+        raise LinAlgError(f"the stack of shape {stack} holds no matrix")
+    spread = [np.broadcast_to(x, stack + x.shape[-2:]) for x in stacks]
+    results = [function(*(x[at] for x in spread)) for at in np.ndindex(stack)]
+
+    def stacked(parts: Any) -> Any:
+        return np.stack(parts).reshape(stack + np.shape(parts[0]))
+
+    if isinstance(results[0], tuple):
+        return tuple(map(stacked, zip(*results, strict=True)))
+    return stacked(results)
+
+
+def _require_rows(A: Array, b: Array) -> None:
+    if b.ndim != 2 or len(b) != len(A):
+        raise LinAlgError(f"a matrix of shape {A.shape} needs a right-hand side of {len(A)} rows")
+
+
+@implements(np.linalg.solve)
+def solve(a: Any, b: Any) -> Any:
+    def solved(A: Array, B: Array) -> Array:
+        _require_rows(A, B)
+        return lu(A).solve(B)
+
+    a, b = arrays(a, b)
+    if b.ndim == 1:
+        return _each(solved, a, b[:, None], square=True)[..., 0]
+    return _each(solved, a, b, square=True)
+
+
+@implements(np.linalg.inv)
+def inv(a: Array) -> Any:
+    return _each(lambda A: lu(A).solve(A.arithmetic.eye(len(A))), a, square=True)
+
+
+def _signed_pivots(A: Array) -> Any:
+    """Their product is the determinant."""
+    factors = lu(A)
+    pivots = factors.U.diagonal().copy()
+    if factors.swaps % 2:
+        pivots[0] = -pivots[0]
+    return pivots
+
+
+@implements(np.linalg.det)
+def det(a: Array) -> Any:
+    def determinant(A: Array) -> Any:
+        pivots = _signed_pivots(A)
+        return A.arithmetic.array(0) if 0 in pivots else pivots.prod()
+
+    return _each(determinant, a, square=True)
+
+
+@implements(np.linalg.slogdet)
+def slogdet(a: Array) -> SlogdetResult:
+    pivots = _each(_signed_pivots, a, square=True)
+    return SlogdetResult(np.sign(pivots).prod(-1), np.log(abs(pivots)).sum(-1))
+
+
+@implements(np.linalg.cholesky)
+def cholesky(a: Array, *, upper: bool = False) -> Any:
+    return _each((lambda A: lower_cholesky(A.T).T) if upper else lower_cholesky, a, square=True)
+
+
+@implements(np.linalg.qr)
+def qr(a: Array, mode: str = "reduced") -> Any:
+    if mode not in ("reduced", "complete", "r"):
+        raise TypeError(f"numpy.linalg.qr does not take mode={mode!r} on an Array")
+    if mode == "r":
+        return _each(lambda A: householder(A).R, a)
+
+    def factors(A: Array) -> tuple[Array, Array]:
+        reflected, k = householder(A), len(A) if mode == "complete" else min(A.shape)
+        R = A.arithmetic.zeros((k, A.shape[1]))
+        R[: min(A.shape)] = reflected.R
+        return reflected.apply_q(A.arithmetic.array(np.eye(len(A), k))), R
+
+    return QRResult(*_each(factors, a))
+
+
+@implements(np.linalg.lstsq)
+def lstsq(a: Any, b: Any, rcond: Any = None) -> tuple[Array, Array, int, Array]:
+    a, b = arrays(a, b)
+    if a.ndim != 2:
+        raise LinAlgError(f"expected a matrix, not an array of shape {a.shape}")
+    columns = b[:, None] if b.ndim == 1 else b
+    _require_rows(a, columns)
+    cutoff = default_cutoff(a) if rcond is None else a.arithmetic.eps1 if rcond < 0 else rcond
+    x, squares, rank, s = least_squares(a, columns, cutoff)
+    return x[:, 0] if b.ndim == 1 else x, squares, rank, s
+
+
+@implements(np.linalg.svdvals)
+def svdvals(x: Array) -> Any:
+    return _each(lambda A: svd(A).s, x)
+
+
+@implements(np.linalg.pinv)
+def pinv(a: Array, rcond: Any = None) -> Any:
+    def inverse(A: Array) -> Array:
+        factors = svd(A)
+        rank = rank_of(factors.s, default_cutoff(A) if rcond is None else rcond)
+        return factors.V[:rank].T @ (factors.U[:rank] / factors.s[:rank, None])
+
+    return _each(inverse, a)
+
+
+@implements(np.linalg.matrix_rank)
+def matrix_rank(A: Array, tol: Any = None) -> Any:
+    def rank(matrix: Array) -> int:
+        s = svd(matrix).s
+        return rank_of(s, default_cutoff(matrix)) if tol is None else int(np.sum(s > tol))
+
+    return _each(rank, np.atleast_2d(A))
+
+
+@implements(np.linalg.cond)
+def cond(x: Array, p: Any = None) -> Any:
+    def condition(A: Array) -> Any:
+        if p in (None, 2, -2):
+            s = svd(A).s
+            if not s[0]:
+                return A.arithmetic.array(math.inf)
+            return s[-1] / s[0] if p == -2 else s[0] / s[-1]
+        try:
+            return norms.matrix_norm(A, p) * norms.matrix_norm(inv(A), p)
+        except LinAlgError:
+            return A.arithmetic.array(math.inf)
+
+    return _each(condition, x, square=p not in (None, 2, -2))
+
+
+@implements(np.linalg.norm)
+def norm(x: Array, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+    if axis is None and ord is None:
+        return vector_norm(x, keepdims=keepdims)
+    axes = normalize_axis_tuple(range(x.ndim) if axis is None else axis, x.ndim)
+    if len(axes) == 1:
+        return vector_norm(x, axis=axes, keepdims=keepdims, ord=ord)
+    if len(axes) != 2:
+        raise ValueError(f"a norm of some order is over one axis or two, not {len(axes)}")
+    result = matrix_norm(np.moveaxis(x, axes, (-2, -1)), ord=ord)
+    return np.expand_dims(result, axes) if keepdims else result
+
+
+@implements(np.linalg.vector_norm)
+def vector_norm(x: Array, *, axis: Any = None, keepdims: bool = False, ord: Any = 2) -> Any:
+    if axis is None and not keepdims:
+        return norms.vector_norm(x.reshape(-1), ord)
+    axes = normalize_axis_tuple(range(x.ndim) if axis is None else axis, x.ndim)
+    moved, kept = np.moveaxis(x, axes, range(-len(axes), 0)), x.ndim - len(axes)
+    result = norms.vector_norm(
+        moved.reshape(*moved.shape[:kept], math.prod(moved.shape[kept:])), ord
+    )
+    return np.expand_dims(result, axes) if keepdims else result
+
+
+@implements(np.linalg.matrix_norm)
+def matrix_norm(x: Array, *, keepdims: bool = False, ord: Any = "fro") -> Any:
+    result = _each(lambda A: norms.matrix_norm(A, ord), x)
+    return result[..., None, None] if keepdims else result
+
+
+@implements(np.linalg.matrix_power)
+def matrix_power(a: Array, n: int) -> Any:
+    """By repeated squaring."""
+
+    def power(A: Array) -> Array:
+        square, result = inv(A) if n < 0 else A.copy(), None
+        for place, bit in enumerate(reversed(f"{abs(operator.index(n)):b}")):
+            square = square @ square if place else square
+            if bit == "1":
+                result = square if result is None else result @ square
+        return A.arithmetic.eye(len(A)) if result is None else result
+
+    return _each(power, a, square=True)
+
+
+@implements(np.linalg.multi_dot)
+def multi_dot(factors: Any) -> Array:
+    """From left to right."""
+    return functools.reduce(operator.matmul, arrays(*factors))

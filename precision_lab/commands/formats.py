@@ -1,0 +1,53 @@
+from typing import Annotated
+
+from typer import Argument, Option
+
+from precision_lab import terminal
+
+FAMILIES = (
+    ("binary:p=40", "any binary format; emin and emax are optional"),
+    ("decimal:digits=4", "textbook decimal; emin and emax are optional"),
+    ("hex:digits=10", "System/370 rules and range, at any length"),
+    ("mpmath:p=200", "as mpmath computes, with an unbounded exponent"),
+)
+HEADINGS = (
+    *("format", "radix", "digits", "decimal", "ε₁"),
+    *("smallest", "normal", "largest", "round", "overflow"),
+)
+
+
+def command(
+    specs: Annotated[
+        list[str] | None,
+        Argument(metavar="[SPEC]...", help="As half or binary:p=40. By default, every named one."),
+    ] = None,
+    json: Annotated[bool, Option("--json", help="Print JSON instead of a table.")] = False,
+) -> None:
+    """List the number formats, with their ε₁, range and digits."""
+    from emulators import split_specs
+    from emulators.formats import NAMED
+    from precision_lab.format_facts import facts
+
+    chosen = [spec for text in specs or () for spec in split_specs(text)]
+    rows = [facts(spec) for spec in chosen or (*NAMED, *(example for example, _ in FAMILIES))]
+    if json:
+        terminal.print_json({"formats": rows})
+        return
+    sizes = ("eps1", "smallest", "smallest_normal", "largest")
+    cells = (
+        [row["format"], row["radix"], row["digits"], f"{row['decimal_digits']:.1f}"]
+        + [terminal.scientific(row[size], 3) for size in sizes]
+        + [row["round"], row["overflow"]]
+        for row in rows
+    )
+    terminal.print_table(HEADINGS, cells, left=(0, 8, 9))
+    terminal.print_text()
+    terminal.print_text(
+        "decimal: what the digits are worth in base 10. ε₁: from 1 to the next number. "
+        f"normal: the smallest with all its digits. {terminal.MISSING} marks an unbounded range."
+    )
+    if not chosen:
+        terminal.print_text("The last four stand for families, with any number of digits:")
+        for example, meaning in FAMILIES:
+            print(f"  {example:18}{meaning}")
+        terminal.print_text("Options follow a spec, as in half:round=up,subnormals=off.")
