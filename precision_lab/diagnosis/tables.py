@@ -62,7 +62,8 @@ class Table:
             "".join(f"<p>{escape(s)}</p>" for s in x) for x in (self.before, self.after)
         )
         # The classes keep Jupyter from reading a user's dollar signs as mathematics.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{before}{grid if columns else ""}{after}</div>'
+        content = before + (grid if columns else "") + after
+        return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
 
 
 def of_comparison(comparison: Comparison) -> Table:
@@ -77,8 +78,15 @@ def of_comparison(comparison: Comparison) -> Table:
     after = [f"{row.arithmetic}: {row.failure}" for row in comparison if row.failure]
     if any(len(part.entries) > 1 for part in comparison.truth.parts):
         after.append("The figures of an array are those of its worst entry.")
+    after += [f"Input {i + 1} counts or indexes, so it is not rounded." for i in comparison.counts]
+    if not comparison.warnings and all(map(_is_plain_float, comparison)):
+        after.append("The result holds a plain float, which was not computed in the arithmetic.")
     after += _about_constants(comparison.truth) + _warnings(comparison.warnings)
     return Table([_about(comparison.truth)], columns, ("arithmetic", "part", "note"), after)
+
+
+def _is_plain_float(row: Row) -> bool:
+    return any(isinstance(part, float) for _, part in numbers_in(row.value))
 
 
 def _lines_of(row: Row) -> Iterator[dict[str, str]]:
@@ -92,7 +100,8 @@ def _lines_of(row: Row) -> Iterator[dict[str, str]]:
     else:
         yield line | {"value": _value(values[0][1]) if values else MISSING}
     for name, part in values if 1 < len(values) <= _MOST_PARTS else ():
-        yield {"part": name, "value": _value(part), **_figures(row.parts.get(name, Errors()))}
+        errors = None if isinstance(part, int) else row.parts.get(name)
+        yield {"part": name, "value": _value(part), **_figures(errors or Errors())}
 
 
 def note_on(row: Row) -> str:

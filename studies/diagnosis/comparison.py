@@ -48,6 +48,7 @@ class Comparison:
     truth: Truth
     rows: tuple[Row, ...]
     warnings: tuple[str, ...] = ()
+    counts: tuple[int, ...] = ()  # the positions of the inputs that stayed plain integers
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
@@ -106,7 +107,7 @@ def compare(
         if split and row.error is not None:
             row = _with_split(row, trial, call, originals, known, budget)
         rows.append(row)
-    return Comparison(known, tuple(rows), warnings)
+    return Comparison(known, tuple(rows), warnings, tuple(sorted(call.counts)))
 
 
 def listed(arithmetics: Arithmetics) -> list[Arithmetic]:

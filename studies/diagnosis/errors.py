@@ -5,14 +5,24 @@ import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 
 import gmpy2
 from gmpy2 import mpq
 
 from emulators import Arithmetic, FloatArithmetic
 from studies.exact.wide import WIDE
-from studies.truth.reals import INFINITY, NOUGHT, Float, Interval, Real, is_nan, nearby, order
+from studies.truth.reals import (
+    INFINITY,
+    NOUGHT,
+    Float,
+    Interval,
+    Real,
+    Reals,
+    is_nan,
+    nearby,
+    order,
+)
 from studies.truth.results import Part, shapes
 from studies.truth.search import is_zero, largest
 
@@ -125,20 +135,22 @@ def _largest(figures: Iterable[Figure | None]) -> Figure | None:
 
 
 def _distance(x: Real, y: Real) -> Float:
-    """Zero where an enclosure leaves the two no different."""
+    """The gap between the two, which is zero where their enclosures meet."""
     if type(x) is mpq and type(y) is mpq:
         return nearby(abs(x - y), NEAREST)
     if type(x) is float or type(y) is float:
         return NOUGHT if (is_nan(x) and is_nan(y)) or order(x, y) == 0 else INFINITY
-    if not order(x, y):
-        return NOUGHT
-    context = _context(max(v.low.precision for v in (x, y) if type(v) is Interval))
-    return NEAREST.abs(NEAREST.sub(nearby(x, context), nearby(y, context)))
+    if type(y) is mpq:
+        x, y = y, x
+    low, high = (
+        (x.low, x.high)
+        if type(x) is Interval
+        else _reals(max(y.low.precision, y.high.precision)).ends(x)
+    )
+    return max(NEAREST.sub(low, y.high), NEAREST.sub(y.low, high), NOUGHT)
 
 
-@cache
-def _context(bits: int) -> Float:
-    return gmpy2.context(precision=bits)
+_reals = lru_cache(maxsize=16)(Reals)
 
 
 def _ulp_in(arithmetic: Arithmetic) -> Callable[[Float], Float]:

@@ -38,6 +38,7 @@ Gains = tuple[tuple[Cause, float], ...]
 # A signed error; its level, log₁₀ of its relative size in units of one rounding; and its gains.
 Share = tuple[Float, float, Gains]
 Account = dict[Cause, Share]
+Charges = dict[Cause, float]
 
 # A share's level wavers by less than this where nothing happens to it.
 _NO_CHANGE = 1e-6
@@ -57,14 +58,19 @@ def regained(gains: Gains, cause: Cause, change: float) -> Gains:
     return gains
 
 
-def charges(source: Cause, gains: Gains, lost: float) -> dict[Cause, float]:
-    """Divides the digits that a share loses among its gains. Its source answers for the rest."""
-    gained = sum(digits for _, digits in gains)
-    if gained > lost:
-        return {cause: digits * lost / gained for cause, digits in gains}
+def charges(source: Cause, gains: Gains, level: float, excess: float, most: float) -> Charges:
+    """Divides the digits that a share loses among its gains. Its source answers for the rest.
+
+    Levels stop rising where a number is all error. `excess` is how many digits further it went,
+    which is the doing of the largest gain. The charges add up to `most` at most.
+    """
     divided = dict(gains)
-    divided[source] = divided.get(source, 0) + lost - gained
-    return divided
+    own = max(0.0, level - sum(divided.values()))
+    if divided:
+        divided[max(divided, key=divided.__getitem__)] += excess
+    divided[source] = divided.get(source, 0) + own
+    scale = min(level + excess, most, total := sum(divided.values())) / total
+    return {cause: digits * scale for cause, digits in divided.items()}
 
 
 def leading(accounts: Iterable[Account]) -> tuple[Cause, Share] | None:

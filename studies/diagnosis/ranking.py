@@ -5,17 +5,20 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, overload
 
+from gmpy2 import cmp_abs
+
 import emulators
 from emulators import Arithmetic, ArithmeticTrap, Array
 from emulators.array import wrap
 from studies.diagnosis.comparison import (
     MISTAKES,
     SPARE_BITS,
+    attempt,
     error_between,
     exact_inputs,
     same,
 )
-from studies.diagnosis.errors import Figure, digits_held, figure_log10, measured
+from studies.diagnosis.errors import Figure, digits_held, figure_log10, log10, measured
 from studies.diagnosis.ledger import Cause, Kind, charges
 from studies.diagnosis.traced import Traced, Tracer
 from studies.diagnosis.tracing import TracingArithmetic, TracingEngine
@@ -25,6 +28,7 @@ from studies.truth.reals import Float, nearby
 from studies.truth.results import Part, exact_entries, mapped, numbers_in, parts_of, pieces
 from studies.truth.search import TOO_WIDE, Budget, doubt_about, is_zero, largest, truth_of
 from studies.truth.source import Place, place_of_function
+from studies.truth.time_limit import OutOfTime
 
 FEWEST_DIGITS = 0.3  # a factor of two: a line that loses less is not listed
 SERIOUS_DIGITS = 2.0  # or a third of all the digits, in a short format
@@ -130,17 +134,25 @@ class _Inquiry:
         error, warnings = run.outcome.error, tuple(warn_of([run.outcome.escapes]))
         if isinstance(error, MISTAKES):
             raise error
+        if isinstance(error, OutOfTime) and self._ends_untraced():
+            self.notes.append(f"Tracing it takes more than seconds={self.budget.seconds:g}.")
+            return self._report(warnings=warnings)
         if error:
             self._charge_failure(run)
             return self._report(failure=run.outcome.failure, warnings=warnings)
         value = mapped(lambda name, part: self._untraced(part, run.engine), run.outcome.value)
         if not any(part.entries for part in run.true):
             raise ValueError(f"the function returns no number, but {run.outcome.value!r:.40}")
-        if doubt_about(run.true, self.wanted) is TOO_WIDE:
+        doubt = doubt_about(run.true, self.wanted)
+        if doubt is TOO_WIDE:
             within = f"bits={self.budget.bits} and seconds={self.budget.seconds:g}"
             self.notes.append(f"The true values could not be followed within {within}.")
             return self._report(value=value, warnings=warnings)
-        if warnings:
+        if doubt:
+            self.notes.append(
+                "The true result cannot be told from zero, so it has no digits to count."
+            )
+        if doubt or warnings:
             self._charge_shares(run, self.held)
             return self._report(value=value, warnings=warnings)
 
@@ -171,11 +183,15 @@ class _Inquiry:
         true = parts_of(outcome.value, lambda x: [t.true for t in _traces(x)])
         return _Run(tracing.engine, outcome, inputs, computed, true)
 
+    def _ends_untraced(self) -> bool:
+        trial = attempt(self.call, self.arithmetic, self.budget.seconds)
+        return not isinstance(trial.outcome.error, OutOfTime)
+
     def _fine_enough_run(self) -> _Run:
         deadline = time.process_time() + self.budget.seconds
-        for bits in self.budget.precisions(self.wanted):
+        for bits in self.budget.precisions(self.wanted, self.call.entries):
             run = self._run(bits)
-            if doubt_about(run.true, self.wanted) is not TOO_WIDE or time.process_time() > deadline:
+            if not doubt_about(run.true, self.wanted) or time.process_time() > deadline:
                 break
         return run
 
@@ -183,7 +199,7 @@ class _Inquiry:
         if not run.engine.forks:
             return run.true
         truth = truth_of(self.call.on(run.inputs), self.wanted, self.budget)
-        if truth.established or truth.near_zero:
+        if truth.established:
             return truth.parts
         self.notes.append(
             f"The comparison at {next(iter(run.engine.forks))} may have gone the other way. "
@@ -217,7 +233,7 @@ class _Inquiry:
 
     def _charge_trace(self, x: Traced, tracer: Tracer, scale: Float, most: float) -> None:
         """No share is charged more than the whole error, as shares may offset each other."""
-        levels = dict.fromkeys(x.account, most)
+        levels, excess = dict.fromkeys(x.account, most), 0.0
         if x.account and x.finite:
             context, books = tracer.context, tracer.books
             size = scale if is_zero(x.true) else nearby(x.true, context)
@@ -226,13 +242,15 @@ class _Inquiry:
             if most < FEWEST_DIGITS:
                 return
             # As in the account: a wrong, huge value does not make its last rounding a culprit.
-            size = max(context.abs(size), context.abs(nearby(x.held, context)))
+            half = context.div(nearby(x.held, context), 2)
+            if cmp_abs(half, size) > 0:
+                excess, size = min(log10(half) - log10(size), self.held), half
             levels = {s: books.level(share[0], size) for s, share in x.account.items()}
         for source, level in sorted(levels.items(), key=lambda item: -item[1]):
             if level < FEWEST_DIGITS:
                 break
             by_line: dict[Place, dict[Cause, float]] = {}
-            for cause, digits in charges(source, x.account[source][2], min(level, most)).items():
+            for cause, digits in charges(source, x.account[source][2], level, excess, most).items():
                 by_line.setdefault(cause.place, {})[cause] = digits
             for causes in by_line.values():
                 chief = max(causes, key=causes.__getitem__)

@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from emulators import Arithmetic, ArithmeticTrap
@@ -20,10 +21,10 @@ from emulators.sums import Accumulator
 from emulators.values import Exact
 from studies.diagnosis.ledger import Cause, Kind, leading
 from studies.diagnosis.traced import Step, Traced, Tracer
-from studies.truth.engine import operations_of
+from studies.truth.engine import as_exact, operations_of
 from studies.truth.functions import STEPS, meaning_of
 from studies.truth.observing import ObservingEngine
-from studies.truth.reals import UNKNOWN, ZERO, Real, is_nan, order, real
+from studies.truth.reals import UNKNOWN, ZERO, Real, is_nan, nearby, order, real
 from studies.truth.source import Place, current_place
 
 if TYPE_CHECKING:
@@ -192,6 +193,11 @@ class TracingEngine(ObservingEngine):
         return self.pack((Traced(number, held, held, {}) for number, held in pairs), stored.shape)
 
     def exact(self, element: Traced) -> Exact:
+        """What int() reads, so the function may branch on it."""
+        if element.finite and element.held is not element.true:
+            true = nearby(element.true, self.reals.up)
+            if self._answer(False, math.trunc(element.held) != math.trunc(mpq(true)), element):
+                return as_exact(mpq(true))
         return self.inner.exact(element.number)
 
     def to_double(self, element: Traced) -> float:

@@ -2,17 +2,23 @@
 
 import copy
 import itertools
+import math
 import re
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cache
 from numbers import Complex, Integral, Real
 from pathlib import Path
+from traceback import walk_tb
 from typing import Any
 
 import numpy as np
 
 from emulators import Arithmetic, Array
+from emulators.engines.engine import Engine
+from emulators.hooks import Hooks
 from emulators.values import exact_value
 from studies.truth.engine import RealArithmetic, Undecided
 from studies.truth.results import numbers_in, pieces
@@ -20,7 +26,11 @@ from studies.truth.source import Place, current_place, place_of_error, place_of_
 from studies.truth.time_limit import OutOfTime, time_limit
 
 _WANTS_AN_INTEGER = re.compile(r"integer|indices|non-int|int\(\)")
-_MOST_TRIALS = 64
+_WAYS_OUT = {
+    "float()": "float(), a function of math, or a store into a plain ndarray",
+    "exact()": "exact(), round(), math.floor() or math.ceil()",
+}
+_MOST_TRIALS, _TRIAL_SECONDS = 64, 2.0
 _MOST_ESCAPES = 20
 
 
@@ -35,6 +45,7 @@ class Outcome:
     value: Any = None
     error: BaseException | None = None
     escapes: dict[Place, str] = field(default_factory=dict)
+    made_integers: bool = False
 
     @property
     def where(self) -> str:
@@ -44,7 +55,7 @@ class Outcome:
     @property
     def failure(self) -> str | None:
         if isinstance(self.error, OutOfTime):
-            return f"still running{self.where} when its time was up"
+            return f"still running{self.where} at the limit set by seconds="
         if self.error is None:
             return None
         return f"{type(self.error).__name__}{self.where}: {self.error}"
@@ -55,6 +66,11 @@ class Call:
     function: Callable[..., Any]
     inputs: tuple[Any, ...]
     counts: frozenset[int] = frozenset()  # the positions of the inputs that stay plain integers
+
+    @property
+    def entries(self) -> int:
+        """The size of the largest input."""
+        return max((math.prod(_shape(value) or ()) for value in self.inputs), default=1)
 
     def arguments(self, arithmetic: Arithmetic) -> tuple[Any, ...]:
         """Fresh copies of the inputs, with each number rounded once."""
@@ -72,17 +88,16 @@ class Call:
         outcome, engine = Outcome(), arithmetic.engine
 
         def leaving(how: str) -> None:
-            if len(outcome.escapes) < _MOST_ESCAPES:
+            if how == "int()":  # exact, and no more than a branch
+                outcome.made_integers = True
+            elif len(outcome.escapes) < _MOST_ESCAPES:
                 outcome.escapes.setdefault(current_place(), how)
 
-        vars(engine)["leaving"] = leaving
         try:
-            with time_limit(engine, seconds):
+            with _listening(engine, leaving), time_limit(engine, seconds):
                 outcome.value = self.function(*arguments)
         except (Exception, OutOfTime, Undecided) as error:
             outcome.error = error
-        finally:
-            del vars(engine)["leaving"]
         for name, part in numbers_in(outcome.value):
             if any(isinstance(x, Array) and x.arithmetic != arithmetic for x in pieces(part)):
                 how = f"result{name} is in another arithmetic"
@@ -108,13 +123,25 @@ def prepare(function: Callable[..., Any], inputs: Sequence[Any], seconds: float)
         )
     # The fewest are left plain, and later ones first, as counts tend to come last.
     whole = [i for i in reversed(numeric) if _is_whole(inputs[i])]
-    sizes = range(min(len(whole), len(numeric) - 1) + 1) if whole else ()
+    sizes = range(len(whole) + 1 if whole else 0)
     choices = itertools.chain.from_iterable(itertools.combinations(whole, n) for n in sizes)
-    for counts in itertools.islice(choices, _MOST_TRIALS) if len(sizes) > 1 else ():
-        trial = Call(function, call.inputs, frozenset(counts))
-        if not _wants_an_integer(trial, seconds):
+    workable: list[Call] = []
+    for counts in itertools.islice(choices, _MOST_TRIALS):
+        if workable and len(counts) == len(numeric):
+            break
+        trial, real = replace(call, counts=frozenset(counts)), RealArithmetic(128, guessing=True)
+        outcome = trial.run(real, trial.arguments(real), min(seconds, _TRIAL_SECONDS))
+        if _wants_an_integer(outcome.error):
+            continue
+        if len(counts) == len(numeric):
+            raise ValueError(
+                "every input counts or indexes, so nothing would be computed in the arithmetic: "
+                "give the function a number to start from as well"
+            )
+        if not outcome.made_integers:
             return trial
-    return call
+        workable.append(trial)
+    return workable[0] if workable else call
 
 
 def warn_of(escapes: Iterable[Mapping[Place, str]]) -> list[str]:
@@ -134,17 +161,32 @@ def warn_of(escapes: Iterable[Mapping[Place, str]]) -> list[str]:
 
 
 def describe_escape(place: Place, how: str) -> str:
-    if how == "float()":
-        how = "float(), a function of math, or a store into a plain ndarray"
-    return f"the function leaves the arithmetic at {place} ({how})"
+    return f"the function leaves the arithmetic at {place} ({_WAYS_OUT.get(how, how)})"
 
 
-def _wants_an_integer(call: Call, seconds: float) -> bool:
-    arithmetic = RealArithmetic(128, guessing=True)
-    outcome = call.run(arithmetic, call.arguments(arithmetic), seconds / 10)
-    if isinstance(outcome.error, TypeError | IndexError):
-        return bool(_WANTS_AN_INTEGER.search(str(outcome.error)))
-    return "int()" in outcome.escapes.values()
+@cache
+def _with_hooks(kind: type) -> type:
+    return kind if issubclass(kind, Hooks) else type(kind.__name__, (kind, Hooks), {})
+
+
+@contextmanager
+def _listening(engine: Engine, leaving: Callable[[str], None]) -> Iterator[None]:
+    """Array tells only an engine with Hooks that a number leaves it."""
+    kind = type(engine)
+    engine.__class__, vars(engine)["leaving"] = _with_hooks(kind), leaving
+    try:
+        yield
+    finally:
+        engine.__class__ = kind
+        del vars(engine)["leaving"]
+
+
+def _wants_an_integer(error: BaseException | None) -> bool:
+    if not isinstance(error, TypeError | IndexError):
+        return False
+    callers = [frame.f_code.co_name for frame, _ in walk_tb(error.__traceback__)]
+    as_index = callers[-2:] in (["__getitem__", "__array__"], ["__setitem__", "__array__"])
+    return as_index or bool(_WANTS_AN_INTEGER.search(str(error)))
 
 
 def _is_whole(value: Any) -> bool:

@@ -40,8 +40,11 @@ class RealArithmetic(Arithmetic):
     false. With `guessing` they go by the enclosures' middles, and the result proves nothing.
     """
 
-    def __init__(self, bits: int, script: Sequence[bool] = (), guessing: bool = False) -> None:
+    def __init__(
+        self, bits: int, script: Sequence[bool] = (), guessing: bool = False, eps1_bits: int = 64
+    ) -> None:
         self.bits, self.script, self.guessing = bits, script, guessing
+        self.eps1_bits, self.eps1_was_read = eps1_bits, False
 
     def __str__(self) -> str:
         return "exact arithmetic"
@@ -51,7 +54,9 @@ class RealArithmetic(Arithmetic):
 
     @property
     def eps1(self) -> Fraction:
-        return Fraction(0)
+        """Not zero, which an iteration that stops at ε₁ would never reach."""
+        self.eps1_was_read = True
+        return Fraction(1, 2**self.eps1_bits)
 
     @cached_property
     def engine(self) -> "RealEngine":

@@ -10,6 +10,7 @@ from gmpy2 import mpq
 from studies.truth.reals import ONE, UNKNOWN, ZERO, Interval, Real, Reals, is_nan, length, order
 
 TWO, TEN = mpq(2), mpq(10)
+_BOTTOM, _TOP = gmpy2.mpfr(-1, 2), gmpy2.mpfr(1, 2)
 _HIGHEST_EXACT_ROOT = 64
 
 
@@ -61,12 +62,12 @@ def _wave(name: str) -> Callable[[Reals, Real], Real]:
             return math.nan
         first, last = reals.ends(x)
         down, up = reals.down, reals.up
-        width, least, most = up.sub(last, first), down.plus(-1.0), up.plus(1.0)
+        width = up.sub(last, first)
         if width > 2 or gmpy2.get_exp(first) > reals.longest:
-            return Interval(least, most)
+            return Interval(_BOTTOM, _TOP)
         low = down.sub(getattr(down, name)(first), width)
         high = up.add(getattr(up, name)(first), width)
-        return reals.between(max(low, least), min(high, most))
+        return reals.between(max(low, _BOTTOM), min(high, _TOP))
 
     return enclose
 

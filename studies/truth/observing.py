@@ -3,7 +3,7 @@
 import operator
 from abc import abstractmethod
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate, chain, product
 from typing import Any
 
@@ -43,7 +43,7 @@ class ObservingEngine(Hooks, Engine):
     def products(self, a: Stored, b: Stored, start: Stored | None, fused: bool) -> Stored:
         add, multiply, fma = map(self.operation, (Op.ADD, Op.MULTIPLY, Op.FMA))
         total = None if start is None else self.unpack(np.broadcast_to(start, (len(a), len(b.T))))
-        for column, row in zip(a.T.tolist(), b.tolist(), strict=True):
+        for column, row in self._stoppable(zip(a.T.tolist(), b.tolist(), strict=True)):
             if fused and total is not None:
                 pairs = zip(product(column, row), total, strict=True)
                 total = [fma(*pair, z) for pair, z in pairs]
@@ -55,7 +55,7 @@ class ObservingEngine(Hooks, Engine):
     def _running(self, rows: Stored) -> Iterator[list[Element]]:
         add = self.operation(Op.ADD)
         lists = rows.reshape(len(rows), -1).tolist()
-        return accumulate(lists, lambda total, row: list(map(add, total, row)))
+        return accumulate(self._stoppable(lists), lambda total, row: list(map(add, total, row)))
 
     def running_sums(self, rows: Stored) -> Stored:
         return self.pack(chain.from_iterable(self._running(rows)), rows.shape)
@@ -74,7 +74,14 @@ class ObservingEngine(Hooks, Engine):
 
     def elementwise(self, function: Callable[..., Element], *operands: Stored) -> NDArray[Any]:
         spread = np.broadcast_arrays(*operands)
-        return self.pack(map(function, *map(self.unpack, spread)), spread[0].shape)
+        first, *others = map(self.unpack, spread)
+        return self.pack(map(function, self._stoppable(first), *others), spread[0].shape)
+
+    def _stoppable(self, items: Iterable[Any]) -> Iterator[Any]:
+        """The time limit acts when the engine is used, so a long loop must go on using it."""
+        for item in items:
+            _ = self.dtype
+            yield item
 
 
 def _relating(relation: Relation) -> Callable[["_Key", Any], bool]:

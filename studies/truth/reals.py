@@ -21,7 +21,7 @@ Real: TypeAlias = Any  # an mpq, an Interval, or a float that is ±inf or NaN
 # A rational is kept until it is this many times longer than an end of an enclosure.
 RATIONAL_LENGTH = 16
 ZERO, ONE = mpq(0), mpq(1)
-NOUGHT, INFINITY = gmpy2.zero(), gmpy2.inf()
+NOUGHT, INFINITY, _HALF = gmpy2.zero(), gmpy2.inf(), gmpy2.mpfr(0.5, 2)
 
 
 class Interval:
@@ -83,7 +83,7 @@ def nearby(x: Real, context: Any) -> Float:
         return context.div(x.numerator, x.denominator)
     if type(x) is float:
         return context.plus(x)
-    return context.div_2exp(context.add(x.low, x.high), 1)
+    return context.mul(context.add(x.low, x.high), _HALF)
 
 
 class Reals:
@@ -103,7 +103,8 @@ class Reals:
         if type(x) is float:
             return self.down.plus(x), self.up.plus(x)
         top, bottom = x.numerator, x.denominator
-        return self.down.div(top, bottom), self.up.div(top, bottom)
+        low = self.down.div(top, bottom)
+        return low, self.up.div(top, bottom) if low.rc else low
 
     def between(self, low: Float, high: Float) -> Real:
         if not (is_finite(low) and is_finite(high)):

@@ -17,7 +17,7 @@ from studies.truth.results import Part, layout_of, parts_of, shapes
 from studies.truth.time_limit import OutOfTime
 from studies.truth.truth import Truth
 
-FIRST_BITS, MOST_BITS = 256, 2**22
+FIRST_BITS, MOST_BITS, BITS_PER_ARRAY = 256, 2**22, 2**28
 # An entry that cannot be told from zero counts as zero this many bits below the largest: 1e-250.
 NEGLIGIBLE = 831
 ROUGH = gmpy2.context(precision=64, round=gmpy2.RoundAwayZero)
@@ -36,12 +36,14 @@ class Budget:
         if not isinstance(self.seconds, RealNumber) or not self.seconds > 0:
             raise ValueError(f"seconds={self.seconds!r} must be a positive number")
 
-    def precisions(self, wanted: int) -> Iterator[int]:
+    def precisions(self, wanted: int, entries: int = 1) -> Iterator[int]:
+        """Large arrays stop short of the highest precision, which would fill the memory."""
         bits = max(FIRST_BITS, wanted + 64)
-        while bits < self.bits:
+        highest = min(int(self.bits), max(bits, BITS_PER_ARRAY // max(entries, 1)))
+        while bits < highest:
             yield bits
             bits *= 4
-        yield int(self.bits)
+        yield highest
 
 
 class _Declined(Exception):
@@ -70,12 +72,13 @@ def truth_of(call: Call, wanted: int, budget: Budget) -> Truth:
 class _Search:
     def __init__(self, call: Call, wanted: int, budget: Budget) -> None:
         self.call, self.wanted, self.budget = call, wanted, budget
+        self.precisions = list(budget.precisions(wanted, call.entries))
         self.deadline = time.process_time() + budget.seconds
         self.escapes: dict[Any, str] = {}
 
     def run(self) -> Truth:
         truth = Truth(False, "")
-        for bits in self.budget.precisions(self.wanted):
+        for bits in self.precisions:
             try:
                 truth = self._at(bits)
             except Undecided as reason:
@@ -87,7 +90,10 @@ class _Search:
                 return replace(truth, method=f"Not established {within}: {truth.method}.")
             if truth.established:
                 return truth
-        return replace(truth, method=f"Not established within bits={bits}: {truth.method}.")
+        limit = (
+            f"bits={bits}" if bits == self.budget.bits else f"{bits} bits, the most for its size"
+        )
+        return replace(truth, method=f"Not established within {limit}: {truth.method}.")
 
     def _at(self, bits: int) -> Truth:
         """Takes each open comparison both ways: one of those runs is the true one."""
@@ -95,7 +101,7 @@ class _Search:
         scripts: list[list[bool]] = [[]]
         parts: list[Part] = []
         while scripts:
-            arithmetic = RealArithmetic(bits, script := scripts.pop())
+            arithmetic = RealArithmetic(bits, script := scripts.pop(), eps1_bits=self.wanted)
             value, engine = self._value_in(arithmetic), arithmetic.engine
             answers = engine.answers
             scripts += [[*answers[:k], True] for k in range(len(script), len(answers))]
@@ -108,12 +114,14 @@ class _Search:
             )
             runs += 1
             doubt = doubt_about(parts, self.wanted)
-            if doubt and answers and (doubt is not NEAR_ZERO or bits < self.budget.bits):
+            if doubt and answers and (doubt is not NEAR_ZERO or bits < self.precisions[-1]):
                 raise undecided
         _require_a_number(parts, value)
         if near_zero := doubt is NEAR_ZERO:
             doubt = f"{doubt}, and lies within ±{largest(parts, outer=True):.1Ne}"
         method = doubt or _method(parts, bits, runs)
+        if arithmetic.eps1_was_read and not doubt:
+            method += f" The function stops or decides by ε₁, which was set to 2^-{self.wanted}."
         truth = Truth(not doubt, method, parts, layout_of(value), tuple(engine.constants))
         return truth if truth.exact else replace(truth, bits=self.wanted, near_zero=near_zero)
 
@@ -173,7 +181,7 @@ TOO_WIDE = "the enclosure of the result stays too wide"
 
 def doubt_about(parts: list[Part], wanted: int) -> str | None:
     """Why these enclosures do not give `wanted` bits of each entry, if they do not."""
-    doubt = None
+    doubt, factor = None, ROUGH.exp2(wanted)
     for part in parts:
         about_zero = NOUGHT
         for x in part.entries:
@@ -184,7 +192,7 @@ def doubt_about(parts: list[Part], wanted: int) -> str | None:
             width = ROUGH.sub(x.high, x.low)
             if is_zero(x):
                 about_zero = max(about_zero, width)
-            elif ROUGH.mul_2exp(width, wanted) > ROUGH.abs(x.low):
+            elif ROUGH.mul(width, factor) > ROUGH.abs(x.low):
                 return TOO_WIDE
         if about_zero:
             scale = largest([part]) or largest(parts)

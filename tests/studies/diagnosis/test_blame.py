@@ -110,6 +110,11 @@ def whole_part(h):
     return np.floor(total)  # branch
 
 
+def as_index(h):
+    total = np.sum(h * np.ones(10))  # source
+    return h * [3, 4][int(total)]  # branch
+
+
 def log_near_one(x):
     y = 1 + x  # source
     return np.log(y)  # magnification
@@ -169,8 +174,10 @@ def ill_conditioned(x):
         (quadratic, (1, "62.1", 1), "decimal:digits=4"),
         (one_pass_variance, (SAMPLE,), "single"),
         (one_pass_variance, (SAMPLE,), "double"),
+        (one_pass_variance, (np.tile(SAMPLE, 100) * 1.1 + 9e3,), "es1061-short"),
         (exp_minus_one, (1e-5,), "single"),
         (exp_minus_one, (1e-30,), "double"),
+        (exp_minus_one, (1e-200,), "double"),
         (exp_minus_one, ("1e-400",), "binary:p=2000"),
         (exp_minus_one, ([1, 1e-6, 0],), "es1061"),
         (in_a_helper, (1e-5,), "single"),
@@ -186,6 +193,7 @@ def ill_conditioned(x):
         (steps_to_one, (0.1,), "double"),
         (two_branches, (0.1,), "double"),
         (whole_part, (0.1,), "double"),
+        (as_index, (0.1,), "double"),
         (log_near_one, (1e-10,), "double"),
         (harmless_then_harmful, (1e-6,), "single"),
         (harmful_then_mild, (1e-4,), "single"),
@@ -308,6 +316,11 @@ def test_no_verdict_without_true_values():
     assert (len(found), found.digits) == (0, None)
     assert "could not be followed" in found.notes[0]
     assert blame(chaos, 0.1)[0].digits > 15
+
+
+def test_a_result_near_zero_has_no_digits_but_has_a_culprit():
+    found = blame(lambda x: np.sqrt(x) ** 2 - x, 2)
+    assert (found.digits, found[0].kind) == (None, "cancellation")
 
 
 def test_leaving_the_arithmetic_warns():

@@ -172,6 +172,33 @@ def test_printing_is_not_leaving(capsys):
     assert "1.414" in capsys.readouterr().out
 
 
+def test_leaving_is_noticed_with_a_supplied_truth_too():
+    with pytest.warns(LeftArithmeticWarning):
+        compare(by_math, 3.0, truth=2)
+
+
+def test_only_the_integers_that_count_stay_plain():
+    def partial_sum(n, x, k):
+        return sum(x / (k + i) for i in range(n + 1))
+
+    table = compare(partial_sum, 2, 1, 3)
+    assert (table.counts, table.truth.value) == ((0,), Fraction(47, 60))
+    assert compare(lambda x, n: x * len(range(int(n))), 1.0, 2049)["half"].value == 2048
+
+
+def test_least_squares_has_a_truth():
+    x = np.arange(8.0)
+    table = compare(
+        lambda a, y: np.linalg.lstsq(a, y)[0],
+        np.vander(x, 3),
+        3 * x * x + x + 5,
+        arithmetics="single",
+    )
+    assert table.truth.value.astype(float).tolist() == [3, 1, 5]
+    assert "ε₁" in table.truth.method
+    assert 3 < table["single"].digits < 7.3
+
+
 def test_a_function_with_its_own_random_numbers_has_no_truth():
     chance = np.random.default_rng(0)
     assert "random" in compare(lambda x: x + chance.random(), 1.0).truth.method
@@ -204,6 +231,8 @@ def test_bad_calls_are_refused_by_name():
         compare(1.0)
     with pytest.raises(ValueError, match="no input is a number"):
         compare(lambda: 1.0)
+    with pytest.raises(ValueError, match="every input counts"):
+        compare(lambda n: sum(1 / (k + 1) for k in range(n)), 10)
     with pytest.raises(TypeError, match="complex"):
         compare(abs, 1j)
     with pytest.raises(TypeError, match="missing 1 required"):

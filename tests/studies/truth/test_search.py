@@ -11,7 +11,7 @@ from emulators import arithmetic
 from studies.truth import Budget, establish, given
 
 MP = mpmath.mp.clone()
-MP.prec = 3000
+MP.prec = 6000
 
 
 def muller(u, v, steps=200):
@@ -143,6 +143,11 @@ def test_it_says_why_there_is_no_truth(function, words):
     truth = establish(function, (2.0,), budget=Budget(seconds=0.3))
     assert not truth.established
     assert words in truth.method
+
+
+def test_the_time_limit_stops_one_long_operation():
+    truth = establish(lambda a: a @ a, (np.ones((400, 400)),), budget=Budget(seconds=0.2))
+    assert "within seconds=0.2" in truth.method
 
 
 def test_a_float_is_that_double_and_a_string_is_the_decimal():
