@@ -2,8 +2,15 @@
 
 from abc import ABC, abstractmethod
 
+import numpy as np
+from numpy.typing import NDArray
+
 from emulators.formats import Format
 from emulators.number import FINITE, INFINITE, NAN, SIGNALLING, Number
+from emulators.records import Records
+
+Images = NDArray[np.uint64]
+Mask = NDArray[np.bool_]
 
 
 class Layout(ABC):
@@ -30,6 +37,33 @@ class Layout(ABC):
     @abstractmethod
     def decode(self, image: int) -> Number:
         """What the image denotes. The significand is not normalised."""
+
+    # Images that fit a word, many at once. The mask marks the normal numbers: the others need
+    # `encode` and `decode`.
+
+    def _normal_exponents(self, leading: NDArray[np.int64]) -> Mask:
+        top_holds_nan = self.format.nans and not self.format.infinities
+        return (self.format.emin <= leading) & (leading <= self.format.emax - top_holds_nan)
+
+    def encode_normals(self, numbers: Records) -> tuple[Images, Mask]:
+        head, word, hidden = (
+            numbers[:, 0],
+            numbers[:, 1].view(np.uint64),
+            int(self.format.radix == 2),
+        )
+        field = (head >> 3) - self.format.emin + hidden
+        upper = ((head & 1) << self.exponent_bits | field).view(np.uint64)
+        images = upper << self.fraction_bits | word << hidden >> 64 - self.fraction_bits
+        return images, (word != 0) & self._normal_exponents(head >> 3)
+
+    def decode_normals(self, images: Images) -> tuple[Records, Mask]:
+        upper, hidden = (images >> self.fraction_bits).view(np.int64), int(self.format.radix == 2)
+        leading = (upper & (1 << self.exponent_bits) - 1) + self.format.emin - hidden
+        word = images << 64 - self.fraction_bits >> hidden | hidden << 63
+        numbers = np.stack(
+            [leading << 3 | upper >> self.exponent_bits, word.view(np.int64)], axis=1
+        )
+        return numbers, (word >> 60 != 0) & self._normal_exponents(leading)
 
 
 class BinaryLayout(Layout):

@@ -1,22 +1,18 @@
 """Floating-point arithmetics: a format, a rounding mode and an accumulator."""
 
-import operator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
 
-import numpy as np
-
 from emulators.abstract import Accumulate, Arithmetic
 from emulators.array import Array, wrap
 from emulators.bits import Layout, layout_for
 from emulators.engines.choice import engine_for
-from emulators.engines.engine import Element
 from emulators.engines.plain import PlainEngine
 from emulators.formats import Format
-from emulators.number import FINITE
 from emulators.pickles import reduce_arithmetic
+from emulators.images import decoded, encoded
 from emulators.rounding import Rounding
 from emulators.stream import Stream
 from emulators.sums import Accumulator, ExtendedSums
@@ -96,23 +92,8 @@ class FloatArithmetic(Arithmetic):
         return layout
 
     def from_bits(self, images: Any) -> Array:
-        layout, engine = self.layout, self.engine
-
-        def decoded(image: Any) -> Element:
-            if not 0 <= operator.index(image) < 1 << layout.width:
-                raise ValueError(f"{image:#x} is not an image of {layout.width} bits, as in {self}")
-            x, raised = layout.decode(operator.index(image)), 0
-            if x.kind == FINITE:
-                x, raised = engine.model.round(x.negative, x.significand, x.exponent, 0)
-            if raised:
-                raise ValueError(f"the image {image:#x} denotes a value that {self} does not have")
-            return engine.element(x)
-
-        integers = np.array(images, dtype=object)
-        return wrap(engine, engine.pack(map(decoded, integers.flat), integers.shape))
+        return wrap(self.engine, decoded(self.engine, self.layout, images))
 
     def to_bits(self, x: Array) -> Any:
-        layout, number = self.layout, self.engine.number
-        dtype = np.uint64 if layout.width <= 64 else object
-        images = self.engine.map(lambda element: layout.encode(number(element)), x.stored, dtype)
+        images = encoded(self.engine, self.layout, x.stored)
         return images if x.ndim else int(images[()])

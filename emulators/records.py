@@ -63,7 +63,8 @@ def _joined(leading: Any, kind: Any, negative: Any, significand: Any) -> Records
 
 
 def from_doubles(doubles: NDArray[np.float64]) -> Records:
-    finite, kind = np.isfinite(doubles), np.int64(FINITE)
+    finite = np.isfinite(doubles)
+    kind: Any = FINITE
     fraction, exponent = np.frexp(np.where(finite, np.abs(doubles), 0))
     if not finite.all():
         nan = np.where(doubles.view(np.int64) >> 51 & 1, NAN, SIGNALLING)
@@ -76,7 +77,9 @@ def to_doubles(records: Records) -> NDArray[np.float64]:
     """Of records whose values are doubles."""
     head, kind = records[..., 0], kinds(records)
     with np.errstate(under="ignore"):
-        magnitude = np.ldexp(records[..., 1] >> 11 & 2**53 - 1, (head >> 3).astype(np.int32) - 52)
+        magnitude: NDArray[Any] = np.ldexp(
+            records[..., 1] >> 11 & 2**53 - 1, (head >> 3).astype(np.int32) - 52
+        )
     if kind.any():
         magnitude = np.where(kind == FINITE, magnitude, np.where(kind == INFINITE, np.inf, np.nan))
     return np.where(head & 1, -magnitude, magnitude)

@@ -98,16 +98,20 @@ class ExactSums(Accumulator):
 
     def sum_rows(self, rows: Stored) -> Stored:
         integers, scale, outlines = self._parts(rows)
-        return self._rounded(integers.sum(axis=0), scale, lambda j: [outlines[:, j]])
+        return self._rounded(integers.sum(axis=0), scale, lambda j: [outlines[:, j]], outlines)
 
     def running_sums(self, rows: Stored) -> Stored:
         integers, scale, outlines = self._parts(rows)
-        return self._rounded(integers.cumsum(axis=0), scale, lambda k, j: [outlines[: k + 1, j]])
+        return self._rounded(
+            integers.cumsum(axis=0), scale, lambda k, j: [outlines[: k + 1, j]], outlines
+        )
 
     def products(self, a: Stored, b: Stored) -> Stored:
         (left, left_scale, rows), (right, right_scale, columns) = self._parts(a), self._parts(b)
         scale = left_scale * right_scale
-        return self._rounded(left @ right, scale, lambda i, j: [rows[i], columns[:, j]])
+        return self._rounded(
+            left @ right, scale, lambda i, j: [rows[i], columns[:, j]], rows, columns
+        )
 
     def _parts(self, stored: Stored) -> tuple[NDArray[Any], Fraction, Outlines]:
         engine = self.engine
@@ -119,9 +123,19 @@ class ExactSums(Accumulator):
         return integers, scale, np.copysign(outlines, 0.5 - engine.are_negative(stored))
 
     def _rounded(
-        self, totals: NDArray[Any], scale: Fraction, factors_at: Callable[..., list[Outlines]]
+        self,
+        totals: NDArray[Any],
+        scale: Fraction,
+        factors_at: Callable[..., list[Outlines]],
+        *outlines: Outlines,
     ) -> Stored:
-        sums = (self._sum(total * scale, factors_at(*at)) for at, total in np.ndenumerate(totals))
+        finite = all(np.isfinite(outline).all() for outline in outlines)
+        sums = (
+            self.engine.round(total * scale)
+            if finite and total
+            else self._sum(total * scale, factors_at(*at))
+            for at, total in np.ndenumerate(totals)
+        )
         return self.engine.pack(sums, totals.shape)
 
     def _sum(self, total: Fraction, factors: list[Outlines]) -> Element:

@@ -45,7 +45,8 @@ def exact_value(value: Any, saturate: bool = False) -> Exact:
     if isinstance(value, gmpy2.mpfr):
         if not gmpy2.is_regular(value):
             return float(value)
-        return _from_binary(*map(int, value.as_mantissa_exp()), saturate=saturate)
+        significand, exponent = value.as_mantissa_exp()
+        return _from_binary(int(significand), int(exponent), saturate)
     if hasattr(value, "_mpf_"):
         negative, significand, exponent, _ = value._mpf_
         if not significand:

@@ -7,11 +7,12 @@ from emulators.engines.hex_images import HexEngine
 from emulators.engines.mpfr import MpfrEngine
 from emulators.engines.plain import PlainEngine
 from emulators.engines.records import RecordEngine
+from emulators.engines.stochastic import StochasticEngine
 
 if TYPE_CHECKING:
     from emulators.floating import FloatArithmetic
 
-_FASTEST_FIRST = (NativeEngine, DoubleEngine, HexEngine, RecordEngine, MpfrEngine)
+_FASTEST_FIRST = (NativeEngine, StochasticEngine, DoubleEngine, HexEngine, RecordEngine, MpfrEngine)
 
 
 def engine_for(arithmetic: "FloatArithmetic") -> PlainEngine:

@@ -24,14 +24,15 @@ Lanes = tuple[type[Lane[Any]], ...]
 
 _WHOLE_DOUBLES = range(-(2**53), 2**53)
 _FMA = Op.FMA
+_THIN = 12  # columns
 
 
-def _on_two_elements(op: Op) -> Callable[["CompiledEngine", Element, Element], Element]:
+def _on_two_elements(op: Op) -> Any:
     code = op.value
 
     def method(self: "CompiledEngine", x: Element, y: Element) -> Element:
         result = None if watched() else self._single(self._constants, code, x, y)
-        return GeneralEngine.operate(self, op, x, y) if result is None else result
+        return self.operate(op, x, y) if result is None else result
 
     return method
 
@@ -112,7 +113,7 @@ class CompiledEngine(GeneralEngine):
             return super().products(a, b, start, fused)
         first = self._nothing if start is None else start
         # Vectors run along the rows of the result, so a tall and thin one is made on its side.
-        on_its_side = b.shape[1] < len(a) and b.shape[1] < self.lane.width
+        on_its_side = b.shape[1] < len(a) and b.shape[1] < _THIN
         if on_its_side:
             out = self._lane_products(self.lane, b.T, a.T, first.T)
         else:

@@ -25,7 +25,7 @@ _SPECIALS = {INFINITE: math.inf, NAN: math.nan, SIGNALLING: _SIGNALLING_NAN}
 
 class DoubleEngine(CompiledEngine):
     dtype, limbs = np.dtype(np.float64), SHORT
-    lanes: ClassVar[Lanes] = (NarrowLane, NearestLane, DirectedLane)
+    lanes: ClassVar[Lanes] = (DoubleLane, NarrowLane, NearestLane, DirectedLane)
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
@@ -102,7 +102,7 @@ class DoubleEngine(CompiledEngine):
 
 
 class NativeEngine(DoubleEngine):
-    """`double` to nearest. Its lane is compiled apart from the emulating ones."""
+    """`double` to nearest, which need not wait for the emulating lanes to be compiled."""
 
     lanes = (DoubleLane,)
 

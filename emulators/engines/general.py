@@ -38,11 +38,11 @@ class GeneralEngine(PlainEngine):
     def from_records(self, numbers: Records) -> Stored: ...
 
     def _settings_for(self, rounding: Rounding, source: Format, limbs: int) -> NDArray[np.int64]:
-        format, key = self.format, self.stream.key if self.stream else 0
+        format = self.format
         rules = [_DIGIT_BITS[format.radix], format.digits, format.emin, format.emax]
         rules += [format.tiny_exponent, format.infinities, format.nans, format.signed_zero]
         rules += [_MODES.index(rounding), rounding.deciding_digits(format.radix)]
-        own = [records.padding(format, self.limbs), key - (key >> 63 << 64)]
+        own = [records.padding(format, self.limbs), self._key]
         first_operand = [_DIGIT_BITS[source.radix], source.digits, records.padding(source, limbs)]
         return np.array(rules + own + first_operand, np.int64)
 
@@ -59,6 +59,12 @@ class GeneralEngine(PlainEngine):
         a, b, c = (*operands, operands[-1], operands[-1])[:3]
         kernel = _kernel(self.limbs)
         return kernel(op, a, b, c, out, self._settings[op], self.traps(), position, stride)
+
+    @property
+    def _key(self) -> int:
+        """The stream's, as a signed word."""
+        key = self.stream.key if self.stream else 0
+        return key - (key >> 63 << 64)
 
     def _reserve(self, count: int) -> int:
         return self.stream.reserve(count) if self.stream else 0
@@ -150,6 +156,8 @@ class GeneralEngine(PlainEngine):
         return results.reshape(values.shape)
 
     def products(self, a: Stored, b: Stored, start: Stored | None, fused: bool) -> Stored:
+        if len(a) * b.size <= FEW:
+            return super().products(a, b, start, fused)
         if start is None:
             start, a, b = self.apply(Op.MULTIPLY, a[:, :1], b[:1]), a[:, 1:], b[1:]
         total, size = self.to_records(start).copy()[None], start.size

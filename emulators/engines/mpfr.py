@@ -1,6 +1,6 @@
 """Binary formats of more than 256 bits and no bounds, computed by MPFR."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import gmpy2
 import numpy as np
@@ -45,7 +45,7 @@ class MpfrEngine(PlainEngine):
         )
         functions = (context.add, context.sub, context.mul, context.div, context.sqrt, context.fma)
         self._functions = dict(zip(Op, functions, strict=False))
-        self._ufuncs = {
+        self._ufuncs: dict[Op, Any] = {
             op: np.frompyfunc(function, count, 1)
             for (op, function), count in zip(
                 self._functions.items(), (2, 2, 2, 2, 1, 3), strict=True

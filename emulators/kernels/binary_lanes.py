@@ -4,6 +4,7 @@ Rounding twice can be wrong, so each operation finds its exact result as the nea
 an error, and rounds that pair. The compiler drops the error where a lane does not read it.
 """
 
+import math
 from abc import abstractmethod
 from typing import Any
 
@@ -19,6 +20,7 @@ Result = tuple[Value, Value]
 
 _EXPONENT = 0x7FF << 52
 _TOO_SMALL = 2.0**-960  # below this, the error of a product or quotient may not be a double
+_LEAST_PLACE = 2.0**-1020  # has a reciprocal, and is less than any that is not trouble
 
 # A magnitude steps up when the part that is lost, in last places, passes a threshold. Each row
 # has that threshold if positive and if negative, what an odd last bit adds to it, and whether to
@@ -34,7 +36,7 @@ _DECISIONS = {
 
 
 class BinaryLane(Lane[Value]):
-    width, element, unsettled = 16, "f8", 0x7FF8 << 48
+    registers, element, unsettled = 4, "f8", 0x7FF8 << 48
     meets_tiny_doubles = True
 
     def __init__(self, constants: Grid) -> None:
@@ -44,10 +46,11 @@ class BinaryLane(Lane[Value]):
 
     @classmethod
     def constants(cls, format: Format, rounding: Rounding) -> Any:
-        sizes = format.largest, format.smallest_normal, format.eps1
-        tiny_place = 2.0 ** max(format.tiny_exponent, -1020)  # tinier numbers are trouble anyway
+        sizes = format.largest, format.smallest_normal, format.eps1, format.smallest
         zero_sign = -1 if rounding is Rounding.DOWN else 1
-        return np.array([*sizes, tiny_place, zero_sign, *_DECISIONS[rounding]], np.float64)
+        return np.array([*sizes, zero_sign, *_DECISIONS.get(rounding, [0] * 5)], np.float64).view(
+            np.int64
+        )
 
     @abstractmethod
     def rounded(self, nearest: Value, error: Value) -> Result: ...
@@ -60,6 +63,7 @@ class BinaryLane(Lane[Value]):
         return copysign(magnitude, sign), ~(magnitude <= self.largest)
 
     def _finish(self, nearest: Value, error: Value, size: Value, nonzero: Value) -> Result:
+        """The error is to be trusted if `size` is not tiny, or if the result is exactly zero."""
         result, trouble = self.rounded(nearest, error)
         if self.meets_tiny_doubles:
             trouble |= (abs(size) < _TOO_SMALL) & nonzero
@@ -75,7 +79,7 @@ class BinaryLane(Lane[Value]):
         return choose(condition, -x, x)
 
     def round(self, double: Value) -> Result:
-        return self._finish(double, double.constant(0), double, double != 0)
+        return self.rounded(double, double.constant(0))
 
     def plain_sum(self, x: Value, y: Value) -> Value:
         return x + y
@@ -83,7 +87,7 @@ class BinaryLane(Lane[Value]):
     def add(self, x: Value, y: Value) -> Result:
         total = self.plain_sum(x, y)
         part = total - x
-        return self._finish(total, (x - (total - part)) + (y - part), total, total != 0)
+        return self.rounded(total, (x - (total - part)) + (y - part))
 
     def multiply(self, x: Value, y: Value) -> Result:
         product = x * y
@@ -91,17 +95,18 @@ class BinaryLane(Lane[Value]):
 
     def divide(self, x: Value, y: Value) -> Result:
         quotient = x / y
-        error = _trace_of_error(quotient, fused(-quotient, y, x) * copysign(1, y))
+        error = self.estimate_of_error(quotient, fused(-quotient, y, x), y)
         return self._finish(quotient, error, choose(abs(x) < abs(quotient), x, quotient), x != 0)
 
     def sqrt(self, x: Value) -> Result:
         root = x.call("sqrt")
-        return self._finish(root, _trace_of_error(root, fused(-root, root, x)), x, x != 0)
+        error = self.estimate_of_error(root, fused(-root, root, x), 2 * root)
+        return self._finish(root, error, x, x != 0)
 
-
-def _trace_of_error(nearest: Value, remainder: Value) -> Value:
-    """No quotient or root lies midway between doubles, so its error counts by its sign alone."""
-    return choose(remainder != 0, copysign(nearest * 2.0**-60, remainder), 0)
+    def estimate_of_error(self, nearest: Value, remainder: Value, slope: Value) -> Value:
+        """No quotient or root lies midway between doubles, so the error's sign is enough."""
+        trace = copysign(nearest * 2.0**-60, remainder * copysign(1, slope))
+        return choose(remainder != 0, trace, 0)
 
 
 class DoubleLane(BinaryLane):
@@ -139,7 +144,7 @@ class NarrowLane(BinaryLane):
 class NearestLane(NarrowLane):
     """To nearest, up to 51 bits. Rounding to odd in double first makes a second rounding safe."""
 
-    meets_tiny_doubles, cost = True, 1.2
+    meets_tiny_doubles, registers, cost = True, 2, 1.5
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
@@ -154,7 +159,7 @@ class NearestLane(NarrowLane):
 class DirectedLane(BinaryLane):
     """Every deterministic mode, up to 53 bits."""
 
-    cost = 2.5
+    registers, cost = 2, 4
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
@@ -163,16 +168,24 @@ class DirectedLane(BinaryLane):
     def plain_sum(self, x: Value, y: Value) -> Value:
         return self.zero_sign * (self.zero_sign * x + self.zero_sign * y)  # x − x may be −0
 
-    def rounded(self, nearest: Value, error: Value) -> Result:
+    def steps_away(
+        self, nearest: Value, kept: Value, lost: Value, error: Value, place: Value
+    ) -> Result:
+        """For a magnitude of kept·place + lost + error. Also tells if that is in doubt."""
         if_positive, if_negative, plus_if_odd, on_tie_if_even, on_tie_if_odd = self.decision
+        odd = kept - 2 * (kept * 0.5).call("floor")
+        threshold = choose(nearest < 0, if_negative, if_positive) + odd * plus_if_odd
+        past = (lost - threshold * place) + error
+        on_tie = choose(odd != 0, on_tie_if_odd, on_tie_if_even) != 0
+        return (past > 0) | ((past == 0) & on_tie), on_tie.constant(0)
+
+    def rounded(self, nearest: Value, error: Value) -> Result:
         magnitude, outward = abs(nearest), copysign(1, nearest) * error
         truncated = double_of(bits_of(magnitude) - choose(outward < 0, 1, 0))
         place = self.last_place(truncated)
-        kept = (truncated * double_of((2046 << 52) - bits_of(place))).call("floor")
-        odd = kept - 2 * (kept * 0.5).call("floor")
-        threshold = choose(nearest < 0, if_negative, if_positive) + odd * plus_if_odd
-        past = (magnitude - kept * place - threshold * place) + outward
-        on_tie = choose(odd != 0, on_tie_if_odd, on_tie_if_even) != 0
-        away = (past > 0) | ((past == 0) & on_tie)
+        place = choose(place < _LEAST_PLACE, _LEAST_PLACE, place)
+        kept = (truncated * double_of((2046 << 52) - bits_of(place))).call("floor")  # ÷ place
+        away, doubt = self.steps_away(nearest, kept, magnitude - kept * place, outward, place)
         result, trouble = self.signed(choose(away, kept + 1, kept) * place, nearest)
-        return result, trouble | ~(abs(error) <= self.largest)
+        tiny = (magnitude < _TOO_SMALL) & (magnitude != 0)
+        return result, trouble | doubt | tiny | ~(magnitude + abs(error) < math.inf)

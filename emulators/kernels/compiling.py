@@ -47,16 +47,20 @@ def _source_digest() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
-@cache
-def _announce() -> None:
-    logging.getLogger("precision_lab").warning(
-        "Compiling kernels for this kind of format. It takes a few seconds, and is done once."
-    )
-
-
 class _Announcer(event.Listener):  # type: ignore[misc]
+    count = 0
+
     def on_start(self, _: object) -> None:
-        _announce()
+        if not _Announcer.count:
+            logging.getLogger("precision_lab").warning(
+                "Compiling kernels for this kind of format: a few seconds, the first time only."
+            )
+        _Announcer.count += 1
 
     def on_end(self, _: object) -> None:
         pass
+
+
+def compilations() -> int:
+    """How many functions this process has had to compile."""
+    return _Announcer.count

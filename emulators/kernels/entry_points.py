@@ -8,7 +8,7 @@ from numba import types
 from numba.core import cgutils, sigutils
 
 from emulators.kernels import loops
-from emulators.kernels.compiling import compiled, instruction
+from emulators.kernels.compiling import compilations, compiled, instruction
 from emulators.kernels.lane import Lane
 from emulators.kernels.memory import Grid
 from emulators.kernels.tracing import Value, bits_of, double_of
@@ -22,8 +22,8 @@ class EntryPoints:
     `single` and `single_rounding` give an element, or None if there was trouble.
     """
 
-    def __init__(self, lane: type[Lane[Any]]) -> None:
-        self.lane = lane
+    def __init__(self, lane: type[Lane[Any]], kin: tuple[type[Lane[Any]], ...]) -> None:
+        self.lane, self.kin = lane, kin
 
     @cached_property
     def single(self) -> Callable[..., Any]:
@@ -49,16 +49,30 @@ class EntryPoints:
     def products(self) -> Callable[..., bool]:
         return self._compiled(loops.products, "{matrix}, {matrix}, {matrix}, {matrix}")
 
-    def _compiled(self, loop: Callable[..., Any], parameters: str, single: bool = False) -> Any:
-        lane, name = self.lane, f"{self.lane.__name__}-{loop.__name__}"
-        _TRACED[name] = lane, loop
+    def _compiled(
+        self, loop: Callable[..., Any], parameters: str, single: bool = False
+    ) -> Callable[..., Any]:
+        before = compilations()
+        entry_point = _entry_point(self.lane, loop, parameters, single)
+        if compilations() > before:  # so that another precision will find its kernel ready
+            for lane in self.kin:
+                _entry_point(lane, loop, parameters, single)
+        return entry_point
 
-        item = f"CharSeq({8 * lane.words})"  # any dtype of this size will do
-        parameters = parameters.format(
-            element=lane.element, vector=f"{item}[:]", matrix=f"{item}[:, :]"
-        )
-        kinds, _ = sigutils.normalize_signature(f"(i8[:], {parameters})")
-        return compiled(_kernel(name, len(kinds)), name, kinds, nogil=not single)
+
+@cache
+def _entry_point(
+    lane: type[Lane[Any]], loop: Callable[..., Any], parameters: str, single: bool
+) -> Callable[..., Any]:
+    name = f"{lane.__name__}-{loop.__name__}"
+    _TRACED[name] = lane, loop
+
+    item = f"CharSeq({8 * lane.words})"  # any dtype of this size will do
+    parameters = parameters.format(
+        element=lane.element, vector=f"{item}[:]", matrix=f"{item}[:, :]"
+    )
+    kinds, _ = sigutils.normalize_signature(f"(i8[:], {parameters})")
+    return compiled(_kernel(name, len(kinds)), name, kinds, nogil=not single)
 
 
 def _kernel(name: str, count: int) -> Callable[..., Any]:
@@ -72,9 +86,7 @@ def _kernel(name: str, count: int) -> Callable[..., Any]:
     return by_count[count]
 
 
-@cache
-def entry_points(lane, kin):
-    return EntryPoints(lane)
+entry_points = cache(EntryPoints)
 
 
 @instruction
@@ -92,7 +104,9 @@ def _traced(_: Any, name: Any, arguments: Any) -> Any:
         constants, *operands = (_argument(context, builder, *pair) for pair in given)
         if loop is loops.single:
             operands[1:] = (x if isinstance(x, list) else [bits_of(x)] for x in operands[1:])
-        outcome = loop(lane_type(constants), *operands)
+        lane = lane_type(constants)
+        lane.width = _words_in_a_register(context)
+        outcome = loop(lane, *operands)
         if not single:
             return outcome.code
         words, trouble = outcome
@@ -106,6 +120,11 @@ def _traced(_: Any, name: Any, arguments: Any) -> Any:
 
     result = types.Optional(element) if single else types.boolean
     return result(name, arguments), generate
+
+
+def _words_in_a_register(context: Any) -> int:
+    features = context.codegen().magic_tuple()[2].split(",")
+    return 8 if "+avx512f" in features else 4 if "+avx2" in features else 2
 
 
 def _argument(context: Any, builder: Any, kind: Any, code: Any) -> Any:

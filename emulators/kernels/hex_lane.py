@@ -1,6 +1,6 @@
-"""The lane for System/370 numbers of up to 14 digits, held as the machine's own long images."""
+"""The lane for System/370 numbers of up to 14 digits, stored as the machine's own long images."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,28 +12,35 @@ from emulators.kernels.tracing import (
     bits_of,
     choose,
     floor_to_word,
-    leading_zeros,
-    least,
     nearest_double,
     shift_right,
+    top_bit,
 )
 from emulators.records import FRACTION, SIGN
 from emulators.rounding import Rounding
 
-Result = tuple[Value, Value]
-
 _HALF = 2**28 - 1  # of a fraction
+_BIAS, _HIGHEST = 4 * 64, 4 * 127
 
 
-def _characteristic(x: Value) -> Value:
-    return shift_right(x, 56) & 127
+class Hex(NamedTuple):
+    sign: Value  # −1 or 0; of no account in zero
+    exponent: Value  # four times the characteristic, so that it counts bits; 0 in zero
+    digits: Value  # the 14 of the fraction, and then the guard digit
 
 
-class HexLane(Lane[Value]):
-    width, element, unsettled, cost = 16, "i8", SIGN, 1.5  # no result is ever −0
+Result = tuple[Hex, Value]
+
+
+def _all_ones(condition: Value) -> Value:
+    return choose(condition, -1, 0)
+
+
+class HexLane(Lane[Hex]):
+    registers, element, unsettled, cost = 2, "i8", SIGN, 2  # no result is ever −0
 
     def __init__(self, constants: Grid) -> None:
-        self.last_place = constants.item(0, 0)[0]
+        self.guard_place = constants.item(0, 0)[0]
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
@@ -43,63 +50,72 @@ class HexLane(Lane[Value]):
     def constants(cls, format: Format, rounding: Rounding) -> Any:
         return np.array([16 ** (14 - format.digits)], np.int64)
 
-    def unpack(self, words: Words) -> Value:
-        return words[0]
+    def unpack(self, words: Words) -> Hex:
+        (x,) = words
+        return Hex(_all_ones(x < 0), shift_right(x, 54) & _HIGHEST, (x & FRACTION) << 4)
 
-    def pack(self, x: Value) -> Words:
-        return [x]
+    def pack(self, x: Hex) -> Words:
+        image = x.sign & SIGN | x.exponent << 54 | shift_right(x.digits, 4)
+        return [choose(x.digits == 0, 0, image)]
 
-    def negate_if(self, condition: Value, x: Value) -> Value:
-        return x ^ choose(condition, SIGN, 0)
+    def negate_if(self, condition: Value, x: Hex) -> Hex:
+        return x._replace(sign=x.sign ^ _all_ones(condition))
 
-    def _normalised(self, sign: Value, characteristic: Value, digits: Value) -> Result:
-        """Truncates a fraction of 15 digits, with a carry before them. Underflow gives zero."""
-        shift = leading_zeros(digits) & 60
-        fraction = shift_right(digits << shift, 8) & -self.last_place
-        characteristic = characteristic + 1 - shift_right(shift, 2)
-        image = sign & SIGN | characteristic << 56 | fraction
-        alive = (digits != 0) & (characteristic >= 0)
-        return choose(alive, image, 0), alive & (characteristic > 127)
+    def _truncated(self, sign: Value, exponent: Value, digits: Value) -> Result:
+        """Underflow gives zero, so a zero must come with a negative exponent."""
+        dead, digits = exponent < 0, digits & -16 * self.guard_place
+        return Hex(sign, choose(dead, 0, exponent), choose(dead, 0, digits)), exponent > _HIGHEST
+
+    def _normalised(self, sign: Value, exponent: Value, digits: Value) -> Result:
+        """There may be a carry before the digits."""
+        shift = 60 - (top_bit(digits) & -4)
+        return self._truncated(sign, exponent + 4 - shift, shift_right(digits << shift, 4))
 
     def round(self, double: Value) -> Result:
         bits = bits_of(double)
-        exponent = (shift_right(bits, 52) & 0x7FF) - 1015
-        significand = bits & 2**52 - 1 | 2**52
-        return self._normalised(bits, (exponent >> 2) + 64, significand << (exponent & 3))
+        exponent, significand = (shift_right(bits, 52) & 0x7FF) - 1015, bits & 2**52 - 1 | 2**52
+        sign = _all_ones(bits < 0)
+        return self._normalised(sign, (exponent & -4) + _BIAS, significand << (exponent & 3))
 
-    def add(self, x: Value, y: Value) -> Result:
-        swap = x & ~SIGN < y & ~SIGN
-        large, small = choose(swap, y, x), choose(swap, x, y)
-        distance = least((_characteristic(large) - _characteristic(small)) << 2, 60)
-        # The fractions move up a digit, so that the last one is the guard digit.
-        aligned = shift_right((small & FRACTION) << 4, distance) & -self.last_place
-        fraction = (large & FRACTION) << 4
-        total = choose(x ^ y < 0, fraction - aligned, fraction + aligned)
-        return self._normalised(large, _characteristic(large), total)
+    def add(self, x: Hex, y: Hex) -> Result:
+        exponent = choose(x.exponent > y.exponent, x.exponent, y.exponent)
 
-    def multiply(self, x: Value, y: Value) -> Result:
-        x_high, x_low = shift_right(x, 28) & _HALF, x & _HALF
-        y_high, y_low = shift_right(y, 28) & _HALF, y & _HALF
+        def aligned(term: Hex) -> Value:
+            distance = exponent - term.exponent
+            kept = choose(distance & -64 == 0, shift_right(term.digits, distance), 0)
+            return kept & -self.guard_place
+
+        opposed = x.sign ^ y.sign
+        total = aligned(x) + ((aligned(y) ^ opposed) - opposed)
+        turned = _all_ones(total < 0)
+        return self._normalised(x.sign ^ turned, exponent, (total ^ turned) - turned)
+
+    def multiply(self, x: Hex, y: Hex) -> Result:
+        x_high, x_low = shift_right(x.digits, 32) & _HALF, shift_right(x.digits, 4) & _HALF
+        y_high, y_low = shift_right(y.digits, 32) & _HALF, shift_right(y.digits, 4) & _HALF
         middle = x_high * y_low + x_low * y_high + shift_right(x_low * y_low, 28)
         digits = (x_high * y_high << 4) + shift_right(middle, 24)
-        return self._normalised(x ^ y, _characteristic(x) + _characteristic(y) - 64, digits)
+        shift = choose(digits < 2**56, 4, 0)
+        exponent = x.exponent - _BIAS + y.exponent - shift | _all_ones(digits == 0)
+        return self._truncated(x.sign ^ y.sign, exponent, digits << shift)
 
-    def divide(self, x: Value, y: Value) -> Result:
-        by_zero = y == 0
-        rest, divisor, quotient = x & FRACTION, choose(by_zero, FRACTION, y & FRACTION), 0 * x
+    def divide(self, x: Hex, y: Hex) -> Result:
+        by_zero, quotient = y.digits == 0, x.digits.constant(0)
+        rest, divisor = x.digits, choose(by_zero, FRACTION, y.digits)
         # Doubles guess seven digits at a time, to within one. The remainder stays exact.
+        inverse = 2.0**28 / nearest_double(divisor)
         for _ in range(2):
-            guess = floor_to_word(nearest_double(rest) * 2.0**28 / nearest_double(divisor))
+            guess = floor_to_word(nearest_double(rest) * inverse)
             rest, quotient = (rest << 28) - guess * divisor, (quotient << 28) + guess
         quotient += choose(rest < 0, -1, choose(rest >= divisor, 1, 0))
-        characteristic = _characteristic(x) - _characteristic(y) + 65
-        result, trouble = self._normalised(x ^ y, characteristic, quotient)
+        exponent = x.exponent - y.exponent + _BIAS + 4
+        result, trouble = self._normalised(x.sign ^ y.sign, exponent, quotient)
         return result, trouble | by_zero
 
-    def sqrt(self, x: Value) -> Result:
+    def sqrt(self, x: Hex) -> Result:
         """To nearest. No root lies midway between two numbers."""
-        odd = _characteristic(x) & 1 == 1
-        fraction = choose(x == 0, FRACTION, x & FRACTION)
+        zero, odd = x.digits == 0, x.exponent & 4 != 0
+        fraction = choose(zero, FRACTION, shift_right(x.digits, 4))
         square = fraction << choose(odd, 52, 56)  # it wraps round, but square − root² does not
         guess = nearest_double(fraction).call("sqrt") * nearest_double(choose(odd, 2**26, 2**28))
         root = floor_to_word(guess)
@@ -107,5 +123,6 @@ class HexLane(Lane[Value]):
         rest = square - root * root
         root += choose(rest < 0, -1, choose(rest > 2 * root, 1, 0))
         doubled = 2 * root + choose(square - root * root > root, 1, 0)
-        digits = choose(x == 0, 0, (doubled + self.last_place) << 3)
-        return self._normalised(x, (_characteristic(x) + 65) >> 1, digits)[0], x < 0
+        exponent = choose(zero, -1, shift_right(x.exponent + _BIAS + 4, 1) & -4)
+        result, _ = self._truncated(x.sign, exponent, doubled + self.guard_place << 3)
+        return result, (x.sign < 0) & ~zero

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Generic, TypeVar
 
 from emulators.formats import Format
-from emulators.kernels.memory import Grid, Words
+from emulators.kernels.memory import Grid, Span, Words
 from emulators.kernels.tracing import Value
 from emulators.rounding import Rounding
 
@@ -17,8 +17,10 @@ class Lane(ABC, Generic[Held]):
     The format is not compiled in. It comes with each call, as the words that `constants` made.
     """
 
-    width: ClassVar[int]  # numbers side by side
+    width: int  # the numbers in one of this processor's registers
+    registers: ClassVar[int]  # summed at once, so that each works while the others wait
     words: ClassVar[int] = 1  # in one stored number
+    words_read: ClassVar[int] = 1  # the rest are zero
     element: ClassVar[str]  # Numba's type for one number passed from Python
     unsettled: ClassVar[int]  # the first word of what is stored in place of a troubled result
     cost: ClassVar[float]  # nanoseconds for a multiply and an add, roughly
@@ -57,6 +59,9 @@ class Lane(ABC, Generic[Held]):
 
     @abstractmethod
     def sqrt(self, x: Held) -> tuple[Held, Value]: ...
+
+    def seek(self, step: Value | int, row: Value | int, span: Span) -> None:
+        """Tells which results come next, for a lane that needs random bits for them."""
 
     def add_product(self, total: Held, x: Held, y: Held) -> tuple[Held, Value]:
         term, bad_term = self.multiply(x, y)

@@ -11,7 +11,7 @@ from emulators.kernels import limbs as long
 from emulators.kernels.lane import Lane
 from emulators.kernels.limbs import BITS, FULL, Limbs
 from emulators.kernels.memory import Grid, Words
-from emulators.kernels.tracing import Value, bits_of, choose, leading_zeros, least, shift_right
+from emulators.kernels.tracing import Value, bits_of, choose, least, shift_right, top_bit
 from emulators.number import NAN
 from emulators.records import LONG
 from emulators.rounding import Rounding
@@ -31,7 +31,7 @@ Result = tuple[Long, Value]
 
 
 class LongLane(Lane[Long]):
-    width, words, element, unsettled = 8, 1 + LONG, f"UniTuple(i8, {1 + LONG})", NAN << 1
+    registers, words, element, unsettled = 1, 1 + LONG, f"UniTuple(i8, {1 + LONG})", NAN << 1
     bits: ClassVar[int]
     count: ClassVar[int]  # limbs: 12 bits more than that, or over
 
@@ -82,7 +82,7 @@ class LongLane(Lane[Long]):
         negative, exponent, limbs, special = x
         limbs, far = long.without_leading_zero_limbs(limbs) if may_cancel else (limbs, 0)
         zero = limbs[0] == 0
-        shift = (leading_zeros(limbs[0] | 1) - (64 - BITS)) >> self.digit_log << self.digit_log
+        shift = (BITS - 1 - top_bit(limbs[0] | 1, BITS)) >> self.digit_log << self.digit_log
         limbs, exponent = (
             long.shifted_left(limbs, shift),
             exponent - (shift + far >> self.digit_log),
@@ -106,7 +106,7 @@ class LongLane(Lane[Long]):
         biased = shift_right(bits, 52) & 0x7FF
         significand = bits & 2**52 - 1 | choose(biased == 0, 0, 2**52)
         top = choose(biased == 0, 1, biased) - 1023
-        last_of_digit = (1 << self.digit_log) - 1
+        last_of_digit = (self.digit_log.constant(1) << self.digit_log) - 1
         word = significand << 11 - (last_of_digit & ~top)
         limbs = long.regrouped([word], 64, BITS, self.count)
         return self._rounded(Long(bits < 0, top >> self.digit_log, limbs, biased == 0x7FF), True)
@@ -151,8 +151,8 @@ class LongLane(Lane[Long]):
 
 
 class Lane128(LongLane):
-    bits, count, cost = 128, 5, 10
+    bits, count, words_read, cost = 128, 5, 3, 12
 
 
 class Lane256(LongLane):
-    bits, count, cost = 256, 10, 25
+    bits, count, words_read, cost = 256, 10, 5, 30

@@ -4,6 +4,8 @@ Each tells whether there was trouble. Only `out` need be contiguous.
 """
 
 from collections.abc import Callable
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from emulators.kernels.lane import Lane
@@ -16,8 +18,10 @@ from emulators.kernels.tracing import (
     choose,
     double_of,
     fold,
+    joined,
     least,
     mapped,
+    pieces,
 )
 from emulators.operations import Op
 
@@ -25,26 +29,41 @@ from emulators.operations import Op
 ROWS_AT_ONCE = 16
 
 Outcome = tuple[Words, Value]
+Sums = tuple[list[Any], Value]  # the totals so far, and whether there has been trouble
 
 
 def _packed(lane: Lane[Any], result: tuple[Any, Value]) -> Outcome:
     return lane.pack(result[0]), result[1]
 
 
-def _across(columns: Value, width: int, work: Callable[[Span], Value]) -> Value:
-    """Does the work on each span of columns, and tells whether any column had trouble."""
+def _loaded(lane: Lane[Any], grid: Grid, i: Any, span: Span) -> list[Any]:
+    """A register at a time: LLVM makes poor code of conditions that span several."""
+    words = (pieces(word, lane.width) for word in grid.load(i, span, lane.words_read))
+    return [lane.unpack(list(part)) for part in zip(*words, strict=True)]
 
-    def step(first: Value, trouble: Value) -> Value:
-        span = Span(first, columns, width)
-        return trouble | anywhere(work(span) & span.present)
 
-    return fold(columns, columns.constant(0, BIT), step, max(width, 1))
+def _store(lane: Lane[Any], out: Grid, i: Value, span: Span, numbers: list[Any]) -> None:
+    out.store(i, span, [joined(parts) for parts in zip(*map(lane.pack, numbers), strict=True)])
+
+
+def _advanced(sums: Sums, operation: Callable[..., tuple[Any, Value]], terms: list[Any]) -> Sums:
+    totals, troubles = zip(*map(operation, sums[0], terms), strict=True)
+    return list(totals), sums[1] | anywhere(reduce(or_, troubles))
+
+
+def _any(count: Value, work: Callable[[Value], Value], by: int = 1) -> Value:
+    """Does the work for each index in turn, and tells whether any had trouble."""
+    return fold(count, count.constant(0, BIT), lambda i, trouble: trouble | work(i), by)
+
+
+def _across(out: Grid, width: int, work: Callable[[Span], Value]) -> Value:
+    return _any(out.columns, lambda j: work(Span(j, out.columns, width)), width)
 
 
 def _store_marked(lane: Lane[Any], out: Grid, span: Span, outcome: Outcome) -> Value:
     words, trouble = outcome
     out.store(0, span, [choose(trouble, lane.unsettled, words[0]), *words[1:]])
-    return trouble
+    return anywhere(trouble)
 
 
 def single(lane: Lane[Any], op: Value, a: Words, b: Words) -> Outcome:
@@ -72,58 +91,60 @@ def single_rounding(lane: Lane[Any], double: Value) -> Outcome:
 
 def elementwise(lane: Lane[Any], op: Value, a: Grid, b: Grid, out: Grid) -> Value:
     def work(span: Span) -> Value:
-        return _store_marked(lane, out, span, single(lane, op, a.load(0, span), b.load(0, span)))
+        lane.seek(0, 0, span)
+        x, y = (grid.load(0, span, lane.words_read) for grid in (a, b))
+        return _store_marked(lane, out, span, single(lane, op, x, y))
 
-    return _across(out.columns, lane.width, work)
+    return _across(out, lane.width, work)
 
 
 def rounding(lane: Lane[Any], doubles: Grid, out: Grid) -> Value:
     def work(span: Span) -> Value:
-        double = double_of(doubles.load(0, span)[0])
+        lane.seek(0, 0, span)
+        double = double_of(doubles.load(0, span, 1)[0])
         return _store_marked(lane, out, span, single_rounding(lane, double))
 
-    return _across(out.columns, lane.width, work)
+    return _across(out, lane.width, work)
 
 
 def running_sums(lane: Lane[Any], start: Grid, rows: Grid, out: Grid) -> Value:
     """If `out` has one row, it ends with the last sums."""
 
     def work(span: Span) -> Value:
-        def step(k: Value, state: tuple[Any, Value]) -> tuple[Any, Value]:
-            total, trouble = lane.add(state[0], lane.unpack(rows.load(k, span)))
-            out.store(k, span, lane.pack(total))
-            return total, trouble | state[1]
+        def step(k: Value, sums: Sums) -> Sums:
+            lane.seek(k - 1, 0, span)
+            sums = _advanced(sums, lane.add, _loaded(lane, rows, k, span))
+            _store(lane, out, k, span, sums[0])
+            return sums
 
-        first = lane.unpack(start.load(0, span))
-        return fold(rows.rows, (first, span.present.constant(0)), step)[1]
+        return fold(rows.rows, (_loaded(lane, start, 0, span), out.rows.constant(0, BIT)), step)[1]
 
-    return _across(out.columns, lane.width, work)
+    return _across(out, lane.width * lane.registers, work)
 
 
 def products(lane: Lane[Any], start: Grid, a: Grid, b: Grid, out: Grid) -> Value:
     """out = start + a @ b."""
 
     def one_row(i: Value, span: Span) -> Value:
-        def step(k: Value, state: tuple[Any, Value]) -> tuple[Any, Value]:
-            factor = mapped(lambda part: part.spread(span.width), lane.unpack(a.item(i, k)))
-            total, trouble = lane.add_product(state[0], factor, lane.unpack(b.load(k, span)))
-            return total, trouble | state[1]
+        def step(k: Value, sums: Sums) -> Sums:
+            lane.seek(2 * k, i, span)
+            width = min(lane.width, span.width)
+            x = mapped(lambda part: part.spread(width), lane.unpack(a.item(i, k)))
+            terms = _loaded(lane, b, k, span)
+            return _advanced(sums, lambda total, y: lane.add_product(total, x, y), terms)
 
-        first = lane.unpack(start.load(i, span))
-        total, trouble = fold(b.rows, (first, span.present.constant(0)), step)
-        out.store(i, span, lane.pack(total))
+        totals, trouble = fold(b.rows, (_loaded(lane, start, i, span), i.constant(0, BIT)), step)
+        _store(lane, out, i, span, totals)
         return trouble
 
-    def some_rows(top: Value, trouble: Value) -> Value:
-        def work(span: Span) -> Value:
-            count, none = least(out.rows - top, ROWS_AT_ONCE), span.present.constant(0)
-            return fold(count, none, lambda i, trouble: trouble | one_row(top + i, span))
+    def some_rows(top: Value) -> Value:
+        count = least(out.rows - top, ROWS_AT_ONCE)
+        width = lane.width * lane.registers
+        return _across(out, width, lambda span: _any(count, lambda i: one_row(top + i, span)))
 
-        return trouble | _across(out.columns, lane.width, work)
-
-    def dot() -> Value:
-        return _across(out.columns, 0, lambda span: one_row(span.first, span))
-
-    none = out.rows.constant(0, BIT)
-    alone = (out.rows == 1) & (out.columns == 1)
-    return branch(alone, dot, lambda: fold(out.rows, none, some_rows, ROWS_AT_ONCE))
+    zero = out.rows.constant(0)
+    return branch(
+        out.rows * out.columns == 1,
+        lambda: one_row(zero, Span(zero, out.columns, 0)),
+        lambda: _any(out.rows, some_rows, ROWS_AT_ONCE),
+    )

@@ -4,20 +4,28 @@ from typing import Any
 
 from llvmlite import ir
 
-from emulators.kernels.tracing import WORD, Value, branch, call, choose
-
-_ALIGNMENT = ir.IntType(32)(8)
+from emulators.kernels.tracing import WORD, Value, branch, choose, least
 
 Words = list[Value]
 
 
 class Span:
-    """The columns from `first` on that fit in a vector, of which the last few may not exist."""
+    """A vector's worth of columns, from `first` on. Width 0 means one column, and no vector.
+
+    No place in the vector is left empty: the last span reaches back over the one before it, and
+    where the whole row is too short, its last column is repeated.
+    """
 
     def __init__(self, first: Value, columns: Value, width: int) -> None:
-        self.first, self.width = first, width
-        self.steps = first.new(ir.VectorType(WORD, width)(list(range(width))) if width else WORD(0))
-        self.present = self.steps < columns - first
+        self.width, self.full = width, columns >= width
+        self.first = choose(self.full, least(first, columns - width), 0)
+        self.steps = [least(columns - 1, k) for k in range(width)]
+
+    def columns(self) -> Value:
+        if not self.width:
+            return self.first
+        steps = self.first.new(ir.VectorType(WORD, self.width)(list(range(self.width))))
+        return self.first + least(steps, self.steps[-1])
 
 
 class Grid:
@@ -28,56 +36,74 @@ class Grid:
             shape, strides = [address.constant(1), *shape], [address.constant(0), *strides]
         self.address, self.words = address, words
         self.rows, self.columns = shape
-        self.down, self.across = (choose(n == 1, 0, s) for n, s in zip(shape, strides, strict=True))
+        self.down = choose(self.rows == 1, 0, strides[0])
+        self.across = choose(self.columns == 1, 0, strides[1])
 
-    def _at(self, i: Any, j: Any) -> Value:
+    def _at(self, i: Value | int, j: Value | int) -> Value:
         return self.address + self.down * i + self.across * j
 
-    def item(self, i: Any, j: Any) -> Words:
+    def item(self, i: Value | int, j: Value | int) -> Words:
         at = self._at(i, j)
-        return [at.new(at.builder.load(_pointer(at + 8 * k, WORD))) for k in range(self.words)]
+        return [_load(at, WORD, k) for k in range(self.words)]
 
-    def load(self, i: Any, span: Span) -> Words:
+    def load(self, i: Value | int, span: Span, words: int) -> Words:
+        """The first few words of each number."""
         if not span.width:
             return self.item(i, span.first)
-        at, zeros = self._at(i, span.first), span.steps.constant(0).code
+        at, vector = self._at(i, span.first), ir.VectorType(WORD, span.width)
 
-        def read(how: str, addresses: Value) -> Value:
-            return at.new(_masked(how, addresses, span, zeros.type, [], [zeros]))
-
-        def gathered() -> Words:
-            addresses = at + span.steps * self.across
-            return [read("gather", addresses + 8 * k) for k in range(self.words)]
-
-        def repeated() -> Words:
-            return [word.spread(span.width) for word in self.item(i, span.first)]
+        def one_by_one() -> Words:
+            codes = [vector(ir.Undefined)] * words
+            for place, step in enumerate(span.steps):
+                address = at + step * self.across
+                codes = [
+                    at.builder.insert_element(code, _load(address, WORD, k).code, WORD(place))
+                    for k, code in enumerate(codes)
+                ]
+            return [at.new(code) for code in codes]
 
         def apart() -> Words:
-            return branch(self.across == 0, repeated, gathered)
+            return branch(
+                self.across == 0, lambda: [_load(at, WORD).spread(span.width)], one_by_one
+            )
 
         if self.words > 1:
-            return gathered()
-        return branch(self.across == 8, lambda: [read("load", at)], apart)
+            return one_by_one()
+        return branch(span.full & (self.across == 8), lambda: [_load(at, vector)], apart)
 
-    def store(self, i: Any, span: Span, words: Words) -> None:
+    def store(self, i: Value | int, span: Span, words: Words) -> None:
         """The rows must be contiguous."""
         at = self._at(i, span.first)
-        for k, word in enumerate(words):
-            if not span.width:
-                at.builder.store(word.code, _pointer(at + 8 * k, WORD))
-            elif self.words == 1:
-                _masked("store", at, span, ir.VoidType(), [word.code], [])
-            else:
-                addresses = at + 8 * k + span.steps * (8 * self.words)
-                _masked("scatter", addresses, span, ir.VoidType(), [word.code], [])
+
+        def together() -> Words:
+            for k, word in enumerate(words):
+                _store(at, word.code, k)
+            return []
+
+        def one_by_one() -> Words:
+            for place, step in enumerate(span.steps):
+                address = at + step * (8 * self.words)
+                for k, word in enumerate(words):
+                    _store(address, at.builder.extract_element(word.code, WORD(place)), k)
+            return []
+
+        if not span.width:
+            together()
+        elif self.words > 1:
+            one_by_one()
+        else:
+            branch(span.full, together, one_by_one)
 
 
-def _pointer(address: Value, to: ir.Type) -> Any:
-    return address.builder.inttoptr(address.code, address.type_of(to.as_pointer()))
+def _pointer(address: Value, to: ir.Type, index: int) -> Any:
+    return address.builder.gep(
+        address.builder.inttoptr(address.code, to.as_pointer()), [WORD(index)]
+    )
 
 
-def _masked(how: str, address: Value, span: Span, result: ir.Type, head: Any, tail: Any) -> Any:
-    """A vector's load, store, gather or scatter, which leaves the absent columns alone."""
-    pointer = _pointer(address, WORD if address.width else span.steps.code.type)
-    name = f"llvm.masked.{how}.v{span.width}i64.{f'v{span.width}' if address.width else ''}p0"
-    return call(address.builder, name, result, *head, pointer, _ALIGNMENT, span.present.code, *tail)
+def _load(address: Value, kind: ir.Type, index: int = 0) -> Value:
+    return address.new(address.builder.load(_pointer(address, kind, index), align=1))
+
+
+def _store(address: Value, code: Any, index: int) -> None:
+    address.builder.store(code, _pointer(address, code.type, index), align=1)

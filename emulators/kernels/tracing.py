@@ -4,7 +4,7 @@ A lane is ordinary Python over these values, run once, at compile time. The same
 for one number or for a vector of them. Integers are signed 64-bit words that wrap round.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from llvmlite import ir
@@ -12,9 +12,10 @@ from llvmlite import ir
 WORD, DOUBLE, BIT = ir.IntType(64), ir.DoubleType(), ir.IntType(1)
 
 State = TypeVar("State")  # a Value, or tuples and lists of them
+Binary = Callable[[Any, Any], "Value"]
 
 
-def _arithmetic(on_integers: str, on_doubles: str = "") -> tuple[Any, Any]:
+def _arithmetic(on_integers: str, on_doubles: str = "") -> tuple[Binary, Binary]:
     def method(x: "Value", y: Any, reflected: bool = False) -> "Value":
         x, y = matched(x, y)
         emit = getattr(x.builder, on_doubles if x.is_double else on_integers)
@@ -23,7 +24,7 @@ def _arithmetic(on_integers: str, on_doubles: str = "") -> tuple[Any, Any]:
     return method, lambda x, y: method(x, y, True)
 
 
-def _comparison(relation: str) -> Any:
+def _comparison(relation: str) -> Binary:
     def method(x: "Value", y: Any) -> "Value":
         x, y = matched(x, y)
         compare = x.builder.fcmp_ordered if x.is_double else x.builder.icmp_signed
@@ -35,32 +36,17 @@ def _comparison(relation: str) -> Any:
 class Value:
     """A word, a double or a condition. Every comparison with a NaN is false, even `!=`."""
 
-    Binary = Callable[[Any, Any], "Value"]
-    __add__: Binary
-    __radd__: Binary
-    __sub__: Binary
-    __rsub__: Binary
-    __mul__: Binary
-    __rmul__: Binary
-    __truediv__: Binary
-    __and__: Binary
-    __or__: Binary
-    __xor__: Binary
-    __lshift__: Binary
-    __rlshift__: Binary
-    __rshift__: Binary
-
     __add__, __radd__ = _arithmetic("add", "fadd")
     __sub__, __rsub__ = _arithmetic("sub", "fsub")
     __mul__, __rmul__ = _arithmetic("mul", "fmul")
-    __truediv__, _ = _arithmetic("", "fdiv")
+    __truediv__, __rtruediv__ = _arithmetic("", "fdiv")
     __and__, _ = _arithmetic("and_")
     __or__, _ = _arithmetic("or_")
     __xor__, _ = _arithmetic("xor")
-    __lshift__, __rlshift__ = _arithmetic("shl")
+    __lshift__, _ = _arithmetic("shl")
     __rshift__, _ = _arithmetic("ashr")
     __lt__, __le__, __gt__, __ge__ = map(_comparison, ("<", "<=", ">", ">="))
-    __eq__, __ne__ = map(_comparison, ("==", "!="))
+    __eq__, __ne__ = map(_comparison, ("==", "!="))  # type: ignore[assignment]
 
     def __init__(self, builder: ir.IRBuilder, code: Any) -> None:
         self.builder, self.code = builder, code
@@ -85,14 +71,18 @@ class Value:
             return self
         empty = ir.VectorType(self.kind, width)(ir.Undefined)
         first = self.builder.insert_element(empty, self.code, WORD(0))
-        places = ir.VectorType(ir.IntType(32), width)(None)
-        return self.new(self.builder.shuffle_vector(first, empty, places))
+        return self.new(self.builder.shuffle_vector(first, empty, _places([0] * width)))
 
     def call(self, name: str, *others: Any) -> "Value":
         """One of LLVM's own functions."""
         suffix = (f"v{self.width}" if self.width else "") + self.kind.intrinsic_name
-        codes = [value.code for value in (self, *others)]
-        return self.new(call(self.builder, f"llvm.{name}.{suffix}", self.code.type, *codes))
+        name, codes = f"llvm.{name}.{suffix}", [value.code for value in (self, *others)]
+        module, signature = (
+            self.builder.module,
+            ir.FunctionType(self.code.type, [self.code.type] * len(codes)),
+        )
+        function = module.globals.get(name) or ir.Function(module, signature, name)
+        return self.new(self.builder.call(function, codes))
 
     def __bool__(self) -> bool:
         raise TypeError("a traced condition is not known yet: use choose()")
@@ -105,15 +95,6 @@ class Value:
 
     def __abs__(self) -> "Value":
         return self.call("fabs")
-
-
-def call(builder: ir.IRBuilder, name: str, result: ir.Type, *codes: Any) -> Any:
-    function = builder.module.globals.get(name)
-    if function is None:
-        function = ir.Function(
-            builder.module, ir.FunctionType(result, [c.type for c in codes]), name
-        )
-    return builder.call(function, codes)
 
 
 def matched(*operands: Any) -> list[Value]:
@@ -142,8 +123,21 @@ def shift_right(word: Value, count: Any) -> Value:
     return word.new(word.builder.lshr(word.code, count.code))
 
 
-def leading_zeros(word: Value) -> Value:
-    return word.call("ctlz", word.new(BIT(0)))
+def top_bit(word: Value, bits: int = 63) -> Value:
+    """The place of the leading 1 in a word of at most so many bits, or −1023 if it is zero.
+
+    Few processors can count zeros in a vector, but all can normalise a double.
+    """
+
+    def as_double(part: Value, unit: int) -> Value:
+        return double_of(part | 1075 + unit << 52) - 2.0 ** (52 + unit)
+
+    if bits <= 52:
+        size = as_double(word, 0)
+    else:
+        high, low = as_double(shift_right(word, 32), 32), as_double(word & 2**32 - 1, 0)
+        size = choose(high > low, high, low)
+    return shift_right(bits_of(size), 52) - 1023
 
 
 def bits_of(x: Value) -> Value:
@@ -177,9 +171,26 @@ def copysign(magnitude: Any, sign: Value) -> Value:
 def anywhere(condition: Value) -> Value:
     if not condition.width:
         return condition
-    return (
-        condition.new(condition.builder.bitcast(condition.code, ir.IntType(condition.width))) != 0
-    )
+    mask = condition.builder.bitcast(condition.code, ir.IntType(condition.width))
+    return condition.new(mask) != 0
+
+
+def pieces(x: Value, width: int) -> list[Value]:
+    """A long vector, cut into those that fit a register."""
+    cuts = (_places(range(first, first + width)) for first in range(0, x.width, width))
+    return [x.new(x.builder.shuffle_vector(x.code, x.code, cut)) for cut in cuts] or [x]
+
+
+def joined(parts: Sequence[Value]) -> Value:
+    """Undoes `pieces`, if their number is a power of two."""
+    if len(parts) == 1:
+        return parts[0]
+    x, y = joined(parts[: len(parts) // 2]), joined(parts[len(parts) // 2 :])
+    return x.new(x.builder.shuffle_vector(x.code, y.code, _places(range(2 * x.width))))
+
+
+def _places(places: Sequence[int]) -> Any:
+    return ir.VectorType(ir.IntType(32), len(places))(list(places))
 
 
 # Control flow. Whatever changes along the way is passed on as a state.

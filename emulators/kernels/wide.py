@@ -99,6 +99,9 @@ def bit_length(_: Any, value: Any) -> Any:
 @piece
 def divide(numerator: Wide, denominator: Wide) -> tuple[Wide, Wide]:
     """Long division, with quotient digits of about 30 bits that are never overestimated."""
+    if numerator | denominator < 1 << 62:
+        whole, part = divmod(low_word(numerator), low_word(denominator))
+        return as_wide_as(whole, numerator), as_wide_as(part, numerator)
     quotient, rest = as_wide_as(0, numerator), numerator
     cut = max(bit_length(denominator) - 32, 0)
     divisor = low_word(denominator >> cut) + (cut > 0)
