@@ -54,16 +54,17 @@ def peak_megabytes(tool, operations):
 
 
 def main():
-    print(f"{'10⁵ operations':40}{'compare':>10}{'blame':>10}")
+    print(f"{'':40}{'compare':>10}{'blame':>10}")
+    # First, while this process is small: a child starts with its parent's peak.
+    for operations in (10_000, 100_000, 400_000):
+        peaks = (peak_megabytes(tool, operations) for tool in TOOLS)
+        label = f"peak memory, loop of {operations:,} operations"
+        print(f"{label:40}" + "".join(f"{peak:7.0f} MB" for peak in peaks))
     for tool in TOOLS.values():  # loads the compiled kernels
         tool(with_functions, POINTS[:100])
     for name, case in CASES.items():
         times = (seconds(partial(tool, *case)) for tool in TOOLS.values())
         print(f"{name:40}" + "".join(f"{time:8.1f} s" for time in times))
-    for operations in (10_000, 100_000, 400_000):
-        peaks = (peak_megabytes(tool, operations) for tool in TOOLS)
-        label = f"peak memory, loop of {operations:,} operations"
-        print(f"{label:40}" + "".join(f"{peak:7.0f} MB" for peak in peaks))
 
 
 if __name__ == "__main__":

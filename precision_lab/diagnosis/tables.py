@@ -2,15 +2,13 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
-from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 from html import escape
-from io import StringIO
 from pathlib import Path
 from typing import Any
 
 from emulators import Array
-from precision_lab.terminal import MAX_LINE, MISSING, plain, print_table, scientific
+from precision_lab.terminal import MAX_LINE, MISSING, format_table, plain, scientific
 from studies.diagnosis import Blame, Comparison, LeastPrecision, Row
 from studies.diagnosis.errors import Errors, Figure, digits_held
 from studies.diagnosis.ranking import FEWEST_DIGITS
@@ -40,12 +38,9 @@ class Table:
     def text(self) -> str:
         columns = self._filled()
         left = [i for i, heading in enumerate(columns) if heading in self.words]
-        grid = columns and format_table(
-            list(columns), zip(*columns.values(), strict=True), left=left
-        )
-        return "\n".join(
-            filter(None, [*map(_wrapped, self.before), grid or "", *map(_wrapped, self.after)])
-        )
+        rows = zip(*columns.values(), strict=True)
+        grid = [format_table(list(columns), rows, left=left)] if columns else []
+        return "\n".join([*map(_wrapped, self.before), *grid, *map(_wrapped, self.after)])
 
     def html(self) -> str:
         columns = self._filled()
@@ -210,7 +205,7 @@ def of_least_precision(least: LeastPrecision) -> Table:
     columns = {
         "p": [str(p) for p in shown],
         "error": [scientific(errors[p]) for p in shown],
-        "meets it": ["yes" if p in least.lucky or (p >= edge and least.p) else "no" for p in shown],
+        "meets it": ["yes" if least.meets(p) else "no" for p in shown],
         "note": [note_on(least.rows[p]) for p in shown],
     }
     if lucky := least.lucky:
@@ -222,9 +217,3 @@ def of_least_precision(least: LeastPrecision) -> Table:
 
 def _wrapped(sentence: str) -> str:
     return textwrap.fill(plain(sentence), MAX_LINE, break_long_words=False, break_on_hyphens=False)
-
-
-def format_table(headers: Sequence[str], rows: Any, *, left: Sequence[int]) -> str:
-    with redirect_stdout(StringIO()) as text:
-        print_table(headers, rows, left=left)
-    return text.getvalue().rstrip()

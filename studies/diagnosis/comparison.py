@@ -124,11 +124,10 @@ def attempt(call: Call, chosen: Arithmetic, seconds: float, with_flags: bool = F
     own = private(chosen)
     try:
         inputs = call.arguments(own)
-    except ArithmeticError as error:
-        trial = Trial(chosen, Outcome(error=error))
-    else:
         outcome = call.run(own, call.on(inputs).arguments(own), seconds)
         trial = Trial(chosen, outcome, inputs, parts=parts_of(outcome.value))
+    except ArithmeticError as error:  # an input that traps, or a result too long to measure
+        trial = Trial(chosen, Outcome(error=error))
     if with_flags and not isinstance(trial.outcome.error, OutOfTime):
         trial.flags = _serious_flags(call, chosen, seconds)
     return trial

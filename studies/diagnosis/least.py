@@ -41,7 +41,10 @@ class LeastPrecision:
     def lucky(self) -> list[int]:
         """The precisions that meet the tolerance though a higher one does not."""
         below = self.p or self.limit
-        return [p for p, e in self.errors.items() if p < below and _meets(e, self.tolerance)]
+        return [p for p in self.rows if p < below and self.meets(p)]
+
+    def meets(self, p: int) -> bool:
+        return _meets(getattr(self.rows[p], MEASURES[self.measure]), self.tolerance)
 
     def __index__(self) -> int:
         if self.p is None:

@@ -119,7 +119,7 @@ def prepare(function: Callable[..., Any], inputs: Sequence[Any], seconds: float)
     if not numeric:
         raise ValueError(
             "no input is a number, so nothing would be computed in the arithmetic: "
-            "give the function's inputs after it, as in compare(f, 0.1)"
+            "give the function's inputs after it, as in compare(f, 2.5, '0.1', [1, 2])"
         )
     # The fewest are left plain, and later ones first, as counts tend to come last.
     whole = [i for i in reversed(numeric) if _is_whole(inputs[i])]

@@ -71,6 +71,7 @@ def test_overflow_and_traps_are_rows():
     assert "overflow in multiply" in table["es1061"].failure
     assert table["es1061"].digits is None
     assert table["double"].digits > 15
+    assert "too long" in compare(np.exp, 1e8, arithmetics="mpmath:p=60")[0].failure
     assert "conversion" in compare(lambda x: x, 1e90, arithmetics="es1061")[0].failure
 
 
