@@ -2,8 +2,9 @@
 
 import os
 import sys
+import weakref
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
@@ -54,9 +55,7 @@ class Results(StoredResults):
 def load(path: str | os.PathLike[str]) -> Results:
     """Every case in a study's file. Nothing in the file is ever run."""
     with Store(path) as store:
-        results = Results(store)
-        results.read(store)
-    return results
+        return Results(store)
 
 
 def sweep(
@@ -110,12 +109,15 @@ def sweep(
         settings, Inputs(inputs, truth, Budget(seconds=seconds)) if on_inputs else None
     )
 
-    folder = None
-    if out is None:
-        folder = TemporaryDirectory(prefix="precision-lab-")
-        out = Path(folder.name, "study.db")
-    with swept(study, out, jobs, scheduler, progress) as (store, _):
-        return Results(store, study.definition, keep=folder)
+    with ExitStack() as cleanup:
+        if out is None:
+            out = Path(
+                cleanup.enter_context(TemporaryDirectory(prefix="precision-lab-")), "study.db"
+            )
+        with swept(study, out, jobs, scheduler, progress) as (store, _):
+            results = Results(store, study.definition)
+        weakref.finalize(results, cleanup.pop_all().close)
+    return results
 
 
 @contextmanager
@@ -123,12 +125,12 @@ def swept(
     study: Study, out: str | os.PathLike[str], jobs: int | None, scheduler: str | None, show: bool
 ) -> Iterator[tuple[Store, int]]:
     """The study's file once it holds every case, and how many of them had to be computed."""
-    study.definition  # noqa: B018 - whatever is wrong with it is found before a file is made
+    study.check_portable()
     with Store(out, create=True) as store:
         work = Sweep(study, store)
         kept = study.size - work.remaining
         label = f"cases (beside {kept:,} already stored)" if kept else "cases"
-        shown = show and work.remaining and sys.stderr is not None
+        shown = show and work.remaining
         with terminal.progress(label, work.remaining) if shown else nullcontext() as update:
 
             def report(done: int, workers: int) -> None:

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any
 
 from algorithms.karmarkar import Stop
 from studies.exact.numbers import as_objects, fractions
@@ -21,9 +21,9 @@ from studies.sweep.record import FINISHED, Summary, details_to_json
 from studies.sweep.true_path import Iterates, follow, path_keys
 
 DEFAULT_DUAL_SCALE = 1000
-AUDIT_ARGUMENT: dict[Auditing, bool | Literal["all"]] = {
+AUDIT_ARGUMENT: dict[Auditing, Any] = {
     Auditing.NONE: False,
-    Auditing.USUAL: True,
+    Auditing.USUAL: "sparse",  # checking every update would take most of a sweep's time
     Auditing.ALL: "all",
 }
 # After any other stop the error tells of the range, q, a limit or a breakdown, and not of ε₁.

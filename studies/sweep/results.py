@@ -1,7 +1,10 @@
 """A study's results, as a sequence of rows."""
 
+import gzip
+import pickle
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from io import BytesIO
 from pathlib import Path
 from typing import Any, SupportsIndex, overload
 
@@ -16,20 +19,26 @@ Row = dict[str, Any]
 
 
 class StoredResults(Sequence[Row]):
-    """Rows are read when first used. Traces and points stay in the file until asked for."""
+    """Rows stay compressed until they are used. Traces and points stay in the file."""
 
-    def __init__(self, store: Store, within: Definition | None = None, keep: object = None) -> None:
-        """`within` picks one grid's cases. `keep` is a temporary folder that holds the file."""
+    def __init__(self, store: Store, within: Definition | None = None) -> None:
+        """`within` picks one grid's cases."""
         self.path = Path(store.name).absolute()
-        self._within, self._keep = within, keep
+        self._within = within
         sweeps = store.sweeps()
         self.title = title_of([*(definition for definition, _ in sweeps), within])
         self.versions = sweeps[-1][1] if sweeps else {}
+        packed, self._count = BytesIO(), 0
+        with gzip.open(packed, "wb", compresslevel=1) as file:
+            for record in store.records(within):
+                pickle.dump(record, file)
+                self._count += 1
+        self._packed = packed.getvalue()
 
     @cached_property
     def fits(self) -> Fits:
         """By method and measure: `.slope`, `.standard_error`, `.cases` and `.left_out`."""
-        return fit_slopes(self._records)
+        return fit_slopes(self._records())
 
     @property
     def slopes(self) -> dict[str, dict[str, float | None]]:
@@ -43,17 +52,14 @@ class StoredResults(Sequence[Row]):
         """A row's final point or value, exactly, as Fractions. None if it has none."""
         return point_from_json(self._details(row))
 
-    def read(self, store: Store) -> None:
-        self._records = list(store.records(self._within))
-
-    @cached_property
-    def _records(self) -> list[Record]:
-        with Store(self.path, verify=False) as store:
-            return list(store.records(self._within))
+    def _records(self) -> Iterator[Record]:
+        with gzip.open(BytesIO(self._packed)) as file:
+            for _ in range(self._count):
+                yield pickle.load(file)
 
     @cached_property
     def _rows(self) -> list[Row]:
-        rows = [flat_row(record, self.title) for record in self._records]
+        rows = [flat_row(record, self.title) for record in self._records()]
         return list(with_floats(rows, columns_of(rows)))
 
     def _details(self, row: int | Mapping[str, Any]) -> str:
@@ -71,7 +77,7 @@ class StoredResults(Sequence[Row]):
         return self._rows[index]
 
     def __len__(self) -> int:
-        return len(self._records)
+        return self._count
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self._rows)

@@ -1,7 +1,7 @@
 """A study: the grid of problems, seeds, methods and arithmetics, checked before anything runs."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +17,7 @@ from studies.sweep.methods import OPTIONS, Method, read_methods
 from studies.sweep.names import known_keys
 from studies.sweep.record import CaseKey
 from studies.sweep.subjects import read_subjects
+from studies.sweep.task import pack
 
 # The same in a study file, as flags and as keywords of pl.sweep.
 KEYS = (
@@ -38,22 +39,34 @@ class Study:
     true_path: bool
 
     def cases(self) -> Iterator[Case]:
-        """Highest precision first: it runs longest, so its true path serves all the others."""
-        finest_first = sorted(self.arithmetics.items(), key=lambda item: item[1].eps1)
         for subject in self.subjects:
-            for position, seed in enumerate(self.seeds):
+            for seed in self.seeds:
                 for method in self.methods:
-                    seeded = subject.takes_seed(method)
-                    for label, arithmetic in finest_first if seeded or not position else ():
-                        if seeded or label not in self._streams:
-                            key = CaseKey(
-                                subject.name, seed if seeded else None, method.label, label
-                            )
-                            yield Case(key, subject, method, arithmetic, self.audit, self.true_path)
-                    for label in () if seeded else self._streams:
-                        key = CaseKey(subject.name, seed, method.label, label)
-                        stream = emulators.arithmetic(label, seed=seed)
-                        yield Case(key, subject, method, stream, self.audit, self.true_path)
+                    for used, label, arithmetic in self._runs(seed, subject.takes_seed(method)):
+                        key = CaseKey(subject.name, used, method.label, label)
+                        yield Case(key, subject, method, arithmetic, self.audit, self.true_path)
+
+    def _runs(self, seed: int, seeded: bool) -> Iterator[tuple[int | None, str, Arithmetic]]:
+        """What no seed can change runs once, with the seed None."""
+        for label, arithmetic in self._finest_first:
+            if seeded:
+                yield seed, label, arithmetic
+            elif label in self._streams:
+                yield seed, label, emulators.arithmetic(label, seed=seed)
+            elif seed == self.seeds[0]:
+                yield None, label, arithmetic
+
+    @cached_property
+    def _finest_first(self) -> list[tuple[str, Arithmetic]]:
+        """The finest runs longest, so its true path serves all the others."""
+        return sorted(self.arithmetics.items(), key=lambda item: item[1].eps1)
+
+    def check_portable(self) -> None:
+        """Raises ValueError now if a user's function cannot be sent to a worker."""
+        for method in self.methods:
+            if method.function:
+                first = next(replace(self, methods=[method]).cases())
+                pack(first, {})
 
     @cached_property
     def size(self) -> int:
@@ -84,13 +97,13 @@ class Study:
         )
 
     @cached_property
-    def _streams(self) -> list[str]:
+    def _streams(self) -> set[str]:
         """Stochastic arithmetics with no seed of their own: a seed with no other use picks one."""
-        return [
+        return {
             label
             for label, arithmetic in self.arithmetics.items()
             if isinstance(arithmetic, FloatArithmetic) and arithmetic.seed == 0
-        ]
+        }
 
     def _arguments(self) -> list[str] | None:
         named = [subject.words() for subject in self.subjects]

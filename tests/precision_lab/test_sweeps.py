@@ -186,6 +186,15 @@ def test_a_sweep_gives_its_own_grid_and_load_the_whole_file(tmp_path):
         ((3.5,), {}, "cannot sweep 3.5"),
     ],
 )
-def test_a_bad_call_says_why(arguments, options, message):
+def test_a_bad_call_says_why_and_makes_no_file(tmp_path, arguments, options, message):
     with pytest.raises(ValueError, match=message):
-        sweep(*arguments, bits=30, **options)
+        sweep(*arguments, bits=30, out=tmp_path / "s.db", **options)
+    assert not list(tmp_path.iterdir())
+
+
+def test_without_a_file_results_last_as_long_as_the_object():
+    results = sweep(random="1x3", methods="K", bits=20)
+    folder = results.path.parent
+    assert sum(results.point(0)) == pytest.approx(1, abs=1e-5)
+    del results
+    assert not folder.exists()

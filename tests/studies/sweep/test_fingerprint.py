@@ -63,9 +63,10 @@ def test_whatever_a_function_depends_on_counts(old, new):
 
 
 def test_comments_other_globals_and_pickling_do_not_count():
-    moved = function_from("# a comment\n\nOTHER = 1\n" + SOURCE)
+    source = SOURCE.replace('@np.errstate(all="ignore")', "")
+    moved = function_from("# a comment\n\nOTHER = 1\n" + source)
     pickle_with_code(moved)
-    assert fingerprint(moved) == fingerprint(function_from(SOURCE))
+    assert fingerprint(moved) == fingerprint(function_from(source))
 
 
 def test_another_process_gets_the_same():
