@@ -14,7 +14,7 @@ from studies.classroom.expression import parse
 from studies.classroom.inspection import finite
 from studies.classroom.numerals import RADIX_NAMES, counted, in_decimal, rounded
 from studies.classroom.steps import Step, follow
-from studies.classroom.values import SHOWN_DIGITS, Value
+from studies.classroom.values import Value
 
 OPERAND_DIGITS = 25
 _CAUSES = {"overflow": "overflow", "divide": "division by zero", "invalid": "an invalid operation"}
@@ -38,8 +38,8 @@ class Explanation(Sheet):
             opening.append(Line("digits", "those after | do not fit"))
         parts = [Part(f"{self.expression} in {self.arithmetic}", opening)]
         for number, step in enumerate(self.steps, 1):
-            what = "Store " * (step.operation == "number")
-            parts.append(Part(f"{number}. {what}{step.text}", list(_step_lines(step))))
+            what = "store " * (step.operation == "number")
+            parts.append(Part(f"Step {number}: {what}{step.text}", list(_step_lines(step))))
         return [*parts, Part("Result", list(_result_lines(self.result)))]
 
     def to_dict(self) -> dict[str, Any]:
@@ -74,7 +74,7 @@ def _step_lines(step: Step) -> Iterator[Line]:
     if step.operands:
         yield Line("operands", _operation(step), True)
     if step.exact and step.operands:
-        yield Line("exact", _unrounded(step.exact), True)
+        yield Line("exact", _unrounded(step.exact, step), True)
     if step.digits:
         yield Line("digits", written(step.digits), True)
     if step.alignment:
@@ -82,7 +82,7 @@ def _step_lines(step: Step) -> Iterator[Line]:
     if step.value is None:
         yield Line("stops", f"{_cause(step)}: this arithmetic gives no result")
         return
-    yield Line("stored", in_decimal(step.value, SHOWN_DIGITS), True)
+    yield Line("stored", in_decimal(step.value, grid.shown_digits(step.format)), True)
     yield Line("rounding", _rounding(step))
     if step.absorbed:
         yield Line("note", "the smaller operand has vanished (absorption)")
@@ -91,7 +91,7 @@ def _step_lines(step: Step) -> Iterator[Line]:
         digits = f"leading {RADIX_NAMES[step.format.radix]} digit"
         yield Line("note", f"{counted(min(step.cancelled, step.format.digits), digits)} cancelled")
     if step.true and step.true != step.exact:
-        yield Line("true", _unrounded(step.true), True)
+        yield Line("true", _unrounded(step.true, step), True)
     if step.error is not None:
         yield Line("so far", _error(step))
 
@@ -100,11 +100,11 @@ def _result_lines(step: Step) -> Iterator[Line]:
     if step.value is None:
         yield Line("computed", f"nothing: {_cause(step)} stopped it at {step.text}")
         return
-    yield Line("computed", in_decimal(step.value, SHOWN_DIGITS), True)
+    yield Line("computed", in_decimal(step.value, grid.shown_digits(step.format)), True)
     if step.true is None:
         yield Line("true", "none was established: it is undefined, infinite or out of reach")
         return
-    yield Line("true", _unrounded(step.true), True)
+    yield Line("true", _unrounded(step.true, step), True)
     yield Line("verdict", "no digit is correct" if step.error is None else _error(step))
 
 
@@ -115,8 +115,8 @@ def _operation(step: Step) -> str:
     return f" {step.operation} ".join(f"({text})" if text[0] == "-" else text for text in texts)
 
 
-def _unrounded(value: Value) -> str:
-    text = in_decimal(value.near, SHOWN_DIGITS)
+def _unrounded(value: Value, step: Step) -> str:
+    text = in_decimal(value.near, grid.shown_digits(step.format))
     return text if value.settled else f"{text} ± {rounded(2 * value.radius, 1)}"
 
 
@@ -140,7 +140,7 @@ def _rounding(step: Step) -> str:
     text = f"{'up' if ulps > 0 else 'down'} by {size} ulp"
     if "underflow" in step.flags:
         return f"{text}, with underflow"
-    if step.alignment and step.exact and abs(step.value or 0) > abs(step.exact.near):
+    if step.alignment and step.exact and ulps * step.exact.near > 0:
         return f"{text}, away from zero: the lost digits were never subtracted"
     return text
 

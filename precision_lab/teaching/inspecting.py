@@ -56,9 +56,10 @@ class Inspection(Sheet, StoredNumber):
             yield from self._field_lines(self.fields)
         if self.digits:
             yield Line("number", written(self.digits), True)
+        shown = max(DIGITS_SHOWN, grid.shown_digits(self.arithmetic.format))
         for label, value in (("below", self.below), ("stored", self.value), ("above", self.above)):
             if value is not None:
-                yield Line(label, in_decimal(value, DIGITS_SHOWN), True)
+                yield Line(label, in_decimal(value, shown), True)
             elif self.kind == "normal":
                 yield Line(label, "no finite number: this is the end of the range")
         if self.ulp:

@@ -16,7 +16,7 @@ LONGEST_DIGITS = 64
 
 # Jupyter knows nothing of our style sheet, and its themes may be dark.
 _CELL = "text-align:left;vertical-align:top;padding:.1em .8em .1em 0;border:0;background:none;"
-_LABEL = _CELL + "white-space:nowrap;opacity:.7;font-weight:normal"
+_LABEL = _CELL + "width:5.6em;white-space:nowrap;opacity:.7;font-weight:normal"
 _PROSE = _CELL + "white-space:normal;overflow-wrap:anywhere"
 _FIGURES = _CELL + "white-space:pre-wrap;word-break:break-all;font-family:ui-monospace,monospace"
 _DROPPED = re.compile(r"\|[0-9A-F]*…?")

@@ -53,6 +53,11 @@ def describe(arithmetic: FloatArithmetic) -> str:
     return f"{counted(format.digits, RADIX_NAMES[format.radix] + ' digit')}, {rule}"
 
 
+def shown_digits(format: Format) -> int:
+    """Decimal digits that tell neighbouring numbers apart, as far as a line has room."""
+    return min(max(40, math.ceil(format.bits * math.log10(2)) + 6), 100)
+
+
 def too_far(what: str) -> ValueError:
     return ValueError(
         f"{what:.60} is past the limit of 1e±{MAX_EXPONENT} on the size of a value: scale it"

@@ -15,7 +15,7 @@ def leading_place(value: Fraction, radix: int) -> int:
     """The e for which radix^e ≤ |value| < radix^(e+1). The value is not zero."""
     size = abs(gmpy2.mpq(value))
     bits = size.numerator.bit_length() - size.denominator.bit_length()
-    place = math.floor((bits - 1) / math.log2(radix)) - 1
+    place: int = math.floor((bits - 1) / math.log2(radix)) - 1
     while size >= gmpy2.mpq(radix) ** (place + 1):
         place += 1
     return place

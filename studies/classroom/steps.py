@@ -21,6 +21,8 @@ from studies.classroom.numerals import leading_place
 from studies.classroom.values import Value
 from studies.truth.reals import Real
 
+MAX_BITS = 4096
+
 _OPERATORS: dict[str, Callable[..., Any]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -122,8 +124,10 @@ def _difference(stored: Exact | None, unrounded: Value | None) -> Fraction | Non
 
 def follow(expression: Expression, arithmetic: FloatArithmetic) -> list[Step]:
     """A step for each node, up to the one at which the arithmetic traps."""
-    steps = _rounded(expression, arithmetic)
     format = arithmetic.format
+    if format.bits > MAX_BITS:
+        raise ValueError(f"{arithmetic} is past the limit of {MAX_BITS} bits: use a shorter format")
+    steps = _rounded(expression, arithmetic)
     for reals in values.precisions(format):
         truths: list[Real] = []
         for i, (node, step) in enumerate(zip(expression.nodes, steps, strict=False)):

@@ -10,14 +10,13 @@ import gmpy2
 from emulators.formats import Format
 from emulators.values import Exact, is_special
 from studies.classroom.expression import Node
-from studies.classroom.grid import MAX_LOG2, cut, too_far
+from studies.classroom.grid import MAX_LOG2, cut, shown_digits, too_far
 from studies.classroom.numerals import in_decimal, rounded
 from studies.truth.functions import evaluate
 from studies.truth.reals import UNKNOWN, Interval, Real, Reals, length
 
 # Enough to tell 1 from 1 + x for the smallest x within reach.
 MAX_EXTRA_BITS = MAX_LOG2 + 1024
-SHOWN_DIGITS = 40
 
 _METHODS: dict[str, Callable[..., Real]] = {
     "+": Reals.add,
@@ -81,15 +80,16 @@ def as_value(reals: Reals, x: Real, stored: Exact | None, format: Format) -> Val
         side * least if end and gmpy2.get_exp(end) < -(MAX_LOG2 + reals.bits) else _fraction(end)
         for side, end in zip((-1, 1), reals.ends(x), strict=True)
     )
+    shown = shown_digits(format)
     middle, width = (low + high) / 2, high - low
     # An enclosure never proves an equality, so sqrt(2) * sqrt(2) stays 2 ± a little.
-    for plain in (0, stored, Fraction(rounded(middle, SHOWN_DIGITS))):
+    for plain in (0, stored, Fraction(rounded(middle, shown))):
         if isinstance(plain, Fraction | int) and low <= plain <= high:
             return Value(Fraction(plain), width, settled=False)
     error = middle - stored if isinstance(stored, Fraction) else middle
     settled = (
         width * 2**64 <= abs(error)
-        and in_decimal(low, SHOWN_DIGITS) == in_decimal(high, SHOWN_DIGITS)
+        and in_decimal(low, shown) == in_decimal(high, shown)
         and cut(low, format) == cut(high, format)
     )
     return Value(middle, width / 2, settled)

@@ -73,7 +73,7 @@ def _listed(items: Iterable[object]) -> str:
 
 FILTERS: dict[str, Callable[..., str]] = {
     "about": lambda value, digits=2: numerals.rounded(_number(value), digits),
-    "exactly": lambda value, most=30: numerals.in_decimal(_number(value), most),
+    "exactly": lambda value, most=85: numerals.in_decimal(_number(value), most),
     "counted": numerals.counted,
     "listed": _listed,
 }

@@ -81,6 +81,7 @@ def test_a_students_notebook_is_not_overwritten(run, tmp_path):
     ("arguments", "words"),
     [
         (["explain", "9**9**9"], "past the limit"),
+        (["explain", "1", "--arithmetic", "binary:p=5000"], "limit of 4096 bits"),
         (["explain", "1", "+", "2"], "put it in quotes"),
         (["explain", "1", "--arithmetc", "half"], "no such option: --arithmetc"),
         (["explain", "1", "--arithmetic", "half,single"], "one arithmetic"),

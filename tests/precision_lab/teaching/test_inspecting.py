@@ -87,3 +87,8 @@ def test_edges(number, spec, kind, words):
     seen = pl.inspect(number, spec)
     assert seen.kind == seen.to_dict()["kind"] == kind
     assert words in repr(seen)
+
+
+def test_neighbours_look_different_in_a_long_format():
+    lines = dict(pl.inspect("1/3", "binary:p=256").parts()[0].lines[i][:2] for i in (1, 2, 3))
+    assert lines["below"] < lines["stored"] < lines["above"]
