@@ -11,8 +11,8 @@ from emulators.bits import Layout, layout_for
 from emulators.engines.choice import engine_for
 from emulators.engines.plain import PlainEngine
 from emulators.formats import Format
-from emulators.pickles import reduce_arithmetic
 from emulators.images import decoded, encoded
+from emulators.pickles import reduce_arithmetic
 from emulators.rounding import Rounding
 from emulators.stream import Stream
 from emulators.sums import Accumulator, ExtendedSums

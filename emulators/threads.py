@@ -1,9 +1,9 @@
 """Shares the rows of a large product among threads. The bits do not depend on how many."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack
 from contextvars import ContextVar
 from itertools import pairwise
 
@@ -15,16 +15,13 @@ LONGEST_STRETCH = 100_000_000
 _limit: ContextVar[int | None] = ContextVar("threads", default=None)
 
 
-@contextmanager
-def use_threads(count: int) -> Iterator[None]:
-    """Within the block, a large product uses at most `count` threads."""
+def use_threads(count: int) -> AbstractContextManager[object]:
+    """From now on, or to the end of a `with` block, a product uses at most so many threads."""
     if count < 1:
         raise ValueError(f"the number of threads must be at least 1, not {count}")
-    token = _limit.set(count)
-    try:
-        yield
-    finally:
-        _limit.reset(token)
+    block = ExitStack()
+    block.callback(_limit.reset, _limit.set(count))
+    return block
 
 
 def available_cores() -> int:

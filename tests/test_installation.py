@@ -60,7 +60,7 @@ def test_it_works_with_nowhere_to_keep_its_kernels(tmp_path):
     for folder in [tmp_path / "emulators" / "kernels" / "__pycache__", tmp_path / "home"]:
         folder.touch()
     nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(tmp_path / "home"))
-    program = "import precision_lab as pl; print(pl.arithmetic('half').array([1.0] * 9).sum(), pl.__file__)"
+    program = "import precision_lab as p; print(p.arithmetic('half').ones(9).sum(), p.__file__)"
     total, where = python("-c", program, cwd=tmp_path, **nowhere).stdout.split()
     assert (float(total), Path(where).parent.parent) == (9, tmp_path)
     assert not list(tmp_path.rglob("*.nbi"))

@@ -33,7 +33,12 @@ def rounded(format, mode, value):
     if mode in tie_break:
         kept = min(below, above, key=lambda k: (abs(k * place - value), tie_break[mode](k)))
     else:
-        kept = {"zero": inward, "up": above, "down": below, "odd": inward % 2 and inward or outward}
+        kept = {
+            "zero": inward,
+            "up": above,
+            "down": below,
+            "odd": inward if inward % 2 else outward,
+        }
         kept = kept[mode]
     if format.largest is None or abs(kept * place) <= format.largest:
         return kept * place
