@@ -2,8 +2,8 @@
 
     python benchmarks/netlib.py FOLDER
 
-FOLDER holds the MPS files, and optima.csv with the columns `name` and `optimum_exact`. Each finished
-run is added to the results file, so the same command resumes. Delete that file to measure afresh.
+FOLDER holds the MPS files, and optima.csv with the columns `name` and `optimum_exact`. Each
+finished run is added to the results file, so the same command resumes. Delete it to start afresh.
 """
 
 import argparse
@@ -60,7 +60,7 @@ def print_table(programs, runs):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--results", type=Path, default=Path("build/netlib.jsonl"))
+    parser.add_argument("--results", type=Path, default=Path("results/netlib.jsonl"))
     arguments = parser.parse_args()
 
     with (arguments.folder / "optima.csv").open() as table:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from gmpy2 import mpq
+from gmpy2 import lcm, mpq
 
 from studies.lp.program import Bound, LinearProgram
 
@@ -63,7 +63,13 @@ def dot(a: Vector, b: Vector) -> mpq:
 
 
 def times(rows: Iterable[dict[int, mpq]], x: Vector) -> list[mpq]:
-    return [sum((a * x[j] for j, a in row.items()), mpq(0)) for row in rows]
+    integers, common = over_one_denominator(x)  # or each addition would seek a long divisor
+    return [sum((a * integers[j] for j, a in row.items()), mpq(0)) / common for row in rows]
+
+
+def over_one_denominator(values: Vector) -> tuple[list[int], int]:
+    common = lcm(1, *{value.denominator for value in values})
+    return [int(value.numerator * (common // value.denominator)) for value in values], int(common)
 
 
 def transposed(rows: Iterable[dict[int, mpq]], width: int) -> list[dict[int, mpq]]:
