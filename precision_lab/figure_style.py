@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from io import BytesIO
 from os import PathLike
 from typing import Any, Literal
 
@@ -30,11 +31,20 @@ GUIDE: dict[str, Any] = {"color": "#555555", "linestyle": ":", "linewidth": 1.4}
 DOTS_PER_INCH = 130
 
 
+class NotebookFigure(Figure):
+    """Shows itself in Jupyter, which a plain figure does only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        image = BytesIO()
+        self.savefig(image, format="png", facecolor="white")
+        return image.getvalue()
+
+
 def new_figure(
     rows: int = 1, columns: int = 1, *, size: tuple[float, float] | None = None, **grid: Any
 ) -> tuple[Figure, list[Axes]]:
     """A figure and its axes, row by row. `size` is in inches; `grid` is as for `subplots`."""
-    figure = Figure(size or (2.6 + 3.8 * columns, 1.0 + 3.0 * rows), layout="constrained")
+    figure = NotebookFigure(size or (2.6 + 3.8 * columns, 1.0 + 3.0 * rows), layout="constrained")
     FigureCanvasAgg(figure)
     panels = list(figure.subplots(rows, columns, squeeze=False, **grid).flat)
     for axes in panels:
@@ -84,7 +94,8 @@ def plot_magnitudes(
 ) -> None:
     """A line of |values| on a logarithmic y axis. Long lines get fewer markers."""
     heights = [log10(value) for value in values]
-    axes.plot(list(x), heights, **{"markevery": 1 + len(heights) // 40} | style)
+    style.setdefault("markevery", 1 + len(heights) // 40)
+    axes.plot(list(x), heights, **style)
     powers_of_ten(axes)
 
 

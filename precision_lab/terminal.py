@@ -12,6 +12,8 @@ from fractions import Fraction
 from itertools import zip_longest
 from typing import Any
 
+Rows = Iterable[Sequence[object] | None]
+
 MISSING = "–"
 MAX_LINE = 100
 
@@ -41,9 +43,11 @@ def print_text(text: str = "") -> None:
     print(textwrap.fill(plain(text), width, break_long_words=False, break_on_hyphens=False))
 
 
-def print_table(
-    headers: Sequence[str], rows: Iterable[Sequence[object] | None], *, left: Iterable[int] = (0,)
-) -> None:
+def print_table(headers: Sequence[str], rows: Rows, *, left: Iterable[int] = (0,)) -> None:
+    print(format_table(headers, rows, left=left))
+
+
+def format_table(headers: Sequence[str], rows: Rows, *, left: Iterable[int] = (0,)) -> str:
     """Columns are set right, but for those numbered in `left`. A row None is a blank line.
 
     No cell is cut or wrapped to fit the terminal, as that would lose digits.
@@ -53,13 +57,14 @@ def print_table(
     lines = [[plain(cell) for cell in row or ()] for row in (headers, *rows)]
     widths = [max(map(cell_len, column)) for column in zip_longest(*lines, fillvalue="")]
     lines.insert(1, ["─" * width for width in widths])
-    set_left = set(left)
+    set_left, text = set(left), []
     for line in lines:
         cells = []
         for i, cell in enumerate(line):
             padding = " " * (widths[i] - cell_len(cell))
             cells.append(cell + padding if i in set_left else padding + cell)
-        print("  ".join(cells).rstrip())
+        text.append("  ".join(cells).rstrip())
+    return "\n".join(text)
 
 
 def print_json(value: object) -> None:

@@ -31,7 +31,7 @@ class Part(StrEnum):
     TABLE = "table"  # M and MT at each size, both with (18) as in the paper
     PRECISIONS = "precisions"  # the same at the first size, for several ε₁
     SYMMETRIC = "symmetric"  # MT at the first size, with (3)
-    EXTENDED = "extended"  # MT where the sums are longest, with a wide accumulator
+    EXTENDED = "extended"  # M where the sums are longest, with a wide accumulator
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Reproduction:
         progress: Callable[[Case, int], object] = lambda case, iteration: None,
     ) -> None:
         """Run the cases in turn. Those that are finished stay in `runs` if this is interrupted."""
-        problem = cache(lambda size: random_problem(*size, self.seed))
+        problem = cache(lambda size: random_problem(size[0], size[1], self.seed))
         for case in self.cases:
             self.runs[case] = solve(
                 problem(case.size),
@@ -138,7 +138,7 @@ def _plan(arithmetic: FloatArithmetic, sizes: list[Size]) -> Iterator[Case]:
             yield Case(Part.PRECISIONS, sizes[0], method, _floating(spec))
     if arithmetic.accumulate is Accumulate.SEQUENTIAL:
         widest = max(sizes, key=lambda size: size[1])
-        yield Case(Part.EXTENDED, widest, "MT", replace(arithmetic, accumulate=Accumulate.EXTENDED))
+        yield Case(Part.EXTENDED, widest, "M", replace(arithmetic, accumulate=Accumulate.EXTENDED))
 
 
 def _floating(spec: str) -> FloatArithmetic:

@@ -57,7 +57,7 @@ def solve(
     method: str = "MT",
     arithmetic: str | Arithmetic = "double",
     *,
-    audit: bool | Literal["all"] = False,
+    audit: bool | Literal["all", "sparse"] = False,
     alpha: float | Fraction = 0.9,
     step: str = "longest",
     q: int | None = None,
@@ -73,7 +73,7 @@ def solve(
     """Solve a problem by K, M, KT or MT, rounding every operation in the given arithmetic.
 
     audit: check Lemmas 1 and 2, (4) and (8). On large problems True checks a share of the
-        rank-one updates, and "all" every one.
+        rank-one updates, "all" every one, and "sparse" one in 31 of True's share.
     alpha, step: go this fraction of the "longest" or the "short" step.
     q: stop once the objective has fallen by the factor 2^q.
     update: "symmetric" (3), the default of M, or "refined" (18), that of MT.
@@ -86,15 +86,15 @@ def solve(
     """
     if not isinstance(problem, Problem):
         raise TypeError(f"solve needs a Problem(A, c), not {type(problem).__name__}")
-    if audit not in (False, True, "all"):
-        raise ValueError(f"audit must be False, True or 'all', not {audit!r}")
+    if audit not in (False, True, "all", "sparse"):
+        raise ValueError(f"audit must be False, True, 'all' or 'sparse', not {audit!r}")
     settings = Settings(
         method, alpha, step, q, update, projection, exhaustion_test, noise_test, max_iterations
     )
     stored = StoredProblem(problem, emulators.arithmetic(arithmetic))
     if max_iterations is None:
         settings = replace(settings, max_iterations=_default_iterations(stored, settings))
-    auditor = Auditor(stored, settings, every_update=audit == "all") if audit else None
+    auditor = Auditor(stored, settings, audit) if audit else None
     rows: list[Row] = []
     last = State(0, stored.x0)
 

@@ -4,6 +4,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
@@ -46,11 +47,21 @@ class StoredProblem:
         return self.exact_A.squared_norm()
 
     def _store(self, values: NDArray[Any]) -> Array | None:
+        stored, used = self.arithmetic.zeros(values.shape), values.astype(bool)
         try:
             with self.arithmetic.trapping():
-                return self.arithmetic.array(values)
+                stored[used] = self.arithmetic.array(_as_doubles_if_exact(values[used]))
         except ArithmeticTrap:
             return None
+        return stored
+
+
+def _as_doubles_if_exact(fractions: NDArray[Any]) -> NDArray[Any]:
+    """The same values, in the form that is by far the quickest to round if it holds them."""
+    ratios = [value.as_integer_ratio() for value in fractions]
+    if all(abs(n) <= 2**53 and d.bit_count() == 1 and d.bit_length() < 1000 for n, d in ratios):
+        return np.array([n / d for n, d in ratios])
+    return fractions
 
 
 def precision_in_bits(arithmetic: Arithmetic) -> int:

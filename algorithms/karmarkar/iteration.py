@@ -22,6 +22,7 @@ from algorithms.karmarkar.solvers import (
     OrthogonalSolver,
 )
 from algorithms.karmarkar.states import Breakdown, Direction, State, Step, Stop
+from algorithms.typed_numpy import concatenate, ones_like, sqrt, zeros_like
 from emulators import Arithmetic, ArithmeticTrap, Array
 
 
@@ -98,14 +99,14 @@ class _Iteration:
             return
         if square <= precision.least_square:
             raise Breakdown(Stop.UNDERFLOW)
-        length = np.sqrt(square)
+        length = sqrt(square)
         gamma = eta / length
         if settings.exhaustion_test and abs(y @ gamma) > c_p @ (c_p / scaling.e2) / length:  # (13)
             raise Breakdown(Stop.PRECISION_EXHAUSTED)
 
         corrects = settings.refined and settings.projection == "normal"
         corrected = corrects and precision.exceeds(v, self.norm_A, x)
-        e = _corrected_ones(solver, v) if corrected else np.ones_like(x)  # §3.2
+        e = _corrected_ones(solver, v) if corrected else ones_like(x)  # §3.2
         h = self._step_length(c_p, length)
         b = e / n - self.alpha * h * (c_p / length)  # (2)
         x_next, total = _scaled_back(x, b)
@@ -136,9 +137,8 @@ class _Iteration:
     def _step_length(self, c_p: Array, length: Array) -> Array:
         n = c_p.shape[0]
         if self.settings.step == "short":
-            root: Array = np.sqrt(self.precision.arithmetic.array(n * (n - 1)))
-            return 1 / root
-        largest = c_p.max()
+            return 1 / sqrt(self.precision.arithmetic.array(n * (n - 1)))
+        largest: Array = c_p.max()
         if not largest > 0:  # then eᵀc_p is far from 0
             raise Breakdown(Stop.LEFT_SIMPLEX)
         return length / (n * largest)
@@ -160,7 +160,7 @@ def repair_point(A: Array, x: Array, arithmetic: Arithmetic) -> Array:
 
 def _corrected_ones(solver: LinearSolver, v: Array) -> Array:
     """e − E²Bᵀz with Gz = [v; 0]: in the place of e, it takes the error v out of Ax."""
-    z = solver.solve(np.concatenate([v, np.zeros_like(v[:1])]))
+    z = solver.solve(concatenate([v, zeros_like(v[:1])]))
     return 1 - solver.scaling.e2 * (solver.scaling.B.T @ z)
 
 

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-import numpy as np
-
+from algorithms.typed_numpy import sqrt
 from emulators import Arithmetic, ArithmeticTrap, Array
 
 MAX_PASSES = 8
@@ -24,11 +23,11 @@ class Precision:
         try:
             square = _sum_of_squares(a)
             if square > self._safe_square:
-                return _root(square)
+                return sqrt(square)
         except ArithmeticTrap:
             pass
-        largest = abs(a).max()
-        return largest * _root(_sum_of_squares(a / largest)) if largest > 0 else largest
+        largest: Array = abs(a).max()
+        return largest * sqrt(_sum_of_squares(a / largest)) if largest > 0 else largest
 
     def exceeds(self, residual: Array, matrix_norm: Array, vector: Array) -> bool:
         """Whether a residual is more than the rounding error (5) of the product that gave it."""
@@ -53,8 +52,3 @@ class Precision:
 
 def _sum_of_squares(a: Array) -> Array:
     return a @ a if len(a.shape) == 1 else (a * a).sum(axis=0).sum()
-
-
-def _root(square: Array) -> Array:
-    root: Array = np.sqrt(square)
-    return root

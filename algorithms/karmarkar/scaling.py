@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from algorithms.typed_numpy import ones_like, vstack
 from emulators import Array
 
 
@@ -19,7 +20,7 @@ class Scaling:
 
 
 def exact_scaling(A: Array, x: Array) -> Scaling:
-    e: Array = np.ones_like(x)
+    e = ones_like(x)
     return Scaling(x, x, _constraints(A, x), e, e)
 
 
@@ -36,5 +37,4 @@ def lagged_scaling(A: Array, x: Array, last: Scaling) -> Scaling:
 
 
 def _constraints(A: Array, x: Array) -> Array:
-    B: Array = np.vstack([A * x, np.ones_like(x)])
-    return B
+    return vstack([A * x, ones_like(x)])

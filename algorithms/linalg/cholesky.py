@@ -3,19 +3,20 @@
 import numpy as np
 
 from algorithms.linalg.triangular import solve_lower, solve_upper
+from algorithms.typed_numpy import sqrt, zeros_like
 from emulators import Array
 
 
 def cholesky(G: Array) -> Array:
     """The lower triangular L with LLᵀ = G. Entries of G above the diagonal are not read."""
-    L: Array = np.zeros_like(G)
+    L = zeros_like(G)
     for j in range(G.shape[0]):
         column = G[j:, j] - L[j:, :j] @ L[j, :j] if j else G[:, 0]
         if not column[0] > 0:
             raise np.linalg.LinAlgError(
                 f"the matrix is not positive definite in this arithmetic: pivot {j} is {column[0]}"
             )
-        root = np.sqrt(column[0])
+        root = sqrt(column[0])
         L[j, j] = root
         L[j + 1 :, j] = column[1:] / root
     return L

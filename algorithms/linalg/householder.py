@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from algorithms.typed_numpy import concatenate, sqrt, zeros_like
 from emulators import Array, add_outer
 
 
@@ -44,12 +45,12 @@ def householder(A: Array) -> QR:
 
     Zeros at the foot of the columns cost nothing, so see `staircase_order` for a sparse matrix.
     """
-    R: Array = np.zeros_like(A[: min(A.shape)])
+    R = zeros_like(A[: min(A.shape)])
     reflections = []
     rest, reached = A[:0], 0
     for j, height in enumerate(_heights(A)):
         if height > reached:
-            rest, reached = np.concatenate([rest, A[reached:height, j:]]), height
+            rest, reached = concatenate([rest, A[reached:height, j:]]), height
         column, rest = rest[:, 0], rest[:, 1:]
         if np.any(column[1:] != 0):
             reflection, R[j, j] = _onto_first_axis(column, j)
@@ -79,7 +80,7 @@ def _onto_first_axis(column: Array, start: int) -> tuple[Reflection, Array]:
     """The reflection that leaves only a first entry of the column, and that entry."""
     scale = abs(column).max()  # so that the squares stay in range
     v = column / scale
-    length = np.sqrt(v @ v)
+    length = sqrt(v @ v)
     if v[0] < 0:
         length = -length
     v[0] = v[0] + length

@@ -1,6 +1,7 @@
 """Gaussian elimination with partial pivoting."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +37,7 @@ def lu(A: Array) -> LU:
             below = slice(j + 1, n)
             work[below, j] = multipliers = work[below, j] / work[j, j]
             work[below, below] = add_outer(work[below, below], -multipliers, work[j, below])
-    L: Array = np.tril(work)
+    L: Any = np.tril(work)
     L[np.diag_indices(n)] = 1
-    return LU(order, swaps, L, np.triu(work))
+    work[np.tril_indices(n, -1)] = 0
+    return LU(order, swaps, L, work)

@@ -151,7 +151,7 @@ def matrix_rank(A: Array, tol: Any = None) -> Any:
         s = svd(matrix).s
         return rank_of(s, default_cutoff(matrix)) if tol is None else int(np.sum(s > tol))
 
-    return _each(rank, np.atleast_2d(A))
+    return _each(rank, A if A.ndim > 1 else A.reshape(1, -1))
 
 
 @implements(np.linalg.cond)
@@ -171,7 +171,7 @@ def cond(x: Array, p: Any = None) -> Any:
 
 
 @implements(np.linalg.norm)
-def norm(x: Array, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+def norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
     if axis is None and ord is None:
         return vector_norm(x, keepdims=keepdims)
     axes = normalize_axis_tuple(range(x.ndim) if axis is None else axis, x.ndim)
@@ -184,7 +184,7 @@ def norm(x: Array, ord: Any = None, axis: Any = None, keepdims: bool = False) ->
 
 
 @implements(np.linalg.vector_norm)
-def vector_norm(x: Array, *, axis: Any = None, keepdims: bool = False, ord: Any = 2) -> Any:
+def vector_norm(x: Any, *, axis: Any = None, keepdims: bool = False, ord: Any = 2) -> Any:
     if axis is None and not keepdims:
         return norms.vector_norm(x.reshape(-1), ord)
     axes = normalize_axis_tuple(range(x.ndim) if axis is None else axis, x.ndim)
@@ -217,6 +217,6 @@ def matrix_power(a: Array, n: int) -> Any:
 
 
 @implements(np.linalg.multi_dot)
-def multi_dot(factors: Any) -> Array:
+def multi_dot(factors: Any) -> Any:
     """From left to right."""
     return functools.reduce(operator.matmul, arrays(*factors))

@@ -67,7 +67,7 @@ def _rotate(W: Array, V: Array, p: Any, q: Any, tolerance: Fraction) -> int:
     (first, u), (second, v) = _lengths_and_directions(W[p]), _lengths_and_directions(W[q])
     cosine = (u * v).sum(1)
     longer, shorter = np.maximum(first, second), np.minimum(first, second)
-    ratio = shorter / np.where(longer == 0, 1, longer)
+    ratio: Any = shorter / np.where(longer == 0, 1, longer)
     # Past a ratio of ε₁², or where the angle underflows, the shorter row is rounding error alone.
     turn = (abs(cosine) > tolerance) & (ratio > W.arithmetic.eps1**2) & (ratio * cosine != 0)
     p, q = np.where(first >= second, [p, q], [q, p])[:, turn]

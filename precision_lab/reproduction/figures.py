@@ -61,15 +61,19 @@ def precisions(study: Reproduction) -> Figure:
         runs = [run for run in ladder if run.settings.method == method]
         for rung, run in enumerate(runs):
             label = rf"{run.arithmetic}, $\varepsilon_1$ = {scientific(run.arithmetic.eps1)}"
-            _plot_column(axes, run, "residual", **series(2 + rung), label=label)
-            _plot_column(axes, run, "bound", **GUIDE, label=BOUND if run is runs[-1] else None)
+            style = series(2 + rung) | {"linestyle": "-"}  # dots are for the bounds
+            _plot_column(axes, run, "residual", **style, label=label)
+            _plot_column(axes, run, "bound", **GUIDE | {"color": style["color"]})
         axes.set(title=method, xlabel="iteration")
         _plot_against_eps1(at_end, runs, **series(1 - index))
     by_iteration[0].set_ylabel(RESIDUAL)
     at_end.set(title="at the last iteration", xlabel=r"$\varepsilon_1$")
     at_end.legend()
-    handles = by_iteration[0].get_legend_handles_labels()
-    figure.legend(*handles, loc="outside lower center", ncols=3)
+    handles = [
+        *by_iteration[0].get_legend_handles_labels()[0],
+        Line2D([], [], **GUIDE, label=BOUND),
+    ]
+    figure.legend(handles=handles, loc="outside lower center", ncols=3)
     m, n = ladder[0].problem.shape
     figure.suptitle(f"The error in the constraints at several precisions, on {m}×{n}")
     return figure
@@ -81,7 +85,8 @@ def lemmas(study: Reproduction) -> Figure:
         "lemma1": r"Lemma 1: $\Vert\zeta\Vert \leq 2\varepsilon_1\Vert A\Vert\,\Vert x\Vert$",
         "lemma2": r"Lemma 2: $\Vert\tilde Q\Vert \leq 2\varepsilon_1\Vert M\Vert\,\Vert M_1\Vert$",
     }
-    styles = [series(1 - index) | {"linestyle": "none", "markersize": 3} for index in range(2)]
+    dots: dict[str, Any] = {"linestyle": "none", "markersize": 3}
+    styles = [series(1 - index) | dots for index in range(len(METHODS))]
     for axes, (name, title) in zip(panels, titles.items(), strict=True):
         for runs in study.pairs().values():
             for run, style in zip(runs, styles, strict=True):
@@ -108,13 +113,11 @@ def premises(study: Reproduction) -> Figure:
                 for n, group in groupby(runs, _columns)
             }
             label = f"accumulate={runs[0].arithmetic.accumulate}"
-            axes.plot(
-                list(worst), list(worst.values()), **series(index), label=label, clip_on=False
-            )
-        axes.axhline(1, **GUIDE, label="bound")
+            plot_magnitudes(axes, worst, worst.values(), **series(index), label=label)
+        axes.axhline(0, **GUIDE, label="bound")
         axes.set(title=title, xlabel="n, the length of the sums")
         whole_numbers(axes)
-    panels[0].set(ylabel=RATIO, ylim=(0, None))
+    panels[0].set_ylabel(RATIO)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     figure.suptitle(f"The paper's premises about sums, in {study.arithmetic}")
     return figure

@@ -49,7 +49,7 @@ def print_reproduction(study: Reproduction) -> None:
         print_audits(audits, "--audit-all")
     for extended in study.runs_of(Part.EXTENDED):
         print_text()
-        _print_premises(study.pairs()[extended.problem.shape][1], extended)
+        _print_premises(study.pairs()[extended.problem.shape][0], extended)
 
 
 def as_json(study: Reproduction) -> dict[str, Any]:
@@ -95,7 +95,7 @@ def _span(ratios: Iterable[Decimal | None]) -> str:
 
 def _print_premises(*runs: Run) -> None:
     m, n = runs[0].problem.shape
-    print_text(f"The premises in MT on {m}×{n}, with each way to accumulate:")
+    print_text(f"The premises in M on {m}×{n}, with each way to accumulate:")
     print_text()
     rows = [
         [CLAIMS[name], run.arithmetic.accumulate, *audit_cells(run.audit[name])]

@@ -1,6 +1,7 @@
 """Looks on at one run, and keeps a tally for each bound."""
 
 from math import ceil
+from typing import Literal
 
 from algorithms.karmarkar import RankOneUpdate, Settings, State
 from studies.audits.lemma1 import kappa_ratio, zeta_ratio
@@ -9,14 +10,15 @@ from studies.audits.sums import SumAudits
 from studies.audits.tally import Audit
 from studies.stored import StoredProblem
 
+Share = Literal[True, "all", "sparse"]
+
 
 class Auditor:
-    def __init__(self, stored: StoredProblem, settings: Settings, every_update: bool) -> None:
+    def __init__(self, stored: StoredProblem, settings: Settings, share: Share) -> None:
         self._stored, self._short = stored, settings.step == "short"
         self._sums = SumAudits(stored)
         self._last: State | None = None
-        # An update takes m² operations and its exact check m³, each on longer numbers.
-        self._stride = 1 if every_update else ceil(stored.problem.shape[0] / 20) ** 2
+        self._stride = _stride(share, stored.problem.shape[0])
         self.audits = {
             "lemma1": Audit(),
             "kappa": Audit(),
@@ -47,3 +49,10 @@ class Auditor:
         else:
             iteration = self._last.iteration + 1 if self._last else 0
             audit.record(iteration, [remainder_ratio(update, self._stored.two_eps1)])
+
+
+def _stride(share: Share, m: int) -> int:
+    """Lemma 2 is checked on one update in this many. A check costs more updates the larger M is."""
+    if share == "all":
+        return 1
+    return ceil(m**2 / 250) * (31 if share == "sparse" else 1)

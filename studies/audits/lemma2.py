@@ -5,21 +5,27 @@ from gmpy2 import mpq
 from algorithms.karmarkar import RankOneUpdate
 from studies.audits.tally import squared_ratio
 from studies.exact.matrices import exact_matrices
+from studies.exact.rationals import rational
 
 
 def remainder_ratio(update: RankOneUpdate, two_eps1: mpq) -> mpq | float:
     """The square of ‖Q̃‖ over its bound. Both are multiplied by δ, so that nothing is divided."""
-    M, M1, M_bar, M1_bar, a, a_tilde, g = exact_matrices(
+    M, M1, M_bar, M1_bar, a, a_tilde, g_matrix = exact_matrices(
         update.M, update.M1, update.M_bar, update.M1_bar, update.a, update.a_tilde, update.g
     )
-    m = update.a.shape[0]
+    g = rational(update.g)
     tau = M @ a_tilde - a
-    delta = g.identity(1) + g @ (a.T @ a_tilde)
+    delta = 1 + g * (a.T @ a_tilde).sum()
     change = M_bar @ M1_bar - M @ M1  # Q̄ − Q
     row = a.T @ M1
     if update.symmetric:
-        change -= (a @ g) @ (row - a_tilde.T)  # Q₁
+        change -= (a @ g_matrix) @ (row - a_tilde.T)  # Q₁
         row = a_tilde.T
-    remainder = (change.reshape(m * m, 1) @ delta).reshape(m, m) + (tau @ g) @ row  # δQ̃
+    # δQ̃ = δ·change + g·τ·row, whose square expands into terms that are far cheaper to form.
+    remainder = (
+        delta**2 * change.squared_norm()
+        + 2 * delta * g * (tau.T @ (change @ row.T)).sum()
+        + g**2 * tau.squared_norm() * row.squared_norm()
+    )
     bound = two_eps1**2 * M_bar.squared_norm() * M1_bar.squared_norm()
-    return squared_ratio(remainder.squared_norm(), delta.squared_norm() * bound)
+    return squared_ratio(remainder, delta**2 * bound)

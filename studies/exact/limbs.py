@@ -1,7 +1,7 @@
 """Exact matrices as stacks of small digits, so that BLAS can multiply them without error.
 
-A product of two digits has at most 40 bits, so a double holds any sum of 2¹³ of them exactly, in
-whatever order it is formed.
+A product of two digits has at most 40 bits, so a double holds any sum of 2¹² of them exactly, in
+whatever order it is formed, with room to spare for a carry.
 """
 
 from dataclasses import dataclass
@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 
 from emulators import Array
 
+Layers = NDArray[np.float64]
+
 BITS = 20
-MAX_TERMS = 2 ** (53 - 2 * BITS)
+MAX_TERMS = 2 ** (52 - 2 * BITS)
 # Past this spread of exponents most digits are zeros, and Python's integers are quicker.
 MAX_LIMBS = 24
 
@@ -23,7 +25,7 @@ MAX_LIMBS = 24
 class Limbs:
     """The matrix Σₖ digits[k]·2^(BITS·(k + lowest)), where every |digit| < 2^BITS."""
 
-    digits: NDArray[np.int64]
+    digits: Layers
     lowest: int
 
     @classmethod
@@ -36,51 +38,57 @@ class Limbs:
         significands, exponents = (np.reshape(part, (rows, -1)) for part in parts)
         used = exponents[significands != 0]
         if not used.size:
-            return cls(np.zeros((1, *significands.shape), dtype=np.int64), 0)
+            return cls(np.zeros((1, *significands.shape)), 0)
         sizes = np.abs(significands).astype(np.uint64)
         lowest = int(used.min()) // BITS
         count = (int(used.max()) + int(sizes.max()).bit_length()) // BITS + 1 - lowest
         if count > MAX_LIMBS:
             return None
-        shifts = BITS * np.arange(lowest, lowest + count)[:, None, None] - exponents
-        down, up = np.maximum(shifts, 0).view(np.uint64), np.maximum(-shifts, 0).view(np.uint64)
-        digits = ((sizes >> down) << up) & np.uint64(2**BITS - 1)  # NumPy's long shifts give 0
-        return cls(digits.view(np.int64) * np.sign(significands), lowest)
+        digits, signs = np.empty((count, *sizes.shape)), np.sign(significands).astype(float)
+        for k, layer in enumerate(digits):
+            shifts = BITS * (lowest + k) - exponents
+            # NumPy's long shifts give 0, and as unsigned numbers the negative ones are long.
+            moved = sizes >> shifts.view(np.uint64) | sizes << (-shifts).view(np.uint64)
+            np.multiply((moved & np.uint64(2**BITS - 1)).astype(np.int32), signs, out=layer)
+        return cls(digits, lowest)
 
     @classmethod
     def identity(cls, size: int) -> Self:
-        return cls(np.eye(size, dtype=np.int64)[None], 0)
+        return cls(np.eye(size)[None], 0)
 
     @property
     def T(self) -> Self:
         return type(self)(self.digits.transpose(0, 2, 1), self.lowest)
 
-    def reshape(self, rows: int, columns: int) -> Self:
-        return type(self)(self.digits.reshape(len(self.digits), rows, columns), self.lowest)
-
     def __matmul__(self, other: Self) -> Self:
         (count, rows, terms), (other_count, _, columns) = self.digits.shape, other.digits.shape
         if terms > MAX_TERMS:
             raise ValueError(f"a sum of {terms} products of digits may not be exact")
-        left = self.digits.astype(float).reshape(count * rows, terms)
-        sums = np.zeros((count + other_count + 1, rows, columns), dtype=np.int64)
-        for k, right in enumerate(other.digits.astype(float)):
-            sums[k : k + count] += np.dot(left, right).astype(np.int64).reshape(-1, rows, columns)
-        return self._carried(sums, self.lowest + other.lowest)
-
-    def __add__(self, other: Self) -> Self:
-        lowest = min(self.lowest, other.lowest)
-        highest = max(term.lowest + len(term.digits) for term in (self, other))
-        sums = np.zeros((highest + 1 - lowest, *self.digits.shape[1:]), dtype=np.int64)
-        for term in (self, other):
-            sums[term.lowest - lowest :][: len(term.digits)] += term.digits
-        return self._carried(sums, lowest)
+        left = self.digits.reshape(count * rows, terms)
+        sums = np.zeros((count + other_count + 1, rows, columns))
+        for k, right in enumerate(other.digits):
+            if k and k % (MAX_TERMS // terms) == 0:
+                _carry(sums, passes=2)
+            sums[k : k + count] += np.dot(left, right).reshape(count, rows, columns)
+        _carry(sums, passes=2)
+        return self._trimmed(sums, self.lowest + other.lowest)
 
     def __sub__(self, other: Self) -> Self:
-        return self + type(self)(-other.digits, other.lowest)
+        lowest = min(self.lowest, other.lowest)
+        highest = max(term.lowest + len(term.digits) for term in (self, other))
+        sums = np.zeros((highest + 1 - lowest, *self.digits.shape[1:]))
+        sums[self.lowest - lowest :][: len(self.digits)] = self.digits
+        sums[other.lowest - lowest :][: len(other.digits)] -= other.digits
+        _carry(sums, passes=1)
+        return self._trimmed(sums, lowest)
+
+    def sum(self) -> mpq:
+        totals = self.digits.sum(axis=(1, 2)).astype(np.int64).tolist()
+        whole = sum(total << BITS * k for k, total in enumerate(totals))
+        return whole * mpq(2) ** (BITS * self.lowest)
 
     def squared_norm(self) -> mpq:
-        flat = self.digits.reshape(len(self.digits), -1).astype(float)
+        flat = self.digits.reshape(len(self.digits), -1)
         total = 0
         for start in range(0, flat.shape[1], MAX_TERMS):
             block = flat[:, start : start + MAX_TERMS]
@@ -89,12 +97,24 @@ class Limbs:
         return total * mpq(2) ** (2 * BITS * self.lowest)
 
     @classmethod
-    def _carried(cls, sums: NDArray[np.int64], lowest: int) -> Self:
-        """Bring sums back to digits. The top layers must have room for the carries."""
-        for k in range(len(sums) - 1):
-            carry = (sums[k] + 2 ** (BITS - 1)) >> BITS
-            sums[k] -= carry << BITS
-            sums[k + 1] += carry
-        used = np.flatnonzero(sums.reshape(len(sums), -1).any(axis=1))
-        first, last = (int(used[0]), int(used[-1])) if used.size else (0, 0)
+    def _trimmed(cls, sums: Layers, lowest: int) -> Self:
+        first, last = 0, len(sums) - 1
+        while last and not sums[last].any():
+            last -= 1
+        while first < last and not sums[first].any():
+            first += 1
         return cls(sums[first : last + 1], lowest + first)
+
+
+def _carry(sums: Layers, passes: int) -> None:
+    """Bring whole numbers back to digits, given room in the top layers.
+
+    A pass leaves half a digit's range, plus the carry from below. So one pass settles a sum of two
+    digits, and two settle anything below 2⁵³.
+    """
+    for _ in range(passes):
+        carries = sums[:-1] * 2.0**-BITS
+        np.rint(carries, out=carries)
+        sums[1:] += carries
+        carries *= 2.0**BITS
+        sums[:-1] -= carries

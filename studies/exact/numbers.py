@@ -30,7 +30,9 @@ def fractions(values: NDArray[Any], name: str) -> NDArray[Any]:
     result = np.empty(values.size, dtype=object)
     for position, value in enumerate(values.ravel().tolist()):
         try:
-            if type(value) in (int, float):
+            if type(value) is Fraction:
+                result[position] = value
+            elif type(value) in (int, float):
                 if value not in known:
                     known[value] = Fraction(value)
                 result[position] = known[value]
@@ -42,14 +44,11 @@ def fractions(values: NDArray[Any], name: str) -> NDArray[Any]:
                 f"{name}[{index}] is {value!r:.40}: every entry must be a finite real number, "
                 f"with a decimal exponent within ±{MAX_DECIMAL_EXPONENT:,}"
             ) from None
-    result = result.reshape(values.shape)
     result.flags.writeable = False
-    return result
+    return result.reshape(values.shape)
 
 
 def _fraction(value: Any) -> Fraction:
-    if type(value) is Fraction:
-        return value
     if isinstance(value, Rational):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, Array):
@@ -64,6 +63,6 @@ def _fraction(value: Any) -> Fraction:
         sign, significand, exponent, _ = value._mpf_
         if not significand and exponent:
             raise InvalidOperation
-        return (-1) ** int(sign) * int(significand) * Fraction(2) ** int(exponent)
+        return int(-significand if sign else significand) * Fraction(2) ** int(exponent)
     numerator, denominator = value.as_integer_ratio()
     return Fraction(int(numerator), int(denominator))

@@ -14,14 +14,17 @@ def dependent_row(rows: NDArray[Any]) -> int | None:
 
     None is a proof. An index is wrong only if all three primes divide the same minors.
     """
-    denominators = {value.denominator for value in rows.flat}
+    used = rows.astype(bool)
+    values = rows[used].tolist()
+    denominators = {value.denominator for value in values}
     found = []
     for prime in PRIMES:
         if any(denominator % prime == 0 for denominator in denominators):
             continue
         inverses = {denominator: pow(denominator, -1, prime) for denominator in denominators}
-        residues = [value.numerator * inverses[value.denominator] % prime for value in rows.flat]
-        row = _eliminate(np.array(residues, dtype=np.int64).reshape(rows.shape), prime)
+        residues = np.zeros(rows.shape, dtype=np.int64)
+        residues[used] = [value.numerator * inverses[value.denominator] % prime for value in values]
+        row = _eliminate(residues, prime)
         if row is None:
             return None
         found.append(row)

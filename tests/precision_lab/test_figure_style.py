@@ -18,6 +18,7 @@ def test_draws_magnitudes_far_below_a_doubles_range(tmp_path):
     assert list(axes.lines[0].get_ydata()) == pytest.approx([0, -400, -1000])
     assert "$10^{-1000}$" in [label.get_text() for label in axes.get_yticklabels()]
     assert dict(matplotlib.rcParams) == settings
+    assert figure._repr_png_().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize("value", [None, 0, math.inf, math.nan, Decimal("NaN"), Fraction(0)])

@@ -36,7 +36,7 @@ def test_the_plan_runs_the_table_with_18_and_widens_the_longest_sums():
     cases = Reproduction().cases
     table = [(case.size, case.method, case.update) for case in cases if case.part is Part.TABLE]
     assert table == [(size, method, "refined") for size in TABLE for method in ("M", "MT")]
-    assert str(cases[-1]) == "MT on 30×400 in es1061:accumulate=extended"
+    assert str(cases[-1]) == "M on 30×400 in es1061:accumulate=extended"
 
 
 def test_an_arithmetic_with_its_own_accumulator_is_not_widened():

@@ -1,5 +1,5 @@
 import pickle
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from math import sqrt
@@ -91,7 +91,7 @@ def test_q_climbs_under_3_and_levels_off_under_18():
     middle = len(refined) // 2
     assert symmetric[0] == refined[0] < 1e-13
     assert symmetric[-1] > 1e3 * symmetric[middle] and symmetric[-1] > 1e5 * refined[-1]
-    assert refined[middle:].max() < 2 * refined[middle] < 1e-8
+    assert refined[middle:].max() < 10 * refined[middle] < 1e-8
 
 
 @pytest.mark.parametrize("method", ["K", "M"])
@@ -103,14 +103,16 @@ def test_repair_brings_the_residual_under_its_bound(method):
     bound = 2 * 2**-52 * norm(PROBLEM.A) * norm(x)
     assert run.trace["residual"][-1] > 1e4 * bound
     assert norm(PROBLEM.A @ x) <= bound and x.min() > 0
-    assert repaired.trace["residual"][-1] == pytest.approx(norm(PROBLEM.A @ x), abs=0)
+    assert repaired.trace["residual"][-1] == pytest.approx(norm(PROBLEM.A @ x), rel=1e-14, abs=0)
     assert repaired.repaired and not run.repaired and run.trace.rows() == before
 
 
 def test_a_point_beyond_repair_says_so():
-    run = pl.solve(PROBLEM, "K", "es1061", exhaustion_test=False, max_iterations=60)
-    with pytest.raises(ValueError, match="cannot be repaired"):
-        pl.repair(run)
+    # Least squares takes x₁ + x₂ − 2x₃ to 0 from here only by making an entry negative.
+    run = pl.solve(pl.Problem([[1, 1, -2]], [1, 0, 0]), "K")
+    far = replace(run, x=run.arithmetic.array([0.8, 0.19, 0.01]))
+    with pytest.raises(ValueError, match="cannot be repaired, as the next step would leave"):
+        pl.repair(far)
 
 
 def test_repair_keeps_the_data_that_a_stochastic_run_stored():

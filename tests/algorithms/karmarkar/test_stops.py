@@ -81,10 +81,16 @@ def test_noise_level(method):
 @pytest.mark.parametrize("method", ["K", "M"])
 @pytest.mark.parametrize("spec", ["es1061", "double"])
 def test_underflow_of_the_squared_direction(method, spec):
-    run = pl.solve(NO_DUAL, method, spec)
+    run = pl.solve(NO_DUAL, method, spec, update="refined")
     assert_good_point(run)
     assert run.stop is Stop.UNDERFLOW
     assert run.trace.wide("direction_norm")[-1] ** 2 < 2 * run.arithmetic.eps2
+
+
+def test_under_3_a_long_run_ends_when_its_inverse_is_lost():
+    run = pl.solve(NO_DUAL, "M", "es1061")
+    assert_good_point(run)
+    assert run.stop is Stop.SINGULAR and run.trace["inverse_error"].max() > 1
 
 
 def test_the_default_limit_ends_a_run_that_nothing_else_would():

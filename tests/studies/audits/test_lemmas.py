@@ -119,12 +119,14 @@ def test_lemma_2s_ratio_is_that_of_the_printed_formulas(monkeypatch, update, m):
 
 def test_a_large_problem_has_a_stated_share_of_its_updates_audited():
     problem = pl.random_problem(21, 30)
-    share, every = (
-        pl.solve(problem, audit=audit, max_iterations=3).audit["lemma2"] for audit in (True, "all")
+    share, every, sparse = (
+        pl.solve(problem, audit=audit, max_iterations=3).audit["lemma2"]
+        for audit in (True, "all", "sparse")
     )
     assert every.skipped == 0 < share.skipped
     assert share.checked + share.skipped == every.checked
-    assert share.checked == -(-every.checked // 4)
+    assert share.checked == -(-every.checked // 2)
+    assert sparse.checked == -(-share.checked // 31)
 
 
 def test_long_truncated_sums_exceed_the_premises_and_a_wide_accumulator_does_not():

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import precision_lab as pl
-from studies.exact.limbs import Limbs
+from studies.exact.limbs import BITS, Limbs
 from studies.exact.matrices import exact_matrices
 from studies.exact.rank import dependent_row
 from studies.exact.rationals import Rationals
@@ -30,13 +30,17 @@ def scattered(spec, seed, spread, shape):
 def test_a_product_less_a_matrix_has_the_exact_norm(form, spec, seed, spread):
     A, B, C = (scattered(spec, seed + k, spread, s) for k, s in enumerate([(3, 5), (5, 4), (4, 3)]))
     result = form.of(A) @ form.of(B) - form.of(C).T
-    assert result.squared_norm() == ((A.exact() @ B.exact() - C.exact().T) ** 2).sum()
+    expected = A.exact() @ B.exact() - C.exact().T
+    assert (result.sum(), result.squared_norm()) == (expected.sum(), (expected**2).sum())
 
 
 def test_limbs_are_exact_where_every_digit_is_at_its_largest():
     A = pl.arithmetic("es1061").full((2, 2000), 1 - Fraction(1, 2**56))
     product = Limbs.of(A) @ Limbs.of(-A).T
-    assert product.squared_norm() == 4 * (2000 * (1 - Fraction(1, 2**56)) ** 2) ** 2
+    entry = 2000 * (1 - Fraction(1, 2**56)) ** 2
+    assert product.squared_norm() == 4 * entry**2
+    assert (product @ product - product).squared_norm() == 4 * (2 * entry**2 + entry) ** 2
+    assert abs(product.digits).max() < 2**BITS
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,14 @@
+"""NumPy's own functions, with the types that they have on `Array`, which its stubs cannot know."""
+
+from collections.abc import Callable, Sequence
+from typing import cast
+
+import numpy as np
+
+from emulators import Array
+
+sqrt = cast(Callable[[Array], Array], np.sqrt)
+zeros_like = cast(Callable[[Array], Array], np.zeros_like)
+ones_like = cast(Callable[[Array], Array], np.ones_like)
+concatenate = cast(Callable[[Sequence[Array]], Array], np.concatenate)
+vstack = cast(Callable[[Sequence[Array]], Array], np.vstack)
