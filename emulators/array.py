@@ -1,6 +1,5 @@
 """`Array`: NumPy's array interface over the numbers of one arithmetic."""
 
-import math
 import operator
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -14,7 +13,7 @@ from emulators.comparison import compare_plain, compare_scalar, compare_stored
 from emulators.engines.engine import Element, Engine, Stored
 from emulators.hooks import Hooks
 from emulators.intake import holds, round_plain
-from emulators.methods import NumPyMethods, in_place
+from emulators.methods import NumberMethods, NumPyMethods, in_place
 from emulators.operations import Op
 from emulators.products import matmul
 from emulators.values import is_special
@@ -82,18 +81,6 @@ class Array(NumPyMethods):
     def mT(self) -> "Array":
         return wrap(self.engine, self.stored.mT)
 
-    @property
-    def real(self) -> "Array":
-        return self
-
-    @property
-    def imag(self) -> "Array":
-        return self.arithmetic.zeros(self.shape)
-
-    @property
-    def flat(self) -> "Flat":
-        return Flat(self)
-
     def copy(self, order: Any = "C") -> "Array":
         return wrap(self.engine, self.stored.copy(order))
 
@@ -105,15 +92,6 @@ class Array(NumPyMethods):
 
     def transpose(self, *axes: Any) -> "Array":
         return wrap(self.engine, self.stored.transpose(*axes))
-
-    def fill(self, value: Any) -> None:
-        self[...] = value
-
-    def sort(self, axis: int = -1, kind: Any = None, *, stable: Any = None) -> None:
-        self[...] = np.sort(self, axis)
-
-    def __contains__(self, value: Any) -> bool:
-        return bool(np.any(self == value))
 
     def __len__(self) -> int:
         return len(self.stored)
@@ -148,14 +126,6 @@ class Array(NumPyMethods):
         """The nearest doubles."""
         self._leave("to_numpy()")
         return self.engine.to_doubles(self.stored)
-
-    def tolist(self) -> Any:
-        """The nearest doubles, in nested lists."""
-        return self.to_numpy().tolist()
-
-    def item(self, *index: Any) -> float:
-        """The double nearest to one entry."""
-        return float(wrap(self.engine, self.stored.flat[_places(self).item(*index)]))
 
     def to_bits(self) -> Any:
         """The storage images: an int, or an ndarray of uint64, or of Python ints past 64 bits."""
@@ -238,7 +208,7 @@ class Array(NumPyMethods):
 
     __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
     __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
-    __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)  # type: ignore[assignment]
+    __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)
 
     def __matmul__(self, other: Any) -> "Array":
         return wrap(self.engine, matmul(self.engine, self.stored, stored_in(self.engine, other)))
@@ -277,29 +247,6 @@ class Array(NumPyMethods):
         return dispatch.call_function(self, function, args, options)
 
 
-class Flat:
-    """`x.flat`: the entries in row-major order, to read or to write."""
-
-    def __init__(self, array: Array) -> None:
-        self._array = array
-
-    def __len__(self) -> int:
-        return self._array.size
-
-    def __iter__(self) -> Iterator[Array]:
-        return iter(self._array.reshape(-1))
-
-    def __getitem__(self, index: Any) -> Array:
-        return wrap(self._array.engine, self._array.stored.flat[index])
-
-    def __setitem__(self, index: Any, values: Any) -> None:
-        np.put(self._array, _places(self._array).flat[index], values)
-
-
-def _places(array: Array) -> NDArray[np.intp]:
-    return np.arange(array.size).reshape(array.shape)
-
-
 def _scalar_binary(name: str, op: Op, reflected: bool = False) -> Callable[[Any, Any], Array]:
     """Single numbers never touch NumPy, which would cost more than the operation."""
     on_arrays, operation_of = _binary(op, reflected), operator.attrgetter(name)
@@ -336,7 +283,7 @@ def _scalar_comparison(relation: Callable[[Any, Any], Any]) -> Callable[[Any, An
     return method
 
 
-class Scalar(Array):
+class Scalar(NumberMethods, Array):
     """An Array of shape (). Like NumPy's scalars it is immutable: `s += x` makes a new one."""
 
     __slots__ = ("element",)
@@ -364,22 +311,6 @@ class Scalar(Array):
         return int(self.engine.exact(self.element))
 
     __trunc__ = __int__
-
-    def __floor__(self) -> int:
-        return int(math.floor(self.exact()))
-
-    def __ceil__(self) -> int:
-        return int(math.ceil(self.exact()))
-
-    def __round__(self, decimals: int | None = None) -> Any:
-        return round(self.exact()) if decimals is None else self.round(decimals)
-
-    def is_integer(self) -> bool:
-        return bool(np.isfinite(self) and self.exact().denominator == 1)
-
-    def as_integer_ratio(self) -> tuple[int, int]:
-        ratio: tuple[int, int] = self.exact().as_integer_ratio()
-        return ratio
 
     def __format__(self, spec: str) -> str:
         return printing.formatted(self.engine, self.element, spec)

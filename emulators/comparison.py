@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -41,6 +42,8 @@ def comparands(engine: Engine, stored: Stored) -> NDArray[Any]:
 
 
 def plain_comparands(engine: Engine, values: Any) -> NDArray[Any]:
+    if type(values) is int or type(values) is float:
+        return np.array(values, object)
     plain = np.asarray(values, None if isinstance(values, np.ndarray) else object)
     exact = (exact_value(value, engine.bounded) for value in plain.flat)
     return np.fromiter(exact, object).reshape(plain.shape)
@@ -58,7 +61,8 @@ def compare_scalar(relation: Relation, engine: Engine, element: Element, value: 
 
 def compare_plain(relation: Relation, engine: Engine, stored: Stored, other: Any) -> Any:
     if all_doubles(engine) and isinstance(other, float | int | np.ndarray):
-        doubles = other if isinstance(other, float) else as_doubles(np.asarray(other))
+        held = isinstance(other, float) or (type(other) is int and abs(other) <= 2**53)
+        doubles = other if held else as_doubles(np.asarray(other))
         if doubles is not None:
             return relation(engine.to_doubles(stored), doubles)
     try:
@@ -67,7 +71,7 @@ def compare_plain(relation: Relation, engine: Engine, stored: Stored, other: Any
         if relation in (operator.eq, operator.ne) and not isinstance(other, _NUMERIC):
             return NotImplemented
         raise
-    if not values.ndim and (located := engine.locate(values[()])):
+    if not values.ndim and (located := engine.locate(values.item())):
         neighbour, side = engine.store(located[0]), located[1]
         result = compare_stored(relation, engine, stored, neighbour)
         if not side:
@@ -83,8 +87,11 @@ _NUMERIC = (complex, np.ndarray, np.generic, list, tuple)
 
 
 def compare_stored(relation: Relation, engine: Engine, x: Stored, y: Stored) -> Any:
-    with np.errstate(invalid="ignore"):
-        result = np.asarray(relation(engine.keys(x), engine.keys(y)), bool)
+    keys = engine.keys(x), engine.keys(y)
+    with np.errstate(invalid="ignore") if keys[0].dtype.hasobject else nullcontext():
+        result = np.asarray(relation(*keys), bool)
+    if isinstance(engine, PlainEngine) and not engine.format.nans:
+        return result[()]
     unordered = engine.are_nan(x) | engine.are_nan(y)
     return result | unordered if relation is operator.ne else result & ~unordered
 
@@ -92,7 +99,7 @@ def compare_stored(relation: Relation, engine: Engine, x: Stored, y: Stored) -> 
 def sort_keys(engine: Engine, stored: Stored, nans_first: bool = False) -> NDArray[Any]:
     """A plain array that is ordered as this one, with all its NaNs equal and at one end."""
     keys, nan = engine.keys(stored), engine.are_nan(stored)
-    if not nan.any():
+    if not np.count_nonzero(nan):
         return keys
     ranks = np.full(stored.shape, -1 if nans_first else stored.size)
     ranks[~nan] = np.unique(keys[~nan], return_inverse=True)[1]

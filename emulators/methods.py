@@ -1,6 +1,7 @@
-"""The methods and operators of an Array that are NumPy's functions under another name."""
+"""The methods and operators of an Array that are made of its others, or of NumPy's functions."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -58,3 +59,73 @@ class NumPyMethods:
     ravel, squeeze, swapaxes = map(_method, (np.ravel, np.squeeze, np.swapaxes))
     diagonal, take, put, repeat = map(_method, (np.diagonal, np.take, np.put, np.repeat))
     conj = conjugate = _method(np.conjugate)
+
+    @property
+    def real(self: Any) -> Any:
+        return self
+
+    @property
+    def imag(self: Any) -> Any:
+        return np.zeros_like(self)
+
+    @property
+    def flat(self) -> "Flat":
+        return Flat(self)
+
+    def fill(self: Any, value: Any) -> None:
+        self[...] = value
+
+    def sort(self: Any, axis: int = -1, kind: Any = None, *, stable: Any = None) -> None:
+        self[...] = np.sort(self, axis)
+
+    def __contains__(self, value: Any) -> bool:
+        return bool(np.any(self == value))
+
+    def tolist(self: Any) -> Any:
+        """The nearest doubles, in nested lists."""
+        return self.to_numpy().tolist()
+
+    def item(self: Any, *index: Any) -> float:
+        """The double nearest to one entry."""
+        place = index[0] if len(index) == 1 else index
+        return float(self[place] if isinstance(place, tuple) else self.flat[place])
+
+
+class NumberMethods:
+    """What Python asks of a single number. Integers come out exactly."""
+
+    __slots__ = ()
+
+    def __floor__(self: Any) -> Any:
+        return math.floor(self.exact())
+
+    def __ceil__(self: Any) -> Any:
+        return math.ceil(self.exact())
+
+    def __round__(self: Any, decimals: int | None = None) -> Any:
+        return round(self.exact()) if decimals is None else self.round(decimals)
+
+    def is_integer(self: Any) -> bool:
+        return bool(np.isfinite(self) and self.exact().denominator == 1)
+
+    def as_integer_ratio(self: Any) -> Any:
+        return self.exact().as_integer_ratio()
+
+
+class Flat:
+    """`x.flat`: the entries in row-major order, to read or to write."""
+
+    def __init__(self, array: Any) -> None:
+        self._array = array
+
+    def __len__(self) -> int:
+        return int(self._array.size)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._array.reshape(-1))
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._array.reshape(-1)[index].copy()
+
+    def __setitem__(self, index: Any, values: Any) -> None:
+        self._array.put(np.arange(len(self))[index], values)

@@ -4,6 +4,8 @@ That is the value itself, or else its leading digits and a last 1 to mark that o
 """
 
 import math
+from functools import cache
+from typing import Any
 
 import gmpy2
 from gmpy2 import mpfr, mpq, mpz
@@ -19,6 +21,36 @@ Digits = tuple[int, int]  # a significand and an exponent of the radix
 
 # An exponent past every format's range. As one of two, it is still inside MPFR's.
 _BEYOND = UNBOUNDED + 10**7
+
+
+def digits_at_once(
+    function: Function, operands: list[Number], radix: int, count: int
+) -> Number | None:
+    """The usual case, by one call of MPFR: a binary radix, and no special number in or out."""
+    if radix == 10 or not function.in_mpfr:
+        return None
+    width = radix.bit_length() - 1
+    bits = max(width * (count + 1), 64)
+    context, values = _truncating(bits), []
+    for _, negative, significand, exponent in operands:
+        if not significand or abs(exponent) > 100_000:
+            return None
+        x, shift = mpfr(-significand if negative else significand, bits, context), exponent * width
+        values.append(context.mul_2exp(x, shift) if shift > 0 else context.div_2exp(x, -shift))
+    if function.parameter is not None:
+        values.append(mpfr(function.parameter, function.parameter.bit_length() + 2, context))
+    value = getattr(context, function.in_mpfr)(*values)
+    if not context.is_regular(value):
+        return None
+    significand, exponent = map(int, value.as_mantissa_exp())
+    exponent, shift = divmod(exponent - 1, width)
+    return Number(FINITE, significand < 0, 2 * abs(significand) + bool(value.rc) << shift, exponent)
+
+
+@cache
+def _truncating(bits: int) -> Any:
+    """Threads may share it, since nothing reads its flags."""
+    return gmpy2.context(precision=bits, round=gmpy2.RoundToZero)
 
 
 def deciding_digits(function: Function, values: list[Real], radix: int, count: int) -> Number:

@@ -154,7 +154,8 @@ def _log_of_half_exp(x: Real) -> Real | None:
 def _monotone(name: str, at_point: AtPoint | str = "", **knowledge: Any) -> Function:
     """`at_point` may be MPFR's name of the function, which by default is NumPy's."""
     if isinstance(at_point, str):
-        at_point = partial(_by_mpfr, at_point or name.replace("arc", "a"))
+        knowledge["in_mpfr"] = at_point or name.replace("arc", "a")
+        at_point = partial(_by_mpfr, knowledge["in_mpfr"])
     periodic = name in ("sin", "cos", "tan")
     return Function(name, partial(_at_corners, at_point, periodic), **knowledge)
 

@@ -10,7 +10,7 @@ import numpy as np
 from emulators import flags
 from emulators.engines.engine import Element, Engine, Stored
 from emulators.engines.plain import PlainEngine
-from emulators.functions.digits import deciding_digits
+from emulators.functions.digits import deciding_digits, digits_at_once
 from emulators.functions.function import Function, Real, binary, fraction, is_ordinary, size
 from emulators.model import Result, value_of
 from emulators.number import FINITE, INFINITE, NAN, QUIET_NAN, SIGNALLING, Number
@@ -25,7 +25,7 @@ _BLOCK = 8192  # entries at a time, so that the fast path's many temporaries sta
 
 
 def evaluate(engine: Engine, function: Function, *operands: Stored) -> Stored:
-    if len(operands) > 1:
+    if operands[0].shape != operands[-1].shape:
         operands = np.broadcast_arrays(*operands)
     total = operands[0].size
     if (
@@ -78,9 +78,11 @@ def one_by_one(engine: Engine, function: Function, *operands: Stored) -> Stored:
 
 def _in_format(engine: PlainEngine, function: Function, *elements: Element) -> Element:
     numbers, radix = [engine.number(element) for element in elements], engine.format.radix
-    with gmpy2.context():
-        values = function.arguments([_real(x, radix) for x in numbers])
-        value = deciding_digits(function, values, radix, engine.model.needed)
+    value = digits_at_once(function, numbers, radix, engine.model.needed)
+    if value is None:
+        with gmpy2.context():
+            values = function.arguments([_real(x, radix) for x in numbers])
+            value = deciding_digits(function, values, radix, engine.model.needed)
     result = _rounded(engine, value, [x.kind for x in numbers])
     return engine.deliver(result, lambda: function.describe(*map(engine.describe, numbers)))
 

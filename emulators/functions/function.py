@@ -31,6 +31,7 @@ class Function:
     rational: Callable[..., Real | None] = _unknown
     # ln|value|, good to the context's precision where the value is very large or very small.
     logarithm: Callable[..., Real | None] = _unknown
+    in_mpfr: str = ""  # its name there, if MPFR has it
     parameter: int | None = None
 
     def enclose(self, bits: int, *values: Any) -> Bounds:

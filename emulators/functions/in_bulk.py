@@ -84,7 +84,7 @@ def _ball_of(engine: PlainEngine, stored: Stored, bits: float) -> Ball:
     return Ball(high, low, abs(high) * 2.0**-105 + UNDERFLOW)
 
 
-def _holds_no_boundary(ball: Ball, radix: int, digits: int) -> NDArray[np.bool_]:
+def _holds_no_boundary(ball: Ball, radix: int, digits: int) -> Any:
     """Every boundary is a number of so many digits. Scaling turns those into integers."""
     in_range = (abs(ball.high) > 1 / _RANGE) & (abs(ball.high) < _RANGE)
     exponents = np.frexp(np.where(in_range, ball.high, 1))[1]
@@ -93,9 +93,7 @@ def _holds_no_boundary(ball: Ball, radix: int, digits: int) -> NDArray[np.bool_]
     scaled = ball * table.at(digits - 1 - leading - first)
     part = (scaled.high - np.rint(scaled.high)) + (scaled.low - np.rint(scaled.low))
     # The margin covers the rounding of `part`, and of the centre to 128 bits.
-    clear: NDArray[np.bool_] = (
-        abs(part - np.rint(part)) > scaled.error + scaled.most * 2.0**-120 + 2.0**-50
-    )
+    clear = abs(part - np.rint(part)) > scaled.error + scaled.most * 2.0**-120 + 2.0**-50
     return in_range & clear
 
 

@@ -2,6 +2,7 @@
 
 from emulators.numpy_api import (
     calculus,
+    closeness,
     contractions,
     creation,
     elementwise,
@@ -15,6 +16,7 @@ from emulators.numpy_api import (
 
 __all__ = [
     "calculus",
+    "closeness",
     "contractions",
     "creation",
     "elementwise",

@@ -49,17 +49,18 @@ def fold(operation: Callable[[Any, Any], Any], rows: Array) -> Any:
 
 
 def running_fold(operation: Callable[[Any, Any], Any], rows: Array) -> Array:
+    if rows.shape[1:] == (1,):  # single numbers are quicker than rows of one
+        return running_fold(operation, rows[:, 0])[:, None]
     results = rows.copy()
     for k in range(1, len(rows)):
         results[k] = operation(results[k - 1], rows[k])
     return results
 
 
-def after(initial: Any, rows: Array) -> Array:
+def after(initial: Any, rows: Any) -> Any:
     if initial is None:
         return rows
-    joined: Array = np.concatenate([np.full_like(rows, initial, shape=(1, *rows.shape[1:])), rows])
-    return joined
+    return np.concatenate([np.full_like(rows, initial, shape=(1, *rows.shape[1:])), rows])
 
 
 def masked(a: Array, where: Any, neutral: Any) -> Any:

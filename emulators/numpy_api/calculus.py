@@ -31,7 +31,8 @@ def diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any = 
 @implements(np.trapezoid)
 def trapezoid(y: Any, x: Any = None, dx: Any = 1, axis: int = -1) -> Any:
     engine = engine_of(y, x, dx)
-    heights = np.moveaxis(adopted(engine, y), axis, -1)
+    y = adopted(engine, y)
+    heights = np.moveaxis(y, axis, -1)
     if x is not None:
         x = adopted(engine, x)
         dx = diff(x if x.ndim == 1 else np.moveaxis(x, axis, -1))

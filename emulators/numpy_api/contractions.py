@@ -13,27 +13,27 @@ from emulators.numpy_api.operands import arrays
 
 
 @implements(np.dot)
-def dot(a: Any, b: Any) -> Array:
+def dot(a: Any, b: Any) -> Any:
     a, b = arrays(a, b)
     if not a.ndim or not b.ndim:
-        return a * b  # type: ignore[no-any-return]
+        return a * b
     return a @ b if b.ndim <= 2 else tensordot(a, b, (-1, -2))
 
 
 @implements(np.vdot)
-def vdot(a: Any, b: Any) -> Array:
+def vdot(a: Any, b: Any) -> Any:
     left, right = arrays(a, b)
     return left.reshape(-1) @ right.reshape(-1)
 
 
 @implements(np.inner)
-def inner(a: Any, b: Any) -> Array:
+def inner(a: Any, b: Any) -> Any:
     left, right = arrays(a, b)
     return tensordot(left, right, (-1, -1)) if left.ndim and right.ndim else left * right
 
 
 @implements(np.outer, np.linalg.outer)
-def outer(a: Any, b: Any) -> Array:
+def outer(a: Any, b: Any) -> Any:
     left, right = arrays(a, b)
     return left.reshape(-1, 1) * right.reshape(1, -1)
 
@@ -51,7 +51,7 @@ if hasattr(np, "matvec"):  # from NumPy 2.2 on
 
 
 @implements(np.tensordot, np.linalg.tensordot)
-def tensordot(a: Any, b: Any, axes: Any = 2) -> Array:
+def tensordot(a: Any, b: Any, axes: Any = 2) -> Any:
     left, right = arrays(a, b)
     if isinstance(axes, int | np.integer):
         axes = range(-axes, 0), range(axes)
@@ -73,7 +73,7 @@ def tensordot(a: Any, b: Any, axes: Any = 2) -> Array:
 
 
 @implements(np.kron)
-def kron(a: Any, b: Any) -> Array:
+def kron(a: Any, b: Any) -> Any:
     left, right = arrays(a, b)
     ndim = max(left.ndim, right.ndim)
     ours, theirs = ((1,) * (ndim - x.ndim) + x.shape for x in (left, right))

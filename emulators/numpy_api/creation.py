@@ -7,6 +7,7 @@ import numpy as np
 
 from emulators.abstract import Arithmetic
 from emulators.array import Array, stored_in, wrap
+from emulators.comparison import all_doubles
 from emulators.dispatch import implements, keeps_arithmetic, leaving_error
 from emulators.numpy_api.elementwise import divide_by_count
 from emulators.numpy_api.operands import adopted, arrays
@@ -38,6 +39,10 @@ def cast(x: Array, dtype: Any, *, copy: bool = True) -> Any:
         return x if not copy and target == x.arithmetic else target.array(x)
     if target.kind == "b":
         return x != 0
+    if all_doubles(x.engine):
+        doubles, limits = x.to_numpy(), np.iinfo(target)
+        if np.all((doubles >= limits.min) & (doubles < limits.max)):
+            return doubles.astype(target)[()]
     return np.fromiter(map(int, x.flat), target, x.size).reshape(x.shape)[()]
 
 
@@ -139,7 +144,7 @@ def copy(a: Array) -> Array:
 
 
 @implements(np.result_type)
-def result_type(*arrays_and_dtypes: Any) -> Arithmetic:
+def result_type(*arrays_and_dtypes: Any) -> Any:
     return arrays(*(x for x in arrays_and_dtypes if isinstance(x, Array)))[0].arithmetic
 
 

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -102,7 +102,12 @@ def _for_each_integer(at: Callable[[Array, int], Array], x: Array, integers: Any
 
 
 def _with_parameter(function: Function, x: Array, n: int) -> Array:
-    return evaluate(replace(function, parameter=n), x)
+    return evaluate(_bound(function, n), x)
+
+
+@lru_cache(maxsize=256)
+def _bound(function: Function, n: int) -> Function:
+    return replace(function, parameter=n)
 
 
 def _integer_power(x: Array, n: int) -> Array:
@@ -117,7 +122,9 @@ def power(x: Any, y: Any) -> Array:
     if isinstance(y, float | Fraction):
         if y == 0.5:
             return sqrt(x)
-        y = int(y) if abs(y) < 2**63 and y == int(y) else y
+        y = int(y) if -(2**63) < y < 2**63 and y == int(y) else y
+    if type(y) is int:
+        return _integer_power(x, y)
     integers = _integers(y)
     if integers is None:
         return evaluate(_FUNCTIONS["power"], x, y)
@@ -181,9 +188,8 @@ implements(np.isneginf)(lambda x: isinf(x) & signbit(x))
 @implements(np.copysign)
 def copysign(x: Any, y: Any) -> Array:
     engine = engine_of(x, y)
-    negative = signbit(y) if isinstance(y, Array) else np.signbit(np.asarray(y, float))
+    negative = signbit(adopted(engine, y)) if holds(y, Array) else np.signbit(np.asarray(y, float))
     magnitude = abs(adopted(engine, x))
-    arrays(magnitude, *([y] if isinstance(y, Array) else []))  # refuses two arithmetics
     shape = np.broadcast_shapes(magnitude.shape, np.shape(negative))
     result, negative = (
         np.broadcast_to(magnitude.stored, shape).copy(),
@@ -208,7 +214,7 @@ def heaviside(x: Any, at_zero: Any) -> Any:
 @implements(np.nan_to_num)
 def nan_to_num(
     x: Array, copy: bool = True, nan: Any = 0, posinf: Any = None, neginf: Any = None
-) -> Array:
+) -> Any:
     result, eps2 = x.copy() if copy or not x.ndim else x, x.arithmetic.eps2
     for places, value, side in (
         (isnan(x), nan, 0),

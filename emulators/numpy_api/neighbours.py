@@ -1,6 +1,5 @@
 """The ufuncs that look at how a format writes its numbers."""
 
-import operator
 from functools import partial
 from typing import Any
 
@@ -67,4 +66,4 @@ def frexp(x: Array) -> tuple[Any, Any]:
         return number.significand and number.exponent + engine.format.digits
 
     exponents = engine.map(exponent, x.stored, np.intc)
-    return np.ldexp(x, operator.neg(exponents)), exponents[()]
+    return np.ldexp(x, -exponents), exponents[()]

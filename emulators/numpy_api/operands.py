@@ -26,13 +26,14 @@ def _first_engine(operands: Any) -> Engine | None:
     return None
 
 
-def adopted(engine: Engine, operand: Any) -> Array:
+def adopted(engine: Engine, operand: Any) -> Any:
     if isinstance(operand, Array) and operand.engine is engine:
         return operand
     return wrap(engine, stored_in(engine, operand))
 
 
-def arrays(*operands: Any) -> list[Array]:
+def arrays(*operands: Any) -> list[Any]:
+    """Arrays, typed loosely because NumPy's annotations know nothing of other array types."""
     engine = engine_of(*operands)
     return [adopted(engine, operand) for operand in operands]
 

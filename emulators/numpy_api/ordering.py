@@ -1,7 +1,6 @@
-"""Maxima, sorting, searching and closeness. They compare exactly, and NaN behaves as in NumPy."""
+"""Maxima, sorting and searching. They compare exactly, and NaN behaves as in NumPy."""
 
 import math
-from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -14,8 +13,7 @@ from emulators.hooks import Hooks
 from emulators.intake import holds
 from emulators.numpy_api.axes import Axes, after, fold, masked, reduce_rows
 from emulators.numpy_api.elementwise import divide_by_count, isnan
-from emulators.numpy_api.operands import adopted, arrays, engine_of
-from emulators.values import is_special
+from emulators.numpy_api.operands import arrays, engine_of
 
 
 def _never_chosen(largest: bool, operand: Any) -> bool:
@@ -31,7 +29,7 @@ def _of_two(largest: bool, nan_wins: bool, x: Any, y: Any) -> Any:
     if isinstance(engine, Hooks):
         known = engine.extreme(largest, x.stored, y.stored)
         if known is not None:
-            return wrap(engine, known)
+            return wrap(x.engine, known)
     return np.where((x >= y if largest else x <= y) | isnan(x if nan_wins else y), x, y)
 
 
@@ -49,7 +47,7 @@ def clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: 
     return a if high is None else minimum(a, high)
 
 
-def _place(largest: bool, nan_wins: bool, a: Array, axis: int | None, keepdims: bool) -> Any:
+def _place(largest: bool, nan_wins: bool, a: Array, axis: Any, keepdims: bool) -> Any:
     keys = sort_keys(a.engine, a.stored, nans_first=largest != nan_wins)
     return (keys.argmax if largest else keys.argmin)(axis, keepdims=keepdims)
 
@@ -64,7 +62,7 @@ def _arg_extreme(largest: bool, nan_wins: bool) -> Any:
 
 
 def _extreme(largest: bool, nan_wins: bool) -> Any:
-    def of_rows(rows: Array) -> Any:
+    def of_rows(rows: Any) -> Any:
         if isinstance(rows.engine, Hooks) or not len(rows):
             return fold(partial(_of_two, largest, nan_wins), rows)
         if rows.ndim == 1:
@@ -79,6 +77,9 @@ def _extreme(largest: bool, nan_wins: bool) -> Any:
         initial: Any = None,
         where: Any = True,
     ) -> Any:
+        plain = axis is None and initial is None and where is True and not keepdims
+        if plain and a.size and not isinstance(a.engine, Hooks):
+            return wrap(a.engine, a.stored.flat[_place(largest, nan_wins, a, None, False)])
         if initial is None and where is not True:
             raise ValueError("a maximum or minimum with where= needs initial= too")
         if where is True and a.size and _never_chosen(largest, initial):
@@ -111,7 +112,7 @@ def argsort(a: Array, axis: int | None = -1, kind: Any = None, *, stable: Any = 
 
 
 @implements(np.sort)
-def sort(a: Array, axis: int | None = -1, kind: Any = None, *, stable: Any = None) -> Any:
+def sort(a: Any, axis: int | None = -1, kind: Any = None, *, stable: Any = None) -> Any:
     return np.take_along_axis(a, argsort(a, axis), axis)
 
 
@@ -154,7 +155,7 @@ def _exact_operands(*operands: Any) -> list[Any]:
 @implements(np.searchsorted)
 def searchsorted(a: Any, v: Any, side: Any = "left") -> Any:
     if holds(a, Array) and holds(v, Array):
-        both = np.append(a, v)
+        both: Any = np.append(a, v)
         keys = sort_keys(both.engine, both.stored)
         return np.searchsorted(keys[: len(a)], keys[len(a) :].reshape(np.shape(v)), side)
     ordered, values = _exact_operands(a, v)
@@ -173,29 +174,3 @@ def array_equal(a1: Any, a2: Any, equal_nan: bool = False) -> bool:
         x, y = _exact_operands(a1, a2)
         same = same | (x != x) & (y != y)
     return bool(np.all(same))
-
-
-@implements(np.isclose)
-def isclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8, equal_nan: bool = False) -> Any:
-    """|a − b| ≤ atol + rtol·|b|, decided exactly."""
-
-    def close(x: Any, y: Any, relative: Any, absolute: Any) -> bool:
-        if is_special(x) or is_special(y):
-            return bool(x == y or (equal_nan and x != x and y != y))
-        x, y, relative, absolute = (
-            v if is_special(v) else Fraction(v) for v in (x, y, relative, absolute)
-        )
-        return bool(x == y or abs(x - y) <= absolute + relative * abs(y))
-
-    engine = engine_of(a, b, rtol, atol)
-    values = (
-        adopted(engine, x).exact() if holds(x, Array) else plain_comparands(engine, x)
-        for x in (a, b, rtol, atol)
-    )
-    with np.errstate(invalid="ignore"):
-        return np.asarray(np.frompyfunc(close, 4, 1)(*values), bool)[()]
-
-
-@implements(np.allclose)
-def allclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8, equal_nan: bool = False) -> bool:
-    return bool(np.all(isclose(a, b, rtol, atol, equal_nan)))

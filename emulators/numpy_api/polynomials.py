@@ -30,7 +30,7 @@ def polyder(p: Array, m: int = 1) -> Array:
 
 
 @implements(np.polyint)
-def polyint(p: Array, m: int = 1) -> Any:
+def polyint(p: Any, m: int = 1) -> Any:
     for _ in range(_order(m)):
         p = np.append(divide_by_count(p, np.arange(len(p), 0, -1)), 0)
     return p

@@ -27,7 +27,9 @@ from emulators.products import sum_first_axis
 def total(
     a: Array, axis: Axes = None, *, keepdims: bool = False, initial: Any = None, where: Any = True
 ) -> Any:
-    engine = engine_of(a)
+    engine = a.engine if type(a) is Array else engine_of(a)
+    if where is True and initial is None and not keepdims and a.ndim and axis in (None, 0):
+        return wrap(engine, sum_first_axis(engine, a.stored if axis == 0 else a.stored.ravel()))
 
     def summed(rows: Array) -> Array:
         return wrap(engine, sum_first_axis(engine, after(initial, rows).stored))

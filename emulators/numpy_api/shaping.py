@@ -82,6 +82,7 @@ def _of_several(function: Any) -> None:
         return _wrapped(engine, function(*(stored_in(engine, x) for x in operands), **options))
 
 
+_function: Any
 for _function in _OF_ONE_ARRAY:
     _data_first(_function, _move_one)
 for _function in _INTO_PARTS:
@@ -171,7 +172,7 @@ def extract(condition: Any, arr: Array) -> Array:
 
 
 @implements(np.apply_along_axis)
-def apply_along_axis(func1d: Callable[..., Any], axis: int, arr: Array, *args: Any) -> Any:
+def apply_along_axis(func1d: Callable[..., Any], axis: int, arr: Any, *args: Any) -> Any:
     axis, lines = axis % arr.ndim, np.moveaxis(arr, axis, -1)
     results = np.stack([func1d(lines[at], *args) for at in np.ndindex(lines.shape[:-1])])
     results = results.reshape(lines.shape[:-1] + results.shape[1:])
@@ -185,7 +186,12 @@ def _overwrite(target: Any, values: Any, write: Callable[[Any, Any], None]) -> N
             "the numbers of an Array cannot be written into a NumPy array. "
             "Make the target with np.zeros_like or like=, or call to_numpy()"
         )
-    target[...] = _by_places(lambda old, new: write(old, new) or old, target, values)
+
+    def written(old: Any, new: Any) -> Any:
+        write(old, new)
+        return old
+
+    target[...] = _by_places(written, target, values)
 
 
 @implements(np.copyto)
@@ -215,4 +221,5 @@ def put_along_axis(arr: Any, indices: Any, values: Any, axis: int | None) -> Non
 
 @implements(np.shares_memory, np.may_share_memory)
 def shares_memory(a: Any, b: Any) -> bool:
-    return np.shares_memory(*(x.stored if isinstance(x, Array) else x for x in (a, b)))
+    a, b = (x.stored if isinstance(x, Array) else x for x in (a, b))
+    return np.shares_memory(a, b)

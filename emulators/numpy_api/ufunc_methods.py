@@ -34,7 +34,7 @@ def call(
         raise TypeError(f"{name_of(ufunc)} does not take axis= on an Array")
     if not any(isinstance(x, Array) for x in inputs):  # only `out` is one
         inputs = (adopted(array.engine, inputs[0]), *inputs[1:])
-    chosen = ...
+    chosen: Any = ...
     if where is not True:
         if out is None or any(target is None for target in out):
             raise TypeError(f"{name_of(ufunc)} with where= needs out= for the other entries")
@@ -78,7 +78,7 @@ _LOGICAL = (np.logical_and, np.logical_or, np.logical_xor)
 @implements((np.ufunc, "reduce"))
 def reduce(
     array: Array,
-    ufunc: np.ufunc,
+    ufunc: Any,
     a: Any,
     axis: Axes = 0,
     *,

@@ -12,16 +12,17 @@ import precision_lab as pl
 EXPRESSIONS = """
 solve(A, v); solve(A, T.T); solve(stack, v); solve(stack, A); inv(A); inv(stack); det(A); det(stack)
 det(A[::-1]); det(A[:3, :3][::-1]); slogdet(stack); cholesky(A @ A.T); cholesky(A @ A.T, upper=True)
-qr(A); qr(T); qr(T.T); qr(T, "complete"); qr(T, mode="r"); qr(stack); qr(T).R; svdvals(T); svdvals(T.T)
-lstsq(T, T[:, 0] ** 2); lstsq(T, T**2, rcond=None); lstsq(A, v); lstsq(T.T, v); lstsq(T, T[:, 0] ** 2, 0.7)
-lstsq(low, low[:, 0] + 1); lstsq(0 * A, v); pinv(T); pinv(low.T, 1e-10); matrix_rank(low); matrix_rank(stack)
-matrix_rank(A, tol=1.5); cond(A); cond(A, 1); cond(A, np.inf); cond(T, -2); cond(A, "fro")
-norm(v); norm(T); norm(stack); norm(v, 1); norm(v, np.inf); norm(v, -np.inf); norm(v, 0); norm(v, 3)
-norm(v, 2.5); norm(v, -1); norm(T, "fro"); norm(T, 1); norm(T, -1); norm(T, np.inf); norm(T, 2); norm(T, -2)
-norm(T, "nuc"); norm(T, axis=0); norm(T, 1, 1, True); norm(stack, 1, axis=(2, 0), keepdims=True)
-norm(T, keepdims=True); norm(v[0]); norm(v[:0]); vector_norm(stack, axis=(0, 2), ord=1); matrix_norm(stack)
-matrix_power(A, 5); matrix_power(A, 0); matrix_power(A, -2); multi_dot([T, A, v]); trace(stack)
-solve(A[:0, :0], v[:0]); det(A[:0, :0]); inv(A[:1, :1]); solve(np.eye(4), v); lstsq(T[:, :1], T[:, 1])
+qr(A); qr(T); qr(T.T); qr(T, "complete"); qr(T, mode="r"); qr(stack); qr(T).R; svdvals(T)
+svdvals(T.T); lstsq(T, T[:, 0] ** 2); lstsq(T, T**2, rcond=None); lstsq(A, v); lstsq(T.T, v)
+lstsq(T, T[:, 0] ** 2, 0.7); lstsq(low, low[:, 0] + 1); lstsq(0 * A, v); pinv(T); pinv(low.T, 1e-10)
+matrix_rank(low); matrix_rank(stack); matrix_rank(A, tol=1.5); cond(A); cond(A, 1); cond(A, np.inf)
+cond(T, -2); cond(A, "fro"); norm(v); norm(T); norm(stack); norm(v, 1); norm(v, np.inf)
+norm(v, -np.inf); norm(v, 0); norm(v, 3); norm(v, 2.5); norm(v, -1); norm(T, "fro"); norm(T, 1)
+norm(T, -1); norm(T, np.inf); norm(T, 2); norm(T, -2); norm(T, "nuc"); norm(T, axis=0)
+norm(T, 1, 1, True); norm(stack, 1, axis=(2, 0), keepdims=True); norm(T, keepdims=True); norm(v[0])
+norm(v[:0]); vector_norm(stack, axis=(0, 2), ord=1); matrix_norm(stack); matrix_power(A, 5)
+matrix_power(A, 0); matrix_power(A, -2); multi_dot([T, A, v]); trace(stack); solve(A[:0, :0], v[:0])
+det(A[:0, :0]); inv(A[:1, :1]); solve(np.eye(4), v); lstsq(T[:, :1], T[:, 1])
 """
 
 

@@ -95,3 +95,18 @@ def test_comparisons_with_plain_numbers_are_exact(spec):
         assert list(zip(x < value, x == value, strict=True)) == expected
         assert list(zip(x < [value], x == [value], strict=True)) == expected
         assert [(v < value, v == value) for v in x] == expected
+
+
+def test_closeness_is_exact():
+    wide = arithmetic("binary:p=200").array([1, "1e-400", "1e400"])
+    beside = wide * (1 + wide[0] / 2**100)
+    assert np.isclose(beside, wide, rtol=2.0**-99, atol=0).all()
+    assert not np.isclose(beside, wide, rtol=2.0**-101, atol=0).any()
+
+
+def test_integers_that_do_not_fit_are_refused():
+    single = arithmetic("single")
+    assert single.array(2**62).astype(int) == 2**62
+    for value, kind in [(2**63, int), (-1, np.uint8), (np.inf, int), (np.nan, int)]:
+        with pytest.raises((OverflowError, ValueError)):
+            single.array([value]).astype(kind)

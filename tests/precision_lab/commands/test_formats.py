@@ -32,7 +32,17 @@ def test_the_table_has_every_named_format(capsys):
     assert main(["formats"]) == 0
     rows = {line.split()[0]: line.split() for line in capsys.readouterr().out.splitlines() if line}
     assert set(NAMED) <= set(rows)
-    assert rows["half"][1:] == ["2", "11", "3.3", "9.77e-4", "5.96e-8", "6.10e-5", "6.55e4", "nearest", "inf"]
+    assert rows["half"][1:] == [
+        "2",
+        "11",
+        "3.3",
+        "9.77e-4",
+        "5.96e-8",
+        "6.10e-5",
+        "6.55e4",
+        "nearest",
+        "inf",
+    ]
 
 
 def test_chosen_specs(capsys):
