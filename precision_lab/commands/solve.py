@@ -11,7 +11,7 @@ from precision_lab.cli import INTERRUPTED, PROGRAM
 
 def command(
     file: Annotated[
-        Path | None, Argument(metavar="[FILE]", help="An MPS file, plain or gzipped.")
+        Path | None, Argument(metavar="FILE", help="An MPS file, plain or gzipped.")
     ] = None,
     random: Annotated[
         str | None, Option(metavar="MxN", help="Solve a random problem of this size, as 10x40.")

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from studies.lp.mps_lines import limit, number, quoted
-from studies.lp.program import Bound, LinearProgram, check_size
+from studies.lp.program import Bound, LinearProgram, TooLarge, check_size
+
+MAX_FREE_ROWS = 10_000
 
 _ZERO, _ONE = Fraction(0), Fraction(1)
 _SENSES = {"MIN": False, "MINIMIZE": False, "MINIMISE": False}
@@ -113,6 +115,8 @@ class Sections:
             raise ValueError(f"row {quoted(name)} is declared twice")
         self._kinds[name], self._entries[name] = kind, {}
         self._constraints += kind != "N"
+        if len(self._kinds) - self._constraints > MAX_FREE_ROWS:
+            raise TooLarge(f"the rows of type N are past the limit of {MAX_FREE_ROWS:,}")
         check_size(self._constraints, len(self._columns), " so far")
 
     def _read_column(self, fields: list[str]) -> None:

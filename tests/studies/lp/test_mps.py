@@ -172,6 +172,8 @@ def test_a_large_program_is_refused_before_the_rest_is_read(read):
     rows = "".join(f" L R{i}\n" for i in range(2 * MAX_SIZE))
     with pytest.raises(ValueError, match=rf"line {MAX_SIZE + 2}: .*too large.*HiGHS"):
         read(f"ROWS\n{rows}nonsense")
+    with pytest.raises(ValueError, match="rows of type N are past the limit"):
+        read("ROWS\n" + "".join(f" N R{i}\n" for i in range(20_000)))
 
 
 MARKED = SAMPLE.replace("    E  ", "    M  'MARKER'  'INTORG'\n    E  ", 1).replace(
