@@ -54,7 +54,7 @@ class CompiledEngine(GeneralEngine):
         from emulators.kernels.entry_points import entry_points
 
         assert self.lane
-        return entry_points(self.lane, self.lanes)
+        return entry_points(self.lane, tuple(k for k in self.lanes if k.words == self.lane.words))
 
     @cached_property
     def _single(self) -> Callable[..., Any]:

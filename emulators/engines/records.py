@@ -12,6 +12,7 @@ from emulators import records
 from emulators.engines.compiled import CompiledEngine
 from emulators.engines.engine import Element, Stored
 from emulators.formats import UNBOUNDED, Format
+from emulators.kernels.decimal_lane import DecimalLane
 from emulators.kernels.long_lanes import Lane128, Lane256
 from emulators.number import NAN, Number
 from emulators.records import LONG, SIGN, Records
@@ -25,7 +26,7 @@ Words = tuple[int, ...]
 
 
 class RecordEngine(CompiledEngine):
-    lanes = (Lane128, Lane256)
+    lanes = (Lane128, Lane256, DecimalLane)
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from emulators.formats import DOUBLE, Format
+from emulators.kernels.decisions import DECISIONS, steps_away
 from emulators.kernels.lane import Lane
 from emulators.kernels.memory import Grid, Words
 from emulators.kernels.tracing import Value, bits_of, choose, copysign, double_of, fused
@@ -21,18 +22,6 @@ Result = tuple[Value, Value]
 _EXPONENT = 0x7FF << 52
 _TOO_SMALL = 2.0**-960  # below this, the error of a product or quotient may not be a double
 _LEAST_PLACE = 2.0**-1020  # has a reciprocal, and is less than any that is not trouble
-
-# A magnitude steps up when the part that is lost, in last places, passes a threshold. Each row
-# has that threshold if positive and if negative, what an odd last bit adds to it, and whether to
-# step up on meeting it, if even and if odd.
-_DECISIONS = {
-    Rounding.NEAREST: (0.5, 0.5, 0, 0, 1),
-    Rounding.NEAREST_AWAY: (0.5, 0.5, 0, 1, 1),
-    Rounding.ZERO: (1, 1, 0, 0, 0),
-    Rounding.UP: (0, 1, 0, 0, 0),
-    Rounding.DOWN: (1, 0, 0, 0, 0),
-    Rounding.ODD: (0, 0, 1, 0, 0),
-}
 
 
 class BinaryLane(Lane[Value]):
@@ -48,7 +37,7 @@ class BinaryLane(Lane[Value]):
     def constants(cls, format: Format, rounding: Rounding) -> Any:
         sizes = format.largest, format.smallest_normal, format.eps1, format.smallest
         zero_sign = -1 if rounding is Rounding.DOWN else 1
-        return np.array([*sizes, zero_sign, *_DECISIONS.get(rounding, [0] * 5)], np.float64).view(
+        return np.array([*sizes, zero_sign, *DECISIONS.get(rounding, [0] * 5)], np.float64).view(
             np.int64
         )
 
@@ -163,7 +152,7 @@ class DirectedLane(BinaryLane):
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
-        return rounding in _DECISIONS
+        return rounding in DECISIONS
 
     def plain_sum(self, x: Value, y: Value) -> Value:
         return self.zero_sign * (self.zero_sign * x + self.zero_sign * y)  # x − x may be −0
@@ -172,12 +161,8 @@ class DirectedLane(BinaryLane):
         self, nearest: Value, kept: Value, lost: Value, error: Value, place: Value
     ) -> Result:
         """For a magnitude of kept·place + lost + error. Also tells if that is in doubt."""
-        if_positive, if_negative, plus_if_odd, on_tie_if_even, on_tie_if_odd = self.decision
-        odd = kept - 2 * (kept * 0.5).call("floor")
-        threshold = choose(nearest < 0, if_negative, if_positive) + odd * plus_if_odd
-        past = (lost - threshold * place) + error
-        on_tie = choose(odd != 0, on_tie_if_odd, on_tie_if_even) != 0
-        return (past > 0) | ((past == 0) & on_tie), on_tie.constant(0)
+        away = steps_away(self.decision, nearest < 0, kept, place, lost, error)
+        return away, away.constant(0)
 
     def rounded(self, nearest: Value, error: Value) -> Result:
         magnitude, outward = abs(nearest), copysign(1, nearest) * error

@@ -27,13 +27,14 @@ IN_EVERY_MODE = [
     "binary:p=256,emax=300",
     "binary:p=300",
     "decimal:digits=3,emin=-9,emax=9",
+    "decimal:digits=7",
     "decimal:digits=34",
 ]
 SPECS = [
     *NAMED,
     *(f"binary:p={p}" for p in PRECISIONS),
     *(f"hex:digits={n}" for n in (1, 2, 7, 13, 15, 32, 33, 64, 65)),
-    *(f"decimal:digits={n}" for n in (1, 4, 16, 19, 20, 77, 78)),
+    *(f"decimal:digits={n}" for n in (1, 2, 4, 7, 8, 16, 19, 20, 77, 78)),
     *(f"mpmath:p={p}" for p in (10, 53, 200, 400)),
     "double:subnormals=off",
     "binary:p=24,emin=-399,emax=399",
@@ -181,7 +182,7 @@ def test_binary_matches_mpfr(spec, mode):
     ("mode", "rounding"),
     zip(MODES, ["HALF_EVEN", "HALF_UP", "DOWN", "CEILING", "FLOOR"], strict=False),
 )
-@pytest.mark.parametrize("digits", [3, 16, 34])
+@pytest.mark.parametrize("digits", [3, 7, 16, 34])
 def test_decimal_matches_the_standard_library(digits, mode, rounding):
     spec = f"decimal:digits={digits},emin=-40,emax=40,round={mode}"
     context = decimal.Context(digits, f"ROUND_{rounding}", Emin=-40, Emax=40, traps=[])
@@ -214,6 +215,20 @@ def test_mpmath_is_mpmath(bits):
         ours / 0
     with pytest.raises(ArithmeticTrap, match="square root"):
         np.sqrt(-ours)
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_every_pair_of_two_digit_decimals_is_the_same_in_both_kernels(mode):
+    numbers = arithmetic("decimal:digits=2", round=mode)
+    x = numbers.array(range(10, 100))[:, None]
+    y = numbers.array(
+        [f"{sign}{k}e{e}" for sign in "+-" for k in range(10, 100) for e in range(-5, 2)]
+    )
+    for function, count in (OPERATIONS[name] for name in OPERATIONS if name != "fma"):
+        operands = (x, y) if count == 2 else (abs(y),)
+        by_lane = function(*operands)
+        with numbers.flags():
+            assert function(*operands).stored.tobytes() == by_lane.stored.tobytes()
 
 
 @pytest.mark.parametrize("mode", MODES)

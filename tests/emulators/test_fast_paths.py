@@ -3,6 +3,7 @@
 import math
 import operator
 import tracemalloc
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from tests.emulators.paths import OPERATIONS, image, outcome
 
 IN_LANES = ["double", "half", "binary:p=40", "single:round=down", "es1061", "es1061-short"]
 IN_LANES += ["quad", "binary:p=256,round=up", "es1061-extended", "mpmath:p=53"]
-IN_LANES += ["half:round=stochastic", "double:round=stochastic"]
+IN_LANES += ["half:round=stochastic", "double:round=stochastic", "decimal:digits=7"]
 SPECS = [*IN_LANES, "e4m3", "decimal:digits=4,emax=20", "decimal:digits=30", "mpmath:p=300"]
 SPECS += ["binary:p=300,round=down", "binary:p=80,round=odd"]
 SPECS += [f"{name},round=stochastic,seed=3" for name in ("decimal:digits=4", "binary:p=100")]
@@ -74,7 +75,7 @@ def transcript(numbers, kind, context):
 @pytest.mark.parametrize("spec", SPECS)
 def test_kernels_equal_the_model(spec, monkeypatch):
     monkeypatch.setattr(general, "CHUNK", 100)
-    contexts = [lambda _: use_threads(1), *map(operator.methodcaller, ["flags", "trapping"])]
+    contexts = [lambda _: nullcontext(), *map(operator.methodcaller, ["flags", "trapping"])]
     for kind in ("ordinary", "zeros", "extreme"):
         for context in contexts if kind == "extreme" else contexts[:2]:
             by_model = transcript(arithmetic(spec, kernels=False), kind, context)
@@ -82,7 +83,10 @@ def test_kernels_equal_the_model(spec, monkeypatch):
 
 
 @pytest.mark.parametrize("mode", [*MODES, "stochastic"])
-@pytest.mark.parametrize("spec", ["e4m3", "half", "binary:p=40", "double", "quad", "binary:p=300"])
+@pytest.mark.parametrize(
+    "spec",
+    ["e4m3", "half", "binary:p=40", "double", "quad", "binary:p=300", "decimal:digits=3,emax=9"],
+)
 def test_special_values_give_the_same_results_and_traps(spec, mode):
     fast, plain = (arithmetic(spec, round=mode, kernels=on) for on in (True, False))
     values = [0.0, -0.0, math.inf, -math.inf, math.nan, 3, -1, fast.format.largest or 7]
@@ -121,9 +125,9 @@ def test_stochastic_kernels_draw_the_models_bits_at_the_edges(spec):
 
 @pytest.mark.parametrize("spec", IN_LANES)
 def test_ordinary_numbers_never_leave_the_lanes(spec, monkeypatch):
+    a, b = map(arithmetic(spec).array, data("ordinary"))
     monkeypatch.setattr(general, "_kernel", None)
     monkeypatch.setattr(PlainEngine, "operate", None)
-    a, b = map(arithmetic(spec).array, data("ordinary"))
     for name in PROGRAMS.keys() - {"root", "fma"}:
         assert np.isfinite(PROGRAMS[name](a, b)).all()
 
