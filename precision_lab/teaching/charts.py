@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 STYLES = ("lines", "points", "steps")
 # Small enough that its labels can still be read when it is shrunk to a phone's width.
 INCHES = (5.6, 3.7)
+WIDEST_IN_TWO_COLUMNS = 24
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,7 +52,8 @@ class Chart:
             figure_style.whole_numbers(axes)
         if "y" in self.log:
             figure_style.powers_of_ten(axes, "y")
-        figure.legend(loc="outside upper center", ncols=2, frameon=False)
+        columns = 2 if max(map(len, self.lines)) <= WIDEST_IN_TWO_COLUMNS else 1
+        figure.legend(loc="outside upper center", ncols=columns, frameon=False)
         return figure
 
     @property

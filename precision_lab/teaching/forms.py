@@ -92,7 +92,9 @@ def _rendered(template: str, lesson: "Lesson") -> str:
 
 
 def _prose(paragraph: str) -> Markup:
-    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(paragraph))))
+    html = re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(paragraph)))
+    # A browser would break 1.7e-8 at its hyphen.
+    return Markup(re.sub(r"-?[\d.]+e-\d+", r'<span style="white-space:nowrap">\g<0></span>', html))
 
 
 def _shown(value: Any) -> Markup:
