@@ -1,7 +1,6 @@
 """Precision sweeps from Python."""
 
 import os
-import sys
 import weakref
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, nullcontext

@@ -1,10 +1,12 @@
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from precision_lab import terminal
+from precision_lab.cli import PROGRAM
 
 DEFAULT_FILE = "study.db"
 Several = list[str] | None
@@ -101,7 +103,10 @@ def command(
     for name in study_files:
         settings = overridden(read_study_file(name), settings)
         usual = settings.pop("out", Path(Path(name).stem + ".db"))
-    study, out = make_study(settings), out or usual
+    with warnings.catch_warnings(record=True, action="always") as notes:
+        study, out = make_study(settings), out or usual
+    for note in notes:
+        print(terminal.plain(f"{PROGRAM}: warning: {note.message}"), file=sys.stderr)
 
     try:
         with swept(study, out, jobs, scheduler, show=True) as (store, computed):

@@ -110,7 +110,7 @@ def _audits(contents: Contents) -> Iterator[str]:
         if total.violations:
             where = listed([method for method, audit in by_method.items() if audit.violations])
             yield (
-                f"“{name}” fails {total.violations:,} of {counted(total.checked, 'check')}, in "
+                f"“{name[0].upper()}{name[1:]}” fails {total.violations:,} of {counted(total.checked, 'check')}, in "
                 f"{where}, at worst by the factor {ratio_text(total.worst)}."
             )
         else:

@@ -80,7 +80,10 @@ def browser_tab(profile):
     command = ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >&2', "sh", program, *FLAGS]
     command.append(f"--user-data-dir={profile}")
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen(command, start_new_session=True, **pipes) as process:
+    no_bus = {f"DBUS_{bus}_BUS_ADDRESS": "disabled:" for bus in ("SYSTEM", "SESSION")}
+    with subprocess.Popen(
+        command, start_new_session=True, env=os.environ | no_bus, **pipes
+    ) as process:
         try:
             yield Tab(process)
         finally:
