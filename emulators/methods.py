@@ -122,7 +122,7 @@ class Flat:
         return int(self._array.size)
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self._array.reshape(-1))
+        yield from self._array.reshape(-1)
 
     def __getitem__(self, index: Any) -> Any:
         return self._array.reshape(-1)[index].copy()

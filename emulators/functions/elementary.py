@@ -33,7 +33,9 @@ def _at_corners(at_point: AtPoint, periodic: bool, bits: int, *values: Real) -> 
         raise OverflowError(f"an angle past 2^{MAX_BINARY_EXPONENT} takes too long to reduce")
     if mpq not in map(type, values):
         return at_point(bits, *values)
-    boxes = [(x,) if isinstance(x, mpfr) else _box(x, bits, periodic) for x in values]
+    # A large operand magnifies the width of a box, as an exponent does that of the base.
+    fine = bits + max(0, *(size(x) for x in values if is_ordinary(x)))
+    boxes = [(x,) if isinstance(x, mpfr) else _box(x, fine, periodic) for x in values]
     ends = [end for corner in product(*boxes) for end in at_point(bits, *corner)]
     if any(map(gmpy2.is_nan, ends)):
         ends = [mpfr("nan")]
@@ -42,7 +44,6 @@ def _at_corners(at_point: AtPoint, periodic: bool, bits: int, *values: Real) -> 
 
 def _box(x: Real, bits: int, periodic: bool) -> Bounds:
     """Domains end, and these functions turn, only at integers and at multiples of π/2."""
-    bits += max(size(x), 0)
     while True:
         ends = low, high = [mpfr(x, bits, context) for context in _directed(bits)]
         turns = periodic and _quadrant(low) != _quadrant(high)

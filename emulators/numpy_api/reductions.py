@@ -1,7 +1,7 @@
 """Sums, products and the statistics made of them."""
 
 import operator
-from functools import partial
+from functools import partial, wraps
 from typing import Any
 
 import numpy as np
@@ -103,16 +103,9 @@ def variance(
 
 
 @implements(np.std)
-def deviation(
-    a: Array,
-    axis: Axes = None,
-    *,
-    ddof: Any = 0,
-    keepdims: bool = False,
-    where: Any = True,
-    correction: Any = None,
-) -> Array:
-    return sqrt(variance(a, axis, ddof=ddof, keepdims=keepdims, where=where, correction=correction))
+@wraps(variance)  # for its parameters
+def deviation(*args: Any, **options: Any) -> Array:
+    return sqrt(variance(*args, **options))
 
 
 @implements(np.average)

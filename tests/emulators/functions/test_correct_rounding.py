@@ -236,6 +236,13 @@ def test_results_too_long_for_a_fraction(spec, name, operands):
     assert abs(mp.mpf(str(got)) / expected - 1) < 1e-24
 
 
+def test_a_huge_power_of_a_decimal_near_one():
+    ours = arithmetic("decimal:digits=45")
+    x, y = ours.array([1 + Fraction(1, 10**40), 10**41])
+    expected = rounded(ours.format, "nearest", true_value("power", x.exact(), y.exact()))
+    assert (x**y).exact() == expected
+
+
 def test_results_past_mpfrs_range():
     decimal4, half = arithmetic("decimal:digits=4"), arithmetic("half:round=up")
     assert str(np.exp(decimal4.array(-1e9))) == mp.nstr(mp.exp(-(10**9)), 4)
