@@ -128,7 +128,7 @@ def swept(
     with Store(out, create=True) as store:
         work = Sweep(study, store)
         kept = study.size - work.remaining
-        label = f"cases (beside {kept:,} already stored)" if kept else "cases"
+        label = f"sweeping (beside {kept:,} cases already stored)" if kept else "sweeping"
         shown = show and work.remaining
         with terminal.progress(label, work.remaining) if shown else nullcontext() as update:
 

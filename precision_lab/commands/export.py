@@ -37,5 +37,7 @@ def command(
         raise ValueError(f"give --json or --format {format}, not both")
     if traces and points:
         raise ValueError("give --traces or --points, not both: a point belongs to a whole case")
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8", newline="")  # as in a file, whatever the locale
     with Store(study) as store, replacing(out) if out else nullcontext(sys.stdout) as file:
         export(store, file, format, traces=traces, points=points)

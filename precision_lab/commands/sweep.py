@@ -112,8 +112,8 @@ def command(
         with swept(study, out, jobs, scheduler, show=True) as (store, computed):
             summary = sweep_summary(store, study.definition, computed)
     except KeyboardInterrupt:
-        note = f"The finished cases are in {out}: the same command resumes."
-        print(terminal.plain(note), file=sys.stderr)
+        comfort = f"The finished cases are in {out}: the same command resumes."
+        print(terminal.plain(comfort), file=sys.stderr)
         raise
     if json:
         terminal.print_json(summary.as_json())

@@ -107,10 +107,11 @@ def _audits(contents: Contents) -> Iterator[str]:
     held = []
     for claim, by_method in contents.audits.items():
         total, name = Audit.total(by_method.values()), CLAIMS.get(claim, claim)
+        name = name[0].upper() + name[1:]
         if total.violations:
             where = listed([method for method, audit in by_method.items() if audit.violations])
             yield (
-                f"“{name[0].upper()}{name[1:]}” fails {total.violations:,} of {counted(total.checked, 'check')}, in "
+                f"“{name}” fails {total.violations:,} of {counted(total.checked, 'check')}, in "
                 f"{where}, at worst by the factor {ratio_text(total.worst)}."
             )
         else:

@@ -108,15 +108,15 @@ def _command(grid: Definition, file: str) -> str:
     if grid.arguments is not None:
         return shlex.join(["precision-lab", "sweep", *grid.arguments, "--out", file])
     # The file never holds a user's code or objects, so their names stand in for them.
-    methods = [name if digest else repr(name) for name, digest in grid.methods.items()]
+    methods = [f"<{name}>" if digest else repr(name) for name, digest in grid.methods.items()]
     specs = [f"<{name}>" if digest else repr(name) for name, digest in grid.arithmetics.items()]
     problems = [repr(p) if kind == "random" else f"<{p}>" for p, kind in grid.kinds.items()]
     if "function" in grid.kinds.values():
-        words = [f"[{', '.join(methods)}]", "*inputs"]
+        words = [f"[{', '.join(methods)}]", "<inputs>"]
     else:
         words = [f"[{', '.join(problems)}]", f"methods=[{', '.join(methods)}]"]
     words += [f"arithmetics=[{', '.join(specs)}]", f"seeds={grid.seeds}"]
     words += [["audit=False"], [], ["audit='all'"]][grid.audit]
     words += [] if grid.true_path else ["true_path=False"]
     words += [f"title={grid.title!r}"] if grid.title else []
-    return f"pl.sweep({', '.join(words)}, out={file!r})  # in Python, with your own objects"
+    return f"pl.sweep({', '.join(words)}, out={file!r})  # each <name> is an object of yours"

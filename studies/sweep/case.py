@@ -48,6 +48,7 @@ class Subject(ABC):
 
     kind: ClassVar[str]
     name: str
+    is_large = False  # whether arithmetic, and not Python, takes most of a run's time
 
     def takes_seed(self, method: Method) -> bool:
         return False

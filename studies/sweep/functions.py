@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 import emulators
+from algorithms.karmarkar import Stop
 from studies.diagnosis.comparison import SPARE_BITS, attempt, row_of, settle_truth
 from studies.exact.wide import WIDE, wide
 from studies.sweep.case import Case, Outcome, Shared, Subject
@@ -79,6 +80,8 @@ class Inputs(Subject):
             summary.measures = {name: _decimal(getattr(row, name)) for name in _FIGURES}
             if row.error is None:
                 summary.unfit = row.failure or f"there is no ground truth. {truth.method}"[:-1]
+            elif "overflow" in trial.flags:
+                summary.unfit = Stop.OVERFLOW.reason
             if truth.method.startswith("Not established within seconds"):
                 summary.stop, summary.reason = OUT_OF_TIME, "the search for the truth took too long"
         point = _point(trial.parts)

@@ -21,6 +21,7 @@ from studies.sweep.record import FINISHED, Summary, details_to_json
 from studies.sweep.true_path import Iterates, follow, path_keys
 
 DEFAULT_DUAL_SCALE = 1000
+MOST_ENTRIES_OF_SMALL = 1000
 AUDIT_ARGUMENT: dict[Auditing, Any] = {
     Auditing.NONE: False,
     Auditing.USUAL: "sparse",  # checking every update would take most of a sweep's time
@@ -64,6 +65,7 @@ class RandomProblems(PaperForm):
     dual_scale: int
 
     def __post_init__(self) -> None:
+        self.is_large = self.m * self.n > MOST_ENTRIES_OF_SMALL
         usual = self.dual_scale == DEFAULT_DUAL_SCALE
         self.name = f"{self.m}x{self.n}" + ("" if usual else f":dual_scale={self.dual_scale}")
 
@@ -87,6 +89,9 @@ class OwnProblem(PaperForm):
     kind = "problem"
     name: str
     problem: Problem
+
+    def __post_init__(self) -> None:
+        self.is_large = self.problem.A.size > MOST_ENTRIES_OF_SMALL
 
     def digest(self) -> str:
         problem = self.problem

@@ -8,15 +8,14 @@ from typing import Any
 from emulators import Arithmetic
 from studies import lp
 from studies.exact.wide import WIDE, wide
-from studies.stored import precision_in_bits
 from studies.sweep.case import Case, Outcome, Shared, Subject
 from studies.sweep.methods import Method
 from studies.sweep.problems import AUDIT_ARGUMENT, NO_STEP
 from studies.sweep.record import Summary, details_to_json
 from studies.sweep.true_path import Iterates, follow, path_keys, tier
 
-# Every hardware format fits, and the truth for these costs a fraction of that for the next tier.
-SHORT_TIER = 64
+# The truth for these still runs in compiled kernels.
+LOWER_TIERS = (64, 160)
 _OWN_STOPPING = ("q", "exhaustion_test", "noise_test")
 
 
@@ -30,6 +29,7 @@ class _Truth:
 @dataclass
 class Program(Subject):
     kind = "program"
+    is_large = True
     name: str
     program: lp.LinearProgram
     path: str | None = None
@@ -101,7 +101,7 @@ class Program(Subject):
 
 
 def _truth_bits(arithmetic: Arithmetic) -> int:
-    return SHORT_TIER if precision_in_bits(arithmetic) <= SHORT_TIER else tier(arithmetic)
+    return tier(arithmetic, LOWER_TIERS)
 
 
 def _errors(result: Any, truth: _Truth) -> dict[str, Decimal | None]:

@@ -20,22 +20,26 @@ from studies.trace import Row
 # A run has left the path once an entry of x is wrong by this share of its true value.
 DEPARTURE = Decimal("0.01")
 LEAST_TIER = 256
+# Its path still runs in compiled kernels. Only on a large problem is that worth a second path.
+COMPILED_TIER = 96
 
 
-def tier(arithmetic: Arithmetic) -> int:
+def tier(arithmetic: Arithmetic, lower: Sequence[int] = ()) -> int:
     """The precision rounded up, so that neighbouring precisions share their ground truth."""
-    return max(LEAST_TIER, 1 << (precision_in_bits(arithmetic) - 1).bit_length())
+    bits = precision_in_bits(arithmetic)
+    power_of_two = max(LEAST_TIER, 1 << (bits - 1).bit_length())
+    return min(each for each in (*lower, power_of_two) if each >= bits)
 
 
-def reference_bits(arithmetic: Arithmetic) -> int:
-    return 2 * tier(arithmetic) + 64
+def reference_bits(case: Case) -> int:
+    return 2 * tier(case.arithmetic, [COMPILED_TIER] if case.subject.is_large else []) + 64
 
 
 def path_keys(case: Case) -> tuple[str, ...]:
     if not case.true_path or case.method.function:
         return ()
     seed = case.key.seed if case.subject.takes_seed(case.method) else None
-    return (repr(("path", case.key.problem, seed, case.key.method, tier(case.arithmetic))),)
+    return (repr(("path", case.key.problem, seed, case.key.method, reference_bits(case))),)
 
 
 class Iterates(list[Array]):
@@ -57,7 +61,7 @@ def follow(
     rows = run.trace.rows()
     if not (keys := path_keys(case)):
         return rows
-    bits = reference_bits(case.arithmetic)
+    bits = reference_bits(case)
     path = shared.get(
         keys[0],
         lambda: _true_path(run, bits, len(rows)),

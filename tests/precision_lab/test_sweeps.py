@@ -59,6 +59,11 @@ def test_functions_are_measured_against_their_true_result():
     assert results.point(0) == Fraction(float((1 + x32) * (1 + x32) - 1))
 
 
+def test_a_function_that_overflows_is_left_out_though_its_result_is_finite():
+    (row,) = sweep(lambda x: 1 / (x * x), 1000.0, arithmetics="half")
+    assert (row["value"], row["error"], row["left_out"]) == (0, 1, pl.Stop.OVERFLOW.reason)
+
+
 def test_a_function_may_take_the_arithmetic_and_a_seed():
     def root(arithmetic, seed):
         return np.sqrt(arithmetic.array([seed, 2]))
