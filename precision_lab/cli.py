@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from precision_lab import commands
-from precision_lab.terminal import plain
+from precision_lab.terminal import allow_for_missing_symbols, plain
 
 PROGRAM = "precision-lab"
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -19,9 +19,7 @@ FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # not every terminal has ε₁
+    allow_for_missing_symbols()
     try:
         status = _application()(arguments or ["--help"], prog_name=PROGRAM, standalone_mode=False)
         sys.stdout.flush()

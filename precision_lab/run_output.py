@@ -74,6 +74,12 @@ def print_audits(audits: Mapping[str, Audit], flag_for_all: str) -> None:
             f"Lemma 2 was checked on {lemma2.checked:,} of {lemma2.checked + lemma2.skipped:,} "
             f"rank-one updates, evenly spaced within a run; {flag_for_all} checks every one."
         )
+    if audits["lemma1"].violations or audits["lemma2"].violations:
+        print_text()
+        print_text(
+            "The lemmas' bounds come from (4) and (5). They can be exceeded where results "
+            "underflow, where sums are long for the precision, or where an update nearly cancels M."
+        )
     if audits["bound4"].violations or audits["bound8"].violations:
         print_text()
         print_text(

@@ -1,10 +1,12 @@
 """What commands print: tables, sentences, JSON and progress. Users' text stays text."""
 
+import codecs
 import json
 import math
 import shutil
 import sys
 import textwrap
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
@@ -16,6 +18,22 @@ Rows = Iterable[Sequence[object] | None]
 
 MISSING = "–"
 MAX_LINE = 100
+# One character for one, so that tables stay aligned. The last is the tilde of Q̃.
+_LOOKALIKES = str.maketrans("‖×·−–─≤≥§αγεζκ\u0303", "|x*---<>Sagezk~")
+
+
+def allow_for_missing_symbols() -> None:
+    """Where the output's encoding lacks a symbol such as ε₁, print the nearest in ASCII."""
+    codecs.register_error("lookalikes", _lookalikes)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="lookalikes")
+
+
+def _lookalikes(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    missing = unicodedata.normalize("NFKC", error.object[error.start : error.end])
+    return missing.translate(_LOOKALIKES).encode("ascii", "replace").decode(), error.end
 
 
 def plain(text: object) -> str:

@@ -1,3 +1,4 @@
+import io
 import json
 import subprocess
 import sys
@@ -44,6 +45,13 @@ def test_progress_goes_to_standard_error(face, monkeypatch, capsys):
         update(1, "[bold]working")
     out, err = capsys.readouterr()
     assert not out and "[bold]working" in err and "1/4" in err
+
+
+def test_an_ascii_terminal_gets_lookalikes(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True))
+    terminal.allow_for_missing_symbols()
+    terminal.print_text("‖Ax‖ 10×40 cᵀx ε₁ ☃")
+    assert sys.stdout.buffer.getvalue().strip() == b"|Ax| 10x40 cTx e1 ?"
 
 
 def test_help_loads_no_heavy_library():
