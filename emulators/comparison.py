@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from emulators.engines.engine import Element, Engine, Stored
 from emulators.engines.plain import PlainEngine
-from emulators.formats import DOUBLE
 from emulators.hooks import Hooks
 from emulators.intake import as_doubles
 from emulators.values import Exact, exact_value
@@ -21,13 +20,7 @@ Relation = Callable[[Any, Any], Any]
 
 def all_doubles(engine: Engine) -> bool:
     """Whether `to_doubles` is exact, and `round_doubles` its inverse."""
-    if not isinstance(engine, PlainEngine):
-        return False
-    format = engine.format
-    in_range = (
-        format.emax <= DOUBLE.emax and format.emin - format.digits >= DOUBLE.tiny_exponent - 1
-    )
-    return format.radix == 2 and format.digits <= DOUBLE.digits and in_range
+    return isinstance(engine, PlainEngine) and engine.format.all_doubles
 
 
 def _comparand(engine: Engine, element: Element) -> Any:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 from emulators.flags import SERIOUS
 
@@ -59,6 +60,12 @@ class Format:
     @property
     def smallest(self) -> Fraction | None:
         return Fraction(self.radix) ** self.tiny_exponent if self.bounded else None
+
+    @cached_property
+    def all_doubles(self) -> bool:
+        """Whether each of its numbers is a double too."""
+        in_range = self.emax <= DOUBLE.emax and self.emin - self.digits + 1 >= DOUBLE.tiny_exponent
+        return self.radix == 2 and self.digits <= DOUBLE.digits and in_range
 
     def holds(self, other: "Format") -> bool:
         """Whether every finite number of another format is ours, with the same leading digits."""

@@ -82,12 +82,11 @@ class CompiledEngine(GeneralEngine):
         if op is _FMA or not self.lane or watched():
             return super().apply(op, *operands)
         a, b = operands[0], operands[-1]
-        shape = a.shape
-        if shape != b.shape and b.ndim:
+        shape = a.shape or b.shape
+        if b.shape not in (shape, ()):
             shape = np.broadcast(a, b).shape
             a, b = as_vector(a, shape), as_vector(b, shape)
-        elif len(shape) != 1 or not b.ndim:
-            a, b = a.reshape(-1), b.reshape(-1)
+        a, b = (a if a.ndim == 1 else a.ravel()), (b if b.ndim == 1 else b.ravel())
         out = np.empty(len(b) if len(a) == 1 else len(a), self.dtype)
         if self._loops.elementwise(self._constants, op, a, b, out):
             unsettled = self._unsettled(out)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from emulators import records
 from emulators.engines.compiled import CompiledEngine, Lanes
 from emulators.engines.engine import Element, Engine, Stored
-from emulators.formats import DOUBLE, Format
+from emulators.formats import Format
 from emulators.kernels.binary_lanes import DirectedLane, DoubleLane, NarrowLane, NearestLane
 from emulators.model import Model
 from emulators.number import FINITE, INFINITE, NAN, SIGNALLING, Number
@@ -29,9 +29,7 @@ class DoubleEngine(CompiledEngine):
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
-        last_place = format.emin - format.digits + 1
-        in_range = format.emax <= DOUBLE.emax and last_place >= DOUBLE.tiny_exponent
-        return format.radix == 2 and format.digits <= DOUBLE.digits and in_range
+        return format.all_doubles
 
     def number(self, element: float) -> Number:
         negative = math.copysign(1, element) < 0

@@ -34,6 +34,7 @@ class PlainEngine(Engine):
         self.model = model_for(self.format, self.rounding)
         self._truncating = Model(self.format, Rounding.ZERO)
         self._significands = self.model.power(self.format.digits)
+        self._located: dict[int, tuple[Element, int] | None] = {}
 
     @property
     def bounded(self) -> bool:
@@ -122,6 +123,10 @@ class PlainEngine(Engine):
         return -rank if negative else rank
 
     def locate(self, value: Exact) -> tuple[Element, int] | None:
+        if type(value) is int and abs(value) < 256:  # programs compare with these over and over
+            if value not in self._located:
+                self._located[value] = self.locate(Fraction(value))
+            return self._located[value]
         x, raised = self._truncating.from_exact(value)
         if is_special(value) and raised:
             return None

@@ -1,5 +1,6 @@
 """Any other format of up to 256 bits, stored as records. An element is a tuple of their words."""
 
+import math
 import struct
 from collections.abc import Iterable
 from fractions import Fraction
@@ -73,6 +74,14 @@ class RecordEngine(CompiledEngine):
 
     def unpack(self, stored: Stored) -> list[Element]:
         return list(self._words.iter_unpack(stored.tobytes()))
+
+    def key(self, element: Words) -> int | float:
+        head = element[0]
+        if head >> 1 & 3 >= NAN:
+            return math.nan
+        rank = 4 * UNBOUNDED if head & 6 else element[1] and (head >> 3) + 2 * UNBOUNDED
+        size = rank << 64 * self.limbs | int.from_bytes(self._tail.pack(*element[1:]))
+        return -size if head & 1 else size
 
     def is_negative(self, element: Words) -> bool:
         return element[0] & 1 == 1

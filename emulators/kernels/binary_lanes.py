@@ -137,7 +137,8 @@ class NearestLane(NarrowLane):
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
-        return format.digits <= 51 and rounding is Rounding.NEAREST
+        normal_in_double = format.emin >= DOUBLE.emin  # or the exponent field would mislead
+        return format.digits <= 51 and normal_in_double and rounding is Rounding.NEAREST
 
     def rounded(self, nearest: Value, error: Value) -> Result:
         bits = bits_of(nearest)

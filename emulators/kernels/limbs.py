@@ -119,3 +119,20 @@ def quotient(x: Limbs, y: Limbs) -> Limbs:
     count = zero.new(zero.kind(len(x)))
     digits, rest = fold(count, ([zero] * len(x), x), next_limb)
     return marked(carried([*digits[:-1], digits[-1] + (rest[0] >> 63)]), rest)
+
+
+def square_root(x: Limbs) -> Limbs:
+    """Of the limbs after a point, with a mark for the rest. Needs x[0] ≥ 2²⁰."""
+    zero, rest = x[0].constant(0), x
+    leading = nearest_double((x[0] << BITS) + x[1]).call("sqrt")
+    digits: Limbs = []
+    for _ in x:
+        # As in a quotient, an error in one guess is made good by the next.
+        rest = [(rest[0] << BITS) + rest[1], *rest[2:], zero]
+        guess = floor_to_word(
+            (nearest_double(rest[0]) / (2 * leading) if digits else leading) + 0.5
+        )
+        for k, limb in enumerate([*(2 * digit for digit in digits), guess]):
+            rest[k] -= guess * limb
+        digits, rest = [*digits, guess], carried(rest)
+    return marked(carried([*digits[:-1], digits[-1] + (rest[0] >> 63)]), rest)

@@ -37,11 +37,11 @@ class LongLane(Lane[Long]):
 
     def __init__(self, constants: Grid) -> None:
         count = self.count
-        values = [constants.item(0, k)[0] for k in range(5 + 5 * count)]
+        values = [constants.item(0, k)[0] for k in range(5 + 6 * count)]
         self.digit_log, self.emin, self.emax, self.signed_zero, self.rounds_down = values[:5]
-        self.kept, self.guarded, self.tie_breaker, self.if_positive, self.if_negative = (
-            values[first : first + count] for first in range(5, len(values), count)
-        )
+        masks = [values[first : first + count] for first in range(5, len(values), count)]
+        self.kept, self.guarded, self.tie_breaker = masks[:3]
+        self.if_positive, self.if_negative, self.if_root = masks[3:]
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
@@ -60,7 +60,8 @@ class LongLane(Lane[Long]):
             Rounding.DOWN: (0, place - 1),
         }[rounding]
         guarded = -(place >> _ROOM + 4) if hexadecimal else -1
-        masks = -place, guarded, place * (rounding is Rounding.NEAREST), *increments
+        if_root = place // 2 if hexadecimal else increments[0]
+        masks = -place, guarded, place * (rounding is Rounding.NEAREST), *increments, if_root
         rules = format.emin, format.emax, format.signed_zero, rounding is Rounding.DOWN
         limbs = [mask >> BITS * k & FULL for mask in masks for k in reversed(range(cls.count))]
         return np.array([2 * hexadecimal, *rules, *limbs], np.int64)
@@ -77,20 +78,20 @@ class LongLane(Lane[Long]):
     def negate_if(self, condition: Value, x: Long) -> Long:
         return x._replace(negative=x.negative ^ condition)
 
-    def _rounded(self, x: Long, may_cancel: bool = False) -> Result:
+    def _rounded(self, x: Long, may_cancel: bool = False, root: bool = False) -> Result:
         """The last bit of the limbs may be a mark that more follow."""
         negative, exponent, limbs, special = x
         limbs, far = long.without_leading_zero_limbs(limbs) if may_cancel else (limbs, 0)
         zero = limbs[0] == 0
         shift = (BITS - 1 - top_bit(limbs[0] | 1, BITS)) >> self.digit_log << self.digit_log
-        limbs, exponent = (
-            long.shifted_left(limbs, shift),
-            exponent - (shift + far >> self.digit_log),
-        )
+        limbs = long.shifted_left(limbs, shift)
+        exponent -= (shift + far) >> self.digit_log
         tiny = exponent < self.emin
 
         odd = reduce(or_, (a & b for a, b in zip(limbs, self.tie_breaker, strict=True))) != 0
-        increment = long.chosen(negative, self.if_negative, self.if_positive)
+        increment = long.chosen(
+            negative, self.if_negative, self.if_root if root else self.if_positive
+        )
         increment[-1] += choose(odd, 1, 0)
         limbs = long.carried([a + b for a, b in zip(limbs, increment, strict=True)])
         carry = shift_right(limbs[0], BITS)
@@ -116,15 +117,11 @@ class LongLane(Lane[Long]):
         swap = long.carried([a - b for a, b in pairs])[0] < 0
         large, small = long.chosen(swap, y.limbs, x.limbs), long.chosen(swap, x.limbs, y.limbs)
         exponent = choose(swap, y.exponent, x.exponent)
-        apart = 2 * exponent - x.exponent - y.exponent << self.digit_log
-        small = long.shifted_right(
-            small, choose(small[0] == 0, 0, least(apart + _ROOM, BITS * self.count))
-        )
+        apart = ((2 * exponent - x.exponent - y.exponent) << self.digit_log) + _ROOM
+        small = long.shifted_right(small, choose(small[0] == 0, 0, least(apart, BITS * self.count)))
         small = [a & b for a, b in zip(small, self.guarded, strict=True)]
-        opposed, terms = (
-            x.negative ^ y.negative,
-            zip(long.nudged_right(large, _ROOM), small, strict=True),
-        )
+        opposed = x.negative ^ y.negative
+        terms = zip(long.nudged_right(large, _ROOM), small, strict=True)
         total = long.carried([choose(opposed, a - b, a + b) for a, b in terms])
         negative = choose(swap, y.negative, x.negative)
         negative = choose(opposed & long.is_zero(total), self.rounds_down != 0, negative)
@@ -144,7 +141,12 @@ class LongLane(Lane[Long]):
         return self._rounded(Long(x.negative ^ y.negative, exponent, limbs, special))
 
     def sqrt(self, x: Long) -> Result:
-        return x, x.special.constant(1)  # left to the general kernel
+        zero, digit = x.limbs[0] == 0, self.digit_log.constant(1) << self.digit_log
+        square = [choose(zero, FULL, x.limbs[0]), *x.limbs[1:]]
+        square = long.nudged_right(square, choose(x.exponent & 1 == 0, digit, 0))
+        limbs = [choose(zero, 0, limb) for limb in long.square_root(square)]
+        special = x.special | (x.negative & ~zero)
+        return self._rounded(Long(x.negative, x.exponent >> 1, limbs, special), root=True)
 
     def _digits(self, bits: int) -> Value:
         return self.digit_log.constant(bits) >> self.digit_log

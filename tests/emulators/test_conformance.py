@@ -180,7 +180,7 @@ def test_binary_matches_mpfr(spec, mode):
 
 @pytest.mark.parametrize(
     ("mode", "rounding"),
-    zip(MODES, ["HALF_EVEN", "HALF_UP", "DOWN", "CEILING", "FLOOR"], strict=False),
+    [*zip(MODES, ["HALF_EVEN", "HALF_UP", "DOWN", "CEILING", "FLOOR"], strict=False)],
 )
 @pytest.mark.parametrize("digits", [3, 7, 16, 34])
 def test_decimal_matches_the_standard_library(digits, mode, rounding):

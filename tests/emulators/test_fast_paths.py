@@ -46,7 +46,8 @@ PROGRAMS = {
     "scalar": lambda a, b: a[1, 1] / b + 0.1,
     "one element": lambda a, b: a[:1, :1, None] + b[0],
     "empty": lambda a, b: a[:0] * b[:, 0] + a[0, 0],
-    "root": lambda a, b: np.sqrt(a),
+    "root": lambda a, b: np.sqrt(abs(a)),
+    "bad root": lambda a, b: np.sqrt(a),
     "fma": lambda a, b: fma(a, b[:, 0], a[::-1]),
 }
 
@@ -128,7 +129,7 @@ def test_ordinary_numbers_never_leave_the_lanes(spec, monkeypatch):
     a, b = map(arithmetic(spec).array, data("ordinary"))
     monkeypatch.setattr(general, "_kernel", None)
     monkeypatch.setattr(PlainEngine, "operate", None)
-    for name in PROGRAMS.keys() - {"root", "fma"}:
+    for name in PROGRAMS.keys() - {"bad root", "fma"}:
         assert np.isfinite(PROGRAMS[name](a, b)).all()
 
 
