@@ -9,7 +9,7 @@ from emulators.engines.engine import Element, Stored
 from emulators.engines.plain import PlainEngine
 from emulators.flags import watched
 from emulators.formats import Format
-from emulators.number import FINITE, Number
+from emulators.number import FINITE, NAN, Number
 from emulators.operations import Op
 from emulators.rounding import Rounding
 
@@ -24,6 +24,15 @@ _MODES = {
 }
 # A result out of range traps. An infinity or NaN stays the model's `Number`, which MPFR refuses.
 _LEFT_TO_THE_MODEL = (ArithmeticError, ValueError, TypeError)
+
+
+class _Unordered:
+    """The key of a NaN. Comparing with a real one would raise a flag in the user's context."""
+
+    def __lt__(self, other: object) -> bool:
+        return False
+
+    __le__ = __gt__ = __ge__ = __eq__ = __lt__
 
 
 class MpfrEngine(PlainEngine):
@@ -72,6 +81,11 @@ class MpfrEngine(PlainEngine):
             context.mul_2exp(size, exponent) if exponent > 0 else context.div_2exp(size, -exponent)
         )
         return context.minus(size) if negative else size
+
+    def key(self, element: Element) -> Any:
+        if not isinstance(element, Number):
+            return element
+        return _Unordered() if element.kind >= NAN else self.exact(element)
 
     def operate(self, op: Op, *elements: Element) -> Element:
         if not watched():

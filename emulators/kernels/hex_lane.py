@@ -77,7 +77,8 @@ class HexLane(Lane[Hex]):
         sign = _all_ones(bits < 0)
         return self._normalised(sign, (exponent & -4) + _BIAS, significand << (exponent & 3))
 
-    def add(self, x: Hex, y: Hex) -> Result:
+    def _sum(self, x: Hex, y: Hex) -> Hex:
+        """Not yet normalised."""
         exponent = choose(x.exponent > y.exponent, x.exponent, y.exponent)
 
         def aligned(term: Hex) -> Value:
@@ -88,16 +89,35 @@ class HexLane(Lane[Hex]):
         opposed = x.sign ^ y.sign
         total = aligned(x) + ((aligned(y) ^ opposed) - opposed)
         turned = _all_ones(total < 0)
-        return self._normalised(x.sign ^ turned, exponent, (total ^ turned) - turned)
+        return Hex(x.sign ^ turned, exponent, (total ^ turned) - turned)
 
-    def multiply(self, x: Hex, y: Hex) -> Result:
+    def _product(self, x: Hex, y: Hex) -> Hex:
+        """Not yet truncated."""
         x_high, x_low = shift_right(x.digits, 32) & _HALF, shift_right(x.digits, 4) & _HALF
         y_high, y_low = shift_right(y.digits, 32) & _HALF, shift_right(y.digits, 4) & _HALF
         middle = x_high * y_low + x_low * y_high + shift_right(x_low * y_low, 28)
         digits = (x_high * y_high << 4) + shift_right(middle, 24)
         shift = choose(digits < 2**56, 4, 0)
-        exponent = x.exponent - _BIAS + y.exponent - shift | _all_ones(digits == 0)
-        return self._truncated(x.sign ^ y.sign, exponent, digits << shift)
+        return Hex(x.sign ^ y.sign, x.exponent - _BIAS + y.exponent - shift, digits << shift)
+
+    def add(self, x: Hex, y: Hex) -> Result:
+        return self._normalised(*self._sum(x, y))
+
+    def multiply(self, x: Hex, y: Hex) -> Result:
+        sign, exponent, digits = self._product(x, y)
+        return self._truncated(sign, exponent | _all_ones(digits == 0), digits)
+
+    def add_product_hastily(self, total: Hex, x: Hex, y: Hex) -> Result:
+        """Underflow is trouble here, and so is a sum of which under three digits are left."""
+        sign, exponent, digits = self._product(x, y)
+        term = Hex(sign, choose(digits == 0, 0, exponent), digits & -16 * self.guard_place)
+        sign, exponent, digits = self._sum(total, term)
+        shift = 48 - (top_bit(shift_right(digits, 12), 52) & -4)
+        fraction = (
+            shift_right(choose(shift & -64 == 0, digits << shift, 0), 4) & -16 * self.guard_place
+        )
+        total = Hex(sign, choose(digits == 0, 0, exponent + 4 - shift), fraction)
+        return total, (term.exponent | total.exponent) & ~_HIGHEST != 0
 
     def divide(self, x: Hex, y: Hex) -> Result:
         by_zero, quotient = y.digits == 0, x.digits.constant(0)

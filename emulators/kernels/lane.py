@@ -67,3 +67,6 @@ class Lane(ABC, Generic[Held]):
         term, bad_term = self.multiply(x, y)
         total, bad_total = self.add(total, term)
         return total, bad_term | bad_total
+
+    # A lane may have a shorter way, with more kinds of trouble. A sum that meets any starts again.
+    add_product_hastily: Any = None

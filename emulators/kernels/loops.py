@@ -20,7 +20,6 @@ from emulators.kernels.tracing import (
     fold,
     joined,
     least,
-    mapped,
     pieces,
 )
 from emulators.operations import Op
@@ -125,17 +124,21 @@ def running_sums(lane: Lane[Any], start: Grid, rows: Grid, out: Grid) -> Value:
 def products(lane: Lane[Any], start: Grid, a: Grid, b: Grid, out: Grid) -> Value:
     """out = start + a @ b."""
 
-    def one_row(i: Value, span: Span) -> Value:
+    def summed(add_product: Callable[..., Any], i: Value, span: Span) -> Sums:
         def step(k: Value, sums: Sums) -> Sums:
             lane.seek(2 * k, i, span)
-            width = min(lane.width, span.width)
-            x = mapped(lambda part: part.spread(width), lane.unpack(a.item(i, k)))
+            x = lane.unpack([word.spread(min(lane.width, span.width)) for word in a.item(i, k)])
             terms = _loaded(lane, b, k, span)
-            return _advanced(sums, lambda total, y: lane.add_product(total, x, y), terms)
+            return _advanced(sums, lambda total, y: add_product(total, x, y), terms)
 
-        totals, trouble = fold(b.rows, (_loaded(lane, start, i, span), i.constant(0, BIT)), step)
-        _store(lane, out, i, span, totals)
-        return trouble
+        return fold(b.rows, (_loaded(lane, start, i, span), i.constant(0, BIT)), step)
+
+    def one_row(i: Value, span: Span) -> Value:
+        sums = summed(lane.add_product_hastily or lane.add_product, i, span)
+        if lane.add_product_hastily:
+            sums = branch(sums[1], lambda: summed(lane.add_product, i, span), lambda: sums)
+        _store(lane, out, i, span, sums[0])
+        return sums[1]
 
     def some_rows(top: Value) -> Value:
         count = least(out.rows - top, ROWS_AT_ONCE)

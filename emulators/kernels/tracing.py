@@ -200,21 +200,21 @@ def _leaves(state: Any) -> list[Value]:
     return [state] if isinstance(state, Value) else [x for part in state for x in _leaves(part)]
 
 
-def mapped(function: Callable[[Value], Value], state: State) -> State:
+def _mapped(function: Callable[[Value], Value], state: State) -> State:
     parts: Any = state
     if isinstance(state, Value):
         result: Any = function(state)
     elif hasattr(state, "_make"):
-        result = parts._make(mapped(function, part) for part in parts)
+        result = parts._make(_mapped(function, part) for part in parts)
     else:
-        result = type(parts)(mapped(function, part) for part in parts)
+        result = type(parts)(_mapped(function, part) for part in parts)
     same_shape: State = result
     return same_shape
 
 
 def _merged(state: State, block: ir.Block) -> State:
     """Starts a block with a state that may come from several others, `block` for one."""
-    merged = mapped(lambda x: x.new(x.builder.phi(x.code.type)), state)
+    merged = _mapped(lambda x: x.new(x.builder.phi(x.code.type)), state)
     _also_from(merged, state, block)
     return merged
 

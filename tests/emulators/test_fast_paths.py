@@ -99,6 +99,8 @@ def test_special_values_give_the_same_results_and_traps(spec, mode):
         calls = [(f, *case[:count]) for f, count in OPERATIONS.values() for case in cases]
         calls += [(operator.matmul, *case[:2]) for case in cases]
         results = [outcome(*call) for call in calls]
+        for relation in (operator.lt, operator.ge, operator.eq, operator.ne):
+            results += [relation(x[:, None], x).tolist(), [relation(a, b) for a in x for b in x]]
         with numbers.trapping():
             return results, [outcome(*call) for call in calls]
 

@@ -29,6 +29,22 @@ def random_spec(draw):
     return f"binary:p={p},emin={emin},emax={emax},round={mode},subnormals={subnormals}"
 
 
+@pytest.mark.parametrize("digits", [1, 3, 6, 13, 14])
+def test_hasty_hexadecimal_products_equal_the_general_kernel(digits):
+    numbers = arithmetic(f"hex:digits={digits}")
+    triples = [t for t in Operands(numbers.format).triples(1500) if max(map(abs, t)) < 10**37]
+    x, y, z = (numbers.array(column) for column in zip(*triples, strict=True))
+    rows, columns = np.stack([z, x], axis=1), np.stack([np.ones_like(y), y])
+
+    def results():
+        dots = np.stack([row @ column for row, column in zip(rows, columns.T, strict=True)])
+        return dots.stored.tobytes(), (rows[:300] @ columns).stored.tobytes()
+
+    by_lanes = results()
+    with numbers.flags():
+        assert results() == by_lanes
+
+
 def settled(numbers, function, *operands):
     """Operands on which a format with traps has a result."""
     if not numbers.format.traps:
