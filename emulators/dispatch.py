@@ -98,8 +98,18 @@ def _call(
         elif not _is_default(function, key, value):
             raise TypeError(f"{name} does not take {key}= on an Array")
     given = {k: v for k, v in options.items() if k in accepted and v is not _NO_VALUE}
+    if out is array and _all_plain([*args, *given.values()]):
+        raise TypeError(
+            f"{name} would compute in float64, as only out= is an Array: make the data one too"
+        )
     result = implementation(*args, **given)
     return result if out is None else write_out(name, result, out)
+
+
+def _all_plain(values: Any) -> bool:
+    if isinstance(values, list | tuple):
+        return all(map(_all_plain, values))
+    return not hasattr(values, "arithmetic")
 
 
 _NO_VALUE = inspect.signature(np.sum).parameters["keepdims"].default
@@ -114,10 +124,13 @@ def _is_default(function: Any, key: str, value: Any) -> bool:
 
 def write_out(name: str, result: Any, out: Any, where: Any = ...) -> Any:
     if isinstance(out, np.ndarray) and hasattr(result, "arithmetic"):
-        raise TypeError(
-            f"{name} cannot write numbers of {result.arithmetic} into a NumPy array, as that would "
-            "leave the arithmetic. Make the target with np.zeros_like or like=, or call to_numpy()"
-        )
+        if not getattr(result.engine, "warns", False):
+            raise TypeError(
+                f"{name} cannot write numbers of {result.arithmetic} into a NumPy array, as that "
+                "would leave the arithmetic. Make the target with np.zeros_like or like=, or call "
+                "to_numpy()"
+            )
+        result = result.__array__(out.dtype)
     if where is ... and np.broadcast_shapes(np.shape(result), out.shape) != out.shape:
         raise ValueError(f"{name} gives shape {np.shape(result)}, but out has {out.shape}")
     out[where] = result

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 from emulators.abstract import Accumulate, Arithmetic
-from emulators.array import Array, wrap
+from emulators.array import Array, stored_in, wrap
 from emulators.bits import Layout, layout_for
 from emulators.engines.choice import engine_for
 from emulators.engines.plain import PlainEngine
@@ -95,5 +95,5 @@ class FloatArithmetic(Arithmetic):
         return wrap(self.engine, decoded(self.engine, self.layout, images))
 
     def to_bits(self, x: Array) -> Any:
-        images = encoded(self.engine, self.layout, x.stored)
-        return images if x.ndim else int(images[()])
+        images = encoded(self.engine, self.layout, stored_in(self.engine, x))
+        return images if images.ndim else int(images[()])

@@ -1,7 +1,7 @@
 """The methods and operators of an Array that are made of its others, or of NumPy's functions."""
 
-import math
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -96,20 +96,41 @@ class NumberMethods:
 
     __slots__ = ()
 
+    # By int() and comparisons, which an engine with Hooks can follow, and not by exact().
+
     def __floor__(self: Any) -> Any:
-        return math.floor(self.exact())
+        whole = int(self)
+        return whole - bool(self < whole)
 
     def __ceil__(self: Any) -> Any:
-        return math.ceil(self.exact())
+        whole = int(self)
+        return whole + bool(self > whole)
 
     def __round__(self: Any, decimals: int | None = None) -> Any:
-        return round(self.exact()) if decimals is None else self.round(decimals)
+        if decimals is not None:
+            return self.round(decimals)
+        below = self.__floor__()
+        middle = below + Fraction(1, 2)
+        return below + bool(self >= middle if below % 2 else self > middle)
 
     def is_integer(self: Any) -> bool:
         return bool(np.isfinite(self) and self.exact().denominator == 1)
 
     def as_integer_ratio(self: Any) -> Any:
         return self.exact().as_integer_ratio()
+
+
+def _function_method(name: str) -> Method:
+    return lambda self, *others: getattr(np, name)(self, *others)
+
+
+# On an ndarray of objects, NumPy computes these by calling each entry's method of the same name.
+for _name in (
+    *("sqrt", "cbrt", "hypot", "exp", "exp2", "expm1", "log", "log2", "log10", "log1p", "fabs"),
+    *("sin", "cos", "tan", "arcsin", "arccos", "arctan", "arctan2", "rint"),
+    *("sinh", "cosh", "tanh", "arcsinh", "arccosh", "arctanh"),
+):
+    setattr(NumberMethods, _name, _function_method(_name))
 
 
 class Flat:
@@ -123,6 +144,12 @@ class Flat:
 
     def __iter__(self) -> Iterator[Any]:
         yield from self._array.reshape(-1)
+
+    def __eq__(self, other: Any) -> Any:
+        return self[:] == (other[:] if isinstance(other, Flat) else other)
+
+    def __ne__(self, other: Any) -> Any:
+        return ~(self == other)
 
     def __getitem__(self, index: Any) -> Any:
         return self._array.reshape(-1)[index].copy()

@@ -15,7 +15,7 @@ from algorithms.linalg.cholesky import cholesky as lower_cholesky
 from algorithms.linalg.householder import householder
 from algorithms.linalg.lu import lu
 from algorithms.linalg.singular import default_cutoff, least_squares, rank_of, svd
-from emulators import Array
+from emulators import ArithmeticTrap, Array
 from emulators.dispatch import implements
 from emulators.numpy_api.operands import arrays
 
@@ -159,15 +159,24 @@ def cond(x: Array, p: Any = None) -> Any:
     def condition(A: Array) -> Any:
         if p in (None, 2, -2):
             s = svd(A).s
-            if not s[0]:
-                return A.arithmetic.array(math.inf)
+            if not s[0] or (p != -2 and not s[-1]):
+                return _infinite_condition(A)
             return s[-1] / s[0] if p == -2 else s[0] / s[-1]
         try:
             return norms.matrix_norm(A, p) * norms.matrix_norm(inv(A), p)
         except LinAlgError:
-            return A.arithmetic.array(math.inf)
+            return _infinite_condition(A)
 
     return _each(condition, x, square=p not in (None, 2, -2))
+
+
+def _infinite_condition(A: Array) -> Array:
+    try:
+        return A.arithmetic.array(math.inf)
+    except ArithmeticTrap:
+        raise LinAlgError(
+            f"the matrix is singular, and {A.arithmetic} has no infinity for its condition"
+        ) from None
 
 
 @implements(np.linalg.norm)

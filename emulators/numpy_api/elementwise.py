@@ -3,8 +3,8 @@
 import operator
 from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
 from functools import lru_cache, partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from emulators.functions.stepwise import ROUND, STEPWISE
 from emulators.intake import holds
 from emulators.numpy_api.operands import adopted, arrays, engine_of, truth
 from emulators.operations import Op
+from emulators.values import Exact, exact_value
 
 _FUNCTIONS = {function.name: function for function in (*ELEMENTARY, *STEPWISE)}
 _SQRT = Op.SQRT
@@ -119,16 +120,24 @@ def _integer_power(x: Array, n: int) -> Array:
 @implements(np.power, np.float_power)
 def power(x: Any, y: Any) -> Array:
     """A plain whole exponent is a count, and is not rounded: half has no 2049."""
-    if isinstance(y, float | Fraction):
-        if y == 0.5:
-            return sqrt(x)
-        y = int(y) if -(2**63) < y < 2**63 and y == int(y) else y
     if type(y) is int:
         return _integer_power(x, y)
-    integers = _integers(y)
-    if integers is None:
+    if isinstance(y, Real) and y == 0.5:
+        return sqrt(x)
+    if holds(y, Array) or np.ma.is_masked(y):  # `evaluate` refuses a mask
         return evaluate(_FUNCTIONS["power"], x, y)
-    return _for_each_integer(_integer_power, x, integers)
+    if (integers := _integers(y)) is not None:
+        return _for_each_integer(_integer_power, x, integers)
+    plain = np.asarray(y, None if isinstance(y, np.ndarray) else object)
+    exact = partial(exact_value, saturate=x.engine.bounded)
+    if all(_is_count(exact(value)) for value in plain.flat):
+        counts = np.fromiter(map(int, map(exact, plain.flat)), object).reshape(plain.shape)
+        return _for_each_integer(_integer_power, x, counts)
+    return evaluate(_FUNCTIONS["power"], x, y)
+
+
+def _is_count(value: Exact) -> bool:
+    return type(value) is int or (-(2**63) < value < 2**63 and value == int(value))
 
 
 @implements(np.ldexp)
@@ -185,10 +194,20 @@ implements(np.isposinf)(lambda x: isinf(x) & ~signbit(x))
 implements(np.isneginf)(lambda x: isinf(x) & signbit(x))
 
 
+def _plain_signbit(values: Any) -> Any:
+    """A sign is read, not rounded: es1061 has no −inf, and a double no −10⁴⁰⁰."""
+    plain = np.asarray(values)
+    if plain.dtype.kind in "fiub":
+        return np.signbit(plain)
+    exact = (exact_value(value, saturate=True) for value in plain.flat)
+    signs = [np.signbit(value) if isinstance(value, float) else value < 0 for value in exact]
+    return np.array(signs, bool).reshape(plain.shape)
+
+
 @implements(np.copysign)
 def copysign(x: Any, y: Any) -> Array:
     engine = engine_of(x, y)
-    negative = signbit(adopted(engine, y)) if holds(y, Array) else np.signbit(np.asarray(y, float))
+    negative = signbit(adopted(engine, y)) if holds(y, Array) else _plain_signbit(y)
     magnitude = abs(adopted(engine, x))
     shape = np.broadcast_shapes(magnitude.shape, np.shape(negative))
     result, negative = (

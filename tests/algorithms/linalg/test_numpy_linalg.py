@@ -133,3 +133,11 @@ def test_registered_in_a_fresh_process(tmp_path):
             cwd=tmp_path,
         )
         assert done.stdout.strip() == b"5.0", done.stderr
+
+
+@pytest.mark.parametrize("p", [None, 1])
+@pytest.mark.parametrize("rows", [[[0, 0], [0, 0]], [[1, 0], [0, 0]]])
+def test_a_singular_matrix_has_no_finite_condition(rows, p):
+    assert np.linalg.cond(pl.arithmetic("half").array(rows), p) == np.inf
+    with pytest.raises(np.linalg.LinAlgError, match="singular, and es1061 has no infinity"):
+        np.linalg.cond(pl.arithmetic("es1061").array(rows), p)

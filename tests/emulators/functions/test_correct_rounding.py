@@ -4,6 +4,7 @@ import decimal
 import math
 import random
 from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
 from fractions import Fraction
 
 import gmpy2
@@ -131,6 +132,15 @@ def test_whole_powers_with_their_ties(spec):
         expected = [rounded(ours.format, ours.rounding, v**n) for v in x.exact()]
         got = (x**n).exact()
         assert all(g == e or (math.isinf(e) and g != g) for g, e in zip(got, expected, strict=True))
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [np.float32(2049), np.array([2049.0]), [2049.0], Decimal(2049), gmpy2.mpz(2049), [10**30 + 1]],
+    ids=repr,
+)
+def test_a_whole_exponent_is_a_count_in_any_type(odd):
+    assert arithmetic("half").array(-1) ** odd == -1
 
 
 def test_counts_are_not_rounded():

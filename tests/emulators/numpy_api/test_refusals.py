@@ -23,6 +23,11 @@ REFUSED = {
     "np.copyto(np.zeros(3), x)": "to_numpy",
     "np.add.at(np.zeros(3), [0], x[0])": "to_numpy",
     "np.full_like(np.zeros(3), x[0])": "to_numpy",
+    "np.prod(np.ones((2, 3)), 0, out=x)": "only out= is an Array",
+    "np.cumsum(np.ones(3), out=x)": "only out= is an Array",
+    "np.take(np.ones(3), [0, 1, 2], None, x)": "only out= is an Array",
+    "np.add.reduce(np.ones((2, 3)), out=x)": "only out= is an Array",
+    "x.arithmetic.to_bits(other)": "astype",
     "x.sum(dtype=np.float64)": r"numpy\.sum with dtype=float64",
     "np.exp(x, dtype='f4')": r"numpy\.exp with dtype=f4",
     "np.stack([x], dtype=np.float64)": "dtype=float64",
@@ -110,3 +115,15 @@ def test_integers_that_do_not_fit_are_refused():
     for value, kind in [(2**63, int), (-1, np.uint8), (np.inf, int), (np.nan, int)]:
         with pytest.raises((OverflowError, ValueError)):
             single.array([value]).astype(kind)
+
+
+def test_flat_compares_entry_by_entry():
+    x = arithmetic("half").array([[1, 2], [2, 1]])
+    assert (x.flat == 1).tolist() == [True, False, False, True]
+    assert (x.flat != x[::-1].flat).all()
+
+
+def test_a_plain_sign_is_read_without_rounding():
+    x = arithmetic("es1061").ones(4)
+    assert np.copysign(x, [-(10**400), "-1e-400", -0.0, "1/3"]).tolist() == [-1, -1, -1, 1]
+    assert np.copysign(x[0], -np.inf) == -1
