@@ -44,6 +44,11 @@ class Run:
         )
 
 
+class _Unaudited(dict[str, Audit]):
+    def __missing__(self, name: str) -> Audit:
+        raise KeyError(f"this run has no audit {name!r}: solve with audit=True")
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C during `solve`. `run` is the run so far, with its last good point."""
 
@@ -100,7 +105,7 @@ def solve(
 
     def finish(stop: Stop) -> Run:
         measured = Trace(rows[: last.iteration + 1])
-        audits = auditor.audits if auditor else {}
+        audits = auditor.audits if auditor else _Unaudited()
         return Run(stored, settings, last.x, last.iteration, stop, measured, audits)
 
     try:
@@ -157,4 +162,5 @@ def _default_iterations(stored: StoredProblem, settings: Settings) -> int:
     steps = 500 + 4 * precision_in_bits(stored.arithmetic)
     if settings.step == "short":
         steps *= isqrt(stored.problem.shape[1])
-    return ceil(min(steps / float(settings.alpha), MAX_DEFAULT_ITERATIONS))
+    alpha = float(settings.alpha)  # which is 0 if it is tiny
+    return MAX_DEFAULT_ITERATIONS if alpha * MAX_DEFAULT_ITERATIONS < steps else ceil(steps / alpha)

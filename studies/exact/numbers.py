@@ -1,6 +1,5 @@
 """Users' numbers as exact fractions."""
 
-from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from numbers import Rational
 from typing import Any
@@ -9,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulators import Array
+from emulators.values import exact_value
 
 MAX_DECIMAL_EXPONENT = 10_000
+_LEAST, _TOO_LARGE = Fraction(1, 10**MAX_DECIMAL_EXPONENT), 10 ** (MAX_DECIMAL_EXPONENT + 1)
 
 
 def as_objects(values: Any, name: str) -> NDArray[Any]:
@@ -19,6 +20,8 @@ def as_objects(values: Any, name: str) -> NDArray[Any]:
         if not np.all(np.isfinite(values)):
             raise ValueError(f"{name} holds NaN or infinity: every entry must be finite")
         return np.asarray(values.exact(), dtype=object)
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked entries: fill them first")
     if isinstance(values, list | tuple) and any(isinstance(row, Array) for row in values):
         values = [as_objects(row, name).tolist() for row in values]
     return np.asarray(values) if isinstance(values, np.ndarray) else np.array(values, dtype=object)
@@ -38,7 +41,7 @@ def fractions(values: NDArray[Any], name: str) -> NDArray[Any]:
                 result[position] = known[value]
             else:
                 result[position] = _fraction(value)
-        except (ArithmeticError, AttributeError, TypeError, ValueError):
+        except (ArithmeticError, TypeError, ValueError):
             index = ", ".join(str(i) for i in np.unravel_index(position, values.shape))
             raise ValueError(
                 f"{name}[{index}] is {value!r:.40}: every entry must be a finite real number, "
@@ -49,20 +52,7 @@ def fractions(values: NDArray[Any], name: str) -> NDArray[Any]:
 
 
 def _fraction(value: Any) -> Fraction:
-    if isinstance(value, Rational):
-        return Fraction(int(value.numerator), int(value.denominator))
-    if isinstance(value, Array):
-        return Fraction(value.exact())
-    if isinstance(value, str):
-        if "/" in value:
-            return Fraction(value)
-        value = Decimal(value)
-    if isinstance(value, Decimal) and abs(value.adjusted()) > MAX_DECIMAL_EXPONENT:
-        raise InvalidOperation
-    if hasattr(value, "_mpf_"):  # mpmath before 1.4 has no as_integer_ratio
-        sign, significand, exponent, _ = value._mpf_
-        if not significand and exponent:
-            raise InvalidOperation
-        return int(-significand if sign else significand) * Fraction(2) ** int(exponent)
-    numerator, denominator = value.as_integer_ratio()
-    return Fraction(int(numerator), int(denominator))
+    exact = Fraction(value.exact() if isinstance(value, Array) else exact_value(value))
+    if exact and not isinstance(value, Rational) and not _LEAST <= abs(exact) < _TOO_LARGE:
+        raise OverflowError
+    return exact

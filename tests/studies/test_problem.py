@@ -24,6 +24,9 @@ A, C = [[1, -1, 0]], [1, 1, 0]
         ((A, [1, "one", 0]), r"c\[1\] is 'one'"),
         ((A, [1, 1j, 0]), "finite real"),
         ((A, [1, "1e999999999", 0]), "exponent"),
+        ((A, [1, "1e-10001", 0]), "exponent"),
+        ((A, [1, mpmath.mpf(2) ** 10**12, 0]), "exponent"),
+        ((np.ma.array(A, mask=[[0, 0, 1]]), C), "A has masked entries"),
         (([[1, -1, 0, 0], [2, -2, 0, 0]], [1, 1, 0, 0]), r"dependent: remove A\[1\]"),
         ((A, C, [0.5, 0.5, 0]), r"x0\[2\] is 0.*must be positive"),
         ((A, C, [1, 1, 1]), "sums to 3"),
@@ -46,6 +49,11 @@ def test_entries_are_taken_exactly():
     tenth, third = Fraction(1, 10), Fraction(1, 3)
     expected = [tenth, Fraction(0.1), tenth, third, 0.5, 2**70 + 1, float(np.float16(0.1))]
     assert problem.c.tolist() == expected
+
+
+def test_entries_are_read_as_an_arithmetic_reads_them():
+    problem = pl.Problem([["1", "−1", "-0"]], [np.True_, "0x1.8p1", "1e10000"])
+    assert (problem.A.tolist(), problem.c.tolist()) == (A, [1, 3, 10**10000])
 
 
 def test_a_start_given_in_doubles_is_the_point_that_was_meant():

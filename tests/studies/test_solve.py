@@ -173,3 +173,14 @@ def test_a_run_survives_pickling():
 def test_bad_options_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         pl.solve(SMALL, **options)
+
+
+def test_an_audit_that_was_not_made_says_how_to_ask_for_it():
+    run = pl.solve(pl.random_problem(2, 5), max_iterations=0)
+    with pytest.raises(KeyError, match="audit=True"):
+        run.audit["lemma1"]
+
+
+def test_an_alpha_too_small_for_a_double_gets_the_largest_limit():
+    run = pl.solve(pl.random_problem(2, 5), alpha=Fraction(1, 10**400), watch=lambda state: True)
+    assert run.settings.max_iterations == 100_000
