@@ -58,6 +58,10 @@ def compare_plain(relation: Relation, engine: Engine, stored: Stored, other: Any
         doubles = other if held else as_doubles(np.asarray(other))
         if doubles is not None:
             return relation(engine.to_doubles(stored), doubles)
+    elif isinstance(engine, PlainEngine) and type(other) is np.ndarray and other.ndim:
+        doubles = as_doubles(other)
+        if doubles is not None:
+            return _compare_doubles(relation, engine, stored, doubles)
     try:
         values = plain_comparands(engine, other)
     except (TypeError, ValueError):
@@ -73,6 +77,14 @@ def compare_plain(relation: Relation, engine: Engine, stored: Stored, other: Any
         return np.where(tied, relation(0, side), result)[()]
     with np.errstate(invalid="ignore"):
         return np.asarray(relation(comparands(engine, stored), values), bool)[()]
+
+
+def _compare_doubles(relation: Relation, engine: Engine, stored: Stored, doubles: Any) -> Any:
+    """Rounding is monotonic, so the nearest double decides wherever it is not the other operand."""
+    nearest, stored, doubles = np.broadcast_arrays(engine.to_doubles(stored), stored, doubles)
+    result, tied = relation(nearest, doubles), nearest == doubles
+    result[tied] = relation(comparands(engine, stored[tied]), doubles[tied].astype(object))
+    return result
 
 
 # To call one of these unequal, without a word, could be wrong.

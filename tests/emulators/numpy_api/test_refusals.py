@@ -1,5 +1,7 @@
 """Nothing leaves the arithmetic in silence."""
 
+import operator
+
 import numpy as np
 import pytest
 
@@ -127,3 +129,18 @@ def test_a_plain_sign_is_read_without_rounding():
     x = arithmetic("es1061").ones(4)
     assert np.copysign(x, [-(10**400), "-1e-400", -0.0, "1/3"]).tolist() == [-1, -1, -1, 1]
     assert np.copysign(x[0], -np.inf) == -1
+
+
+@pytest.mark.parametrize("spec", ["es1061", "decimal:digits=3", "quad", "binary:p=400"])
+@pytest.mark.parametrize("name", ["lt", "le", "eq", "ne", "ge", "gt"])
+def test_comparisons_with_an_ndarray_are_exact(spec, name):
+    relation, texts = getattr(operator, name), ["0.1", "-1/3", "0", "2", "1e-400"]
+    if spec != "es1061":
+        texts += ["1e400", "-inf", "nan"]
+    x = arithmetic(spec).array(texts)
+    doubles = np.array([0.1, -1 / 3, -0.0, 2, np.inf, -np.inf, np.nan, 5e-324])
+    expected = [[relation(u, v) for v in doubles.tolist()] for u in x.exact()]
+    with x.arithmetic.flags() as raised:
+        assert relation(x[:, None], doubles).tolist() == expected
+        assert relation(x[0], doubles).tolist() == expected[0]
+    assert not raised
