@@ -130,6 +130,8 @@ def _rounding(step: Step) -> str:
     if cause := _cause(step):
         return f"{cause} has no finite result"
     ulps = step.ulps
+    if ulps is None and "underflow" in step.flags:
+        return "underflow: the exact result is far below the format's smallest number"
     if not ulps:
         return "none" if ulps is None else "none: the result fits"
     size = rounded(abs(ulps), 3)

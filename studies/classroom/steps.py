@@ -154,7 +154,7 @@ def _rounded(expression: Expression, arithmetic: FloatArithmetic) -> list[Step]:
     for i, node in enumerate(expression.nodes):
         arguments = [results[k] for k in node.operands]
         operands = [grid.stored_value(x) for x in arguments]
-        values.require_within_reach(reals, node, operands)
+        values.require_within_reach(reals, node, operands, arithmetic.format)
         value = None
         with arithmetic.flags() as raised:
             try:

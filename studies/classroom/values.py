@@ -13,7 +13,7 @@ from studies.classroom.expression import Node
 from studies.classroom.grid import MAX_LOG2, cut, shown_digits, too_far
 from studies.classroom.numerals import in_decimal, rounded
 from studies.truth.functions import evaluate
-from studies.truth.reals import UNKNOWN, Interval, Real, Reals, length
+from studies.truth.reals import UNKNOWN, ZERO, Interval, Real, Reals, length, order
 
 # Enough to tell 1 from 1 + x for the smallest x within reach.
 MAX_EXTRA_BITS = MAX_LOG2 + 1024
@@ -51,8 +51,10 @@ def unrounded(reals: Reals, node: Node, operands: list[Real]) -> Real:
     return evaluate(reals, "power" if node.operation == "**" else node.operation, *operands)
 
 
-def require_within_reach(reals: Reals, node: Node, operands: list[Exact]) -> None:
+def require_within_reach(reals: Reals, node: Node, operands: list[Exact], format: Format) -> None:
     """Refuses a huge power before anything has tried to compute it."""
+    if node.operation in ("exp", "expm1") and _ends_within_reach(format):
+        return  # the format's own overflow or underflow is all there is to show
     result = unrounded(reals, node, [reals.of(x) for x in operands])
     # Past MPFR's own range an enclosure is unknown or infinite.
     grows = node.operation in ("**", "exp", "expm1") and operands[0] != 0
@@ -60,6 +62,10 @@ def require_within_reach(reals: Reals, node: Node, operands: list[Exact]) -> Non
     beyond = result is UNKNOWN or result in (math.inf, -math.inf)
     if abs(_size(result)) > MAX_LOG2 + 1 or (grows and beyond and finite):
         raise too_far(node.text)
+
+
+def _ends_within_reach(format: Format) -> bool:
+    return max(format.emax, format.digits - format.emin) * math.log2(format.radix) < MAX_LOG2
 
 
 def _size(x: Real) -> int:
@@ -72,6 +78,9 @@ def _size(x: Real) -> int:
 def as_value(reals: Reals, x: Real, stored: Exact | None, format: Format) -> Value | None:
     """None if x is not a real number, is out of reach, or is not known at this precision."""
     if type(x) is float or x is UNKNOWN or _size(x) > MAX_LOG2 + 1:
+        return None
+    # A tight enclosure of a zero is small too, but not so small as what underflows MPFR itself.
+    if _size(x) < (-MAX_LOG2 - 1 if order(x, ZERO) else -16 * MAX_LOG2):
         return None
     if type(x) is not Interval and length(x) <= 4 * format.bits + MAX_LOG2:
         return Value(_fraction(x))

@@ -98,6 +98,7 @@ def test_an_enclosure_does_not_claim_an_equality():
     assert story.result.value == math.sqrt(2) * math.sqrt(2) - 2
     assert story.result.true.near == 0 < story.result.true.radius
     assert "true      0 ± " in repr(story)
+    assert pl.explain("abs(sqrt(2) * sqrt(2) - 2)").result.true.near == 0
 
 
 def test_a_signed_number_is_rounded_with_its_sign():
@@ -132,12 +133,20 @@ def test_edges(expression, spec, words):
 
 
 @pytest.mark.parametrize("spec", ["double", "binary:p=200"])
-@pytest.mark.parametrize(
-    "expression", ["9**9**9", "10**1e300", "0.5**1e300", "exp(1e30)", "exp(-1e30)", "2**-1e6"]
-)
+@pytest.mark.parametrize("expression", ["9**9**9", "10**1e300", "0.5**1e300", "2**-1e6"])
 def test_a_huge_power_is_refused(expression, spec):
     with pytest.raises(ValueError, match="past the limit"):
         pl.explain(expression, spec)
+
+
+@pytest.mark.parametrize("x", ["1e5", "1e30", "-1e5", "-1e30"])
+def test_a_huge_exponential_shows_its_overflow_or_underflow(x):
+    story, large = pl.explain(f"exp({x})"), float(x) > 0
+    assert story.result.value == (math.inf if large else 0)
+    assert f"rounding  {'overflow' if large else 'underflow'}" in repr(story)
+    assert "no error" not in repr(story)
+    with pytest.raises(ValueError, match="past the limit"):
+        pl.explain(f"exp({x})", "binary:p=200")
 
 
 def test_repeated_squaring_is_refused_where_nothing_overflows():
