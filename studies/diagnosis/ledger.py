@@ -44,9 +44,15 @@ Charges = dict[Cause, float]
 _NO_CHANGE = 1e-6
 
 
-def regained(gains: Gains, cause: Cause, change: float) -> Gains:
-    """A rise is charged to the cause. A fall undoes the latest rises, which then did no harm."""
+def regained(gains: Gains, cause: Cause | None, change: float) -> Gains:
+    """A rise is charged to the cause. A fall undoes the latest rises, which then did no harm.
+
+    A sum of like signs magnifies nothing, and has no cause. A rise there is an earlier error that
+    comes in with a new term, so it goes to the latest gain, or else is the source's own.
+    """
     if change > 0:
+        if cause is None:
+            return (*gains[:-1], (gains[-1][0], gains[-1][1] + change)) if gains else ()
         for k, (earlier, digits) in enumerate(gains):
             if earlier == cause:
                 return (*gains[:k], *gains[k + 1 :], (cause, digits + change))
@@ -92,7 +98,7 @@ class Bookkeeper:
         self,
         incoming: Iterable[tuple[Account, Float | None]],
         size: Float,
-        cause: Cause,
+        cause: Cause | None,
         rounding: tuple[Cause, Float] | None,
     ) -> Account:
         """The account of a result of this size, from each operand's account and slope.

@@ -77,7 +77,9 @@ class Step:
             return result
         slopes = () if clean else self._slopes(operands, true, near, unrounded)
         size = near if cmp_abs(near, size) > 0 else size
-        result.account = tracer.books.carried(slopes, size, self.enlarging, rounding)
+        like_signs = self.adds and ((x.held < 0) == (y.held < 0)) == (self.op is Op.ADD)
+        cause = None if like_signs else self.enlarging
+        result.account = tracer.books.carried(slopes, size, cause, rounding)
         return result
 
     def _slopes(
