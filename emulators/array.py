@@ -167,6 +167,13 @@ class Array(NumPyMethods):
             self.engine.leaving(how)
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[Any]:
+        if isinstance(self.engine, Hooks) and self.engine.warns:
+            if dtype is not None and np.dtype(dtype).kind != "O":
+                self._leave("ndarray")
+                return self.engine.to_doubles(self.stored).astype(dtype)
+            # An ndarray of scalars stays in the arithmetic, but knows only one order of summing.
+            if self.arithmetic.accumulate == "sequential":
+                return np.fromiter(self.flat, object).reshape(self.shape)
         raise TypeError(
             f"an Array in {self.arithmetic} does not turn into a NumPy array by itself, as that "
             "would leave the arithmetic. Call to_numpy() for the nearest doubles, or stay in it "
@@ -308,7 +315,10 @@ class Scalar(NumberMethods, Array):
 
     def __int__(self) -> int:
         self._leave("int()")
-        return int(self.engine.exact(self.element))
+        engine, element = self.engine, self.element
+        if isinstance(engine, Hooks):
+            element = engine.truncated(element)
+        return int(engine.exact(element))
 
     __trunc__ = __int__
 

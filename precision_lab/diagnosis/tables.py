@@ -74,7 +74,10 @@ def of_comparison(comparison: Comparison) -> Table:
     if any(len(part.entries) > 1 for part in comparison.truth.parts):
         after.append("The figures of an array are those of its worst entry.")
     after += [f"Input {i + 1} counts or indexes, so it is not rounded." for i in comparison.counts]
-    if not comparison.warnings and all(map(_is_plain_float, comparison)):
+    if comparison.lists:
+        after.append("The function needs its lists to stay lists, so they were not made arrays.")
+    measured = comparison.truth.established and not comparison.warnings
+    if measured and all(map(_is_plain_float, comparison)):
         after.append("The result holds a plain float, which was not computed in the arithmetic.")
     after += _about_constants(comparison.truth) + _warnings(comparison.warnings)
     return Table([_about(comparison.truth)], columns, ("arithmetic", "part", "note"), after)

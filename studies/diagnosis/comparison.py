@@ -10,9 +10,8 @@ from studies.diagnosis.errors import Errors, Figure, aligned, measure, worst
 from studies.stored import precision_in_bits
 from studies.truth.calls import Call, Outcome, prepare, private, warn_of
 from studies.truth.engine import RealArithmetic
-from studies.truth.reals import is_nan, order
-from studies.truth.results import Part, mapped, parts_of, shapes
-from studies.truth.search import Budget, enclosures, truth_of
+from studies.truth.results import Part, enclosures, parts_of, same, shapes, with_arrays
+from studies.truth.search import Budget, truth_of
 from studies.truth.source import Place
 from studies.truth.time_limit import OutOfTime
 from studies.truth.truth import Truth, given
@@ -49,6 +48,7 @@ class Comparison:
     rows: tuple[Row, ...]
     warnings: tuple[str, ...] = ()
     counts: tuple[int, ...] = ()  # the positions of the inputs that stayed plain integers
+    lists: bool = False  # whether the lists and tuples among the inputs stayed so
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
@@ -107,7 +107,7 @@ def compare(
         if split and row.error is not None:
             row = _with_split(row, trial, call, originals, known, budget)
         rows.append(row)
-    return Comparison(known, tuple(rows), warnings, tuple(sorted(call.counts)))
+    return Comparison(known, tuple(rows), warnings, tuple(sorted(call.counts)), call.lists)
 
 
 def listed(arithmetics: Arithmetics) -> list[Arithmetic]:
@@ -172,7 +172,7 @@ def settle_truth(
 
 
 def row_of(trial: Trial, truth: Truth) -> Row:
-    value = mapped(lambda name, part: _handed_over(part, trial.arithmetic), trial.outcome.value)
+    value = with_arrays(lambda x: _handed_over(x, trial.arithmetic), trial.outcome.value)
     failure = trial.outcome.failure
     row = Row(arithmetic=trial.arithmetic, value=value, flags=trial.flags, failure=failure)
     if failure or not (truth.established or truth.near_zero):
@@ -189,17 +189,6 @@ def row_of(trial: Trial, truth: Truth) -> Row:
 
 def exact_inputs(call: Call) -> list[Part]:
     return parts_of(call.arguments(RealArithmetic(Budget.bits)), enclosures)
-
-
-def same(first: list[Part], second: list[Part]) -> bool:
-    return shapes(first) == shapes(second) and all(
-        a.entries == b.entries
-        or all(
-            order(x, y) == 0 or (is_nan(x) and is_nan(y))
-            for x, y in zip(a.entries, b.entries, strict=True)
-        )
-        for a, b in zip(first, second, strict=True)
-    )
 
 
 def error_between(parts: list[Part], reference: list[Part], chosen: Arithmetic) -> Figure | None:
@@ -233,13 +222,9 @@ def _repeats(call: Call, trials: list[Trial], seconds: float) -> bool:
     return isinstance(again.outcome.error, OutOfTime) or same(again.parts, finest.parts)
 
 
-def _handed_over(part: Any, chosen: Arithmetic) -> Any:
-    """The part in the user's own arithmetic, not in the run's private copy of it."""
-    if isinstance(part, list):
-        return [_handed_over(item, chosen) for item in part]
-    if isinstance(part, Array) and part.arithmetic == chosen:
-        return wrap(chosen.engine, part.stored)
-    return part
+def _handed_over(x: Array, chosen: Arithmetic) -> Array:
+    """In the user's own arithmetic, not in the run's private copy of it."""
+    return wrap(chosen.engine, x.stored) if x.arithmetic == chosen else x
 
 
 def _form(parts: list[Part]) -> str:

@@ -68,7 +68,10 @@ def least_precision(
     """Tries every precision: error does not fall steadily, so a bisection would prove nothing."""
     bound, budget = _tolerance(tolerance), Budget(bits, seconds)
     needed = int(1 / bound).bit_length()
-    limit = max(USUAL_LIMIT, needed + SPARE_BITS) if limit is None else limit
+    if limit is None:
+        if needed > HIGHEST_LIMIT:
+            raise ValueError(f"this tolerance needs more than the limit of {HIGHEST_LIMIT} bits")
+        limit = min(max(USUAL_LIMIT, needed + SPARE_BITS), HIGHEST_LIMIT)
     if not isinstance(limit, Integral) or not FEWEST_BITS <= limit <= HIGHEST_LIMIT:
         raise ValueError(f"limit={limit!r} must be from {FEWEST_BITS} to {HIGHEST_LIMIT} bits")
     if measure not in MEASURES:

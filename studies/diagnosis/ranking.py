@@ -16,7 +16,6 @@ from studies.diagnosis.comparison import (
     attempt,
     error_between,
     exact_inputs,
-    same,
 )
 from studies.diagnosis.errors import Figure, digits_held, figure_log10, log10, measured
 from studies.diagnosis.ledger import Cause, Kind, charges
@@ -25,8 +24,24 @@ from studies.diagnosis.tracing import TracingArithmetic, TracingEngine
 from studies.stored import precision_in_bits
 from studies.truth.calls import Call, Outcome, prepare, private, warn_of
 from studies.truth.reals import Float, nearby
-from studies.truth.results import Part, exact_entries, mapped, numbers_in, parts_of, pieces
-from studies.truth.search import TOO_WIDE, Budget, doubt_about, is_zero, largest, truth_of
+from studies.truth.results import (
+    Part,
+    exact_entries,
+    numbers_in,
+    parts_of,
+    pieces,
+    same,
+    with_arrays,
+)
+from studies.truth.search import (
+    TOO_WIDE,
+    Budget,
+    doubt_about,
+    is_zero,
+    largest,
+    objection,
+    truth_of,
+)
 from studies.truth.source import Place, place_of_function
 from studies.truth.time_limit import OutOfTime
 
@@ -140,9 +155,12 @@ class _Inquiry:
         if error:
             self._charge_failure(run)
             return self._report(failure=run.outcome.failure, warnings=warnings)
-        value = mapped(lambda name, part: self._untraced(part, run.engine), run.outcome.value)
+        value = with_arrays(lambda x: self._untraced(x, run.engine), run.outcome.value)
         if not any(part.entries for part in run.true):
             raise ValueError(f"the function returns no number, but {run.outcome.value!r:.40}")
+        if not warnings and (reason := self._why_no_digits(run)):
+            self.notes.append(reason)
+            return self._report(value=value)
         doubt = doubt_about(run.true, self.wanted)
         if doubt is TOO_WIDE:
             within = f"bits={self.budget.bits} and seconds={self.budget.seconds:g}"
@@ -195,6 +213,12 @@ class _Inquiry:
                 break
         return run
 
+    def _why_no_digits(self, run: _Run) -> str | None:
+        if run.engine.forks:  # the other way round a branch, the result may be another kind
+            return None
+        reason = objection(self.call, run.outcome.value, run.true)
+        return reason and f"It has no digits to count: {reason}."
+
     def _truth_on_rounded_inputs(self, run: _Run) -> list[Part] | None:
         if not run.engine.forks:
             return run.true
@@ -207,12 +231,8 @@ class _Inquiry:
         )
         return None
 
-    def _untraced(self, part: Any, engine: TracingEngine) -> Any:
-        if isinstance(part, list):
-            return [self._untraced(item, engine) for item in part]
-        if isinstance(part, Array) and part.engine is engine:
-            return wrap(self.arithmetic.engine, engine.numbers(part.stored))
-        return part
+    def _untraced(self, x: Array, engine: TracingEngine) -> Array:
+        return wrap(self.arithmetic.engine, engine.numbers(x.stored)) if x.engine is engine else x
 
     # Charging
 

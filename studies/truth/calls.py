@@ -9,29 +9,42 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
-from numbers import Complex, Integral, Real
+from numbers import Complex, Integral
+from numbers import Real as RealNumber
 from pathlib import Path
-from traceback import walk_tb
 from typing import Any
 
 import numpy as np
 
 from emulators import Arithmetic, Array
-from emulators.engines.engine import Engine
 from emulators.hooks import Hooks
 from emulators.values import exact_value
 from studies.truth.engine import RealArithmetic, Undecided
-from studies.truth.results import numbers_in, pieces
-from studies.truth.source import Place, current_place, place_of_error, place_of_function
+from studies.truth.reals import Real, is_nan, order
+from studies.truth.results import enclosures, numbers_in, parts_of, pieces
+from studies.truth.source import (
+    Place,
+    current_place,
+    is_formatting,
+    names_in_line,
+    place_of_error,
+    place_of_function,
+)
 from studies.truth.time_limit import OutOfTime, time_limit
 
 _WANTS_AN_INTEGER = re.compile(r"integer|indices|non-int|int\(\)")
+_MOST_TRIALS, _TRIAL_SECONDS = 64, 2.0
 _WAYS_OUT = {
     "float()": "float(), a function of math, or a store into a plain ndarray",
-    "exact()": "exact(), round(), math.floor() or math.ceil()",
+    "ndarray": "a store into a plain ndarray, or a conversion to one",
 }
-_MOST_TRIALS, _TRIAL_SECONDS = 64, 2.0
 _MOST_ESCAPES = 20
+_COUNTERS = frozenset({"arange", "linspace"})  # they take a count by way of float()
+_REFUSES_OBJECTS = re.compile(r"dtype\('O'\)|loop of ufunc|not supported for the input types")
+_ABOUT_OBJECTS = (
+    "np.array() and np.asarray() make an ndarray of objects, which this function of NumPy's does "
+    "not take. Give them like=x, where x is an input, or use np.stack."
+)
 
 
 class LeftArithmeticWarning(UserWarning):
@@ -46,6 +59,11 @@ class Outcome:
     error: BaseException | None = None
     escapes: dict[Place, str] = field(default_factory=dict)
     made_integers: bool = False
+
+    def note_escape(self, place: Place, how: str) -> None:
+        if place not in self.escapes:
+            self.escapes[place] = how
+            self.made_integers |= not _COUNTERS.isdisjoint(names_in_line())
 
     @property
     def where(self) -> str:
@@ -66,6 +84,7 @@ class Call:
     function: Callable[..., Any]
     inputs: tuple[Any, ...]
     counts: frozenset[int] = frozenset()  # the positions of the inputs that stay plain integers
+    lists: bool = False  # whether lists and tuples stay so, or become arrays
 
     @property
     def entries(self) -> int:
@@ -75,13 +94,25 @@ class Call:
     def arguments(self, arithmetic: Arithmetic) -> tuple[Any, ...]:
         """Fresh copies of the inputs, with each number rounded once."""
         return tuple(
-            copy.deepcopy(value) if position in self.counts else _rounded(value, arithmetic)
+            copy.deepcopy(value) if position in self.counts else self._rounded(value, arithmetic)
             for position, value in enumerate(self.inputs)
         )
 
+    def _rounded(self, value: Any, arithmetic: Arithmetic) -> Any:
+        if hasattr(value, "_make"):
+            return value._make(self._rounded(item, arithmetic) for item in value)
+        sequence = isinstance(value, list | tuple)
+        if not (sequence and self.lists) and _shape(value) is not None:
+            return arithmetic.array(value)
+        if isinstance(value, Mapping):
+            return {key: self._rounded(item, arithmetic) for key, item in value.items()}
+        if sequence:
+            return type(value)(self._rounded(item, arithmetic) for item in value)
+        return value.copy() if isinstance(value, np.ndarray) else value
+
     def on(self, arguments: tuple[Any, ...]) -> "Call":
         """The same function on inputs that were rounded already."""
-        return Call(self.function, arguments, self.counts)
+        return replace(self, inputs=arguments)
 
     def run(self, arithmetic: Arithmetic, arguments: tuple[Any, ...], seconds: float) -> Outcome:
         """The arithmetic must be the caller's own: see `private`."""
@@ -90,14 +121,16 @@ class Call:
         def leaving(how: str) -> None:
             if how == "int()":  # exact, and no more than a branch
                 outcome.made_integers = True
-            elif len(outcome.escapes) < _MOST_ESCAPES:
-                outcome.escapes.setdefault(current_place(), how)
+            elif len(outcome.escapes) < _MOST_ESCAPES and not is_formatting():
+                outcome.note_escape(current_place(), how)
 
         try:
-            with _listening(engine, leaving), time_limit(engine, seconds):
+            with _listening(arithmetic, leaving), time_limit(engine, seconds):
                 outcome.value = self.function(*arguments)
         except (Exception, OutOfTime, Undecided) as error:
             outcome.error = error
+            if isinstance(error, TypeError) and _REFUSES_OBJECTS.search(str(error)):
+                error.add_note(_ABOUT_OBJECTS)
         for name, part in numbers_in(outcome.value):
             if any(isinstance(x, Array) and x.arithmetic != arithmetic for x in pieces(part)):
                 how = f"result{name} is in another arithmetic"
@@ -111,37 +144,104 @@ def private(arithmetic: Arithmetic) -> Arithmetic:
 
 
 def prepare(function: Callable[..., Any], inputs: Sequence[Any], seconds: float) -> Call:
-    """Checks the inputs, and finds those integers that the function uses to count or to index."""
+    """Checks the inputs, and finds which integers count or index, and whether lists stay lists."""
     if not callable(function):
         raise TypeError(f"expected a function and then its inputs, not {function!r:.60}")
-    call = Call(function, tuple(inputs))
-    numeric = [i for i, value in enumerate(inputs) if _holds_numbers(value)]
-    if not numeric:
+    if not any(map(_holds_numbers, inputs)):
         raise ValueError(
             "no input is a number, so nothing would be computed in the arithmetic: "
             "give the function's inputs after it, as in compare(f, 2.5, '0.1', [1, 2])"
         )
-    # The fewest are left plain, and later ones first, as counts tend to come last.
-    whole = [i for i in reversed(numeric) if _is_whole(inputs[i])]
+    seconds = min(seconds, _TRIAL_SECONDS)
+    call, on_arrays = _with_counts(Call(function, tuple(inputs)), seconds)
+    if any(_has_lists(value) for i, value in enumerate(inputs) if i not in call.counts):
+        other, on_lists = _with_counts(Call(function, tuple(inputs), lists=True), seconds)
+        on_lists = on_lists or _tried(other, seconds)
+        if not _fails(on_lists) and _needs_lists(on_arrays or _tried(call, seconds), on_lists):
+            call = other
+    if all(i in call.counts for i, value in enumerate(inputs) if _holds_numbers(value)):
+        raise ValueError(
+            "every input counts or indexes, so nothing would be computed in the arithmetic: "
+            "give the function a number to start from as well"
+        )
+    return call
+
+
+class _TrialList(list[Any]):
+    """Whoever writes `2 * a`, or `a + b` of two inputs, means NumPy's operators."""
+
+    def __mul__(self, other: Any) -> Any:
+        raise TypeError("an array is meant")
+
+    __rmul__ = __imul__ = __mul__
+
+    def __add__(self, other: Any) -> Any:
+        return self * other if isinstance(other, _TrialList) else super().__add__(other)
+
+
+def _tried(call: Call, seconds: float) -> Outcome:
+    real = RealArithmetic(128, guessing=True)
+    arguments = (_TrialList(x) if type(x) is list else x for x in call.arguments(real))
+    return call.run(real, tuple(arguments), seconds)
+
+
+def _with_counts(call: Call, seconds: float) -> tuple[Call, Outcome | None]:
+    """The fewest integers are left plain, and later ones first, as counts tend to come last."""
+    numeric = [i for i, value in enumerate(call.inputs) if _holds_numbers(value)]
+    whole = [i for i in reversed(numeric) if _is_whole(call.inputs[i])]
     sizes = range(len(whole) + 1 if whole else 0)
     choices = itertools.chain.from_iterable(itertools.combinations(whole, n) for n in sizes)
-    workable: list[Call] = []
+    workable: list[tuple[Call, Outcome]] = []
     for counts in itertools.islice(choices, _MOST_TRIALS):
         if workable and len(counts) == len(numeric):
             break
-        trial, real = replace(call, counts=frozenset(counts)), RealArithmetic(128, guessing=True)
-        outcome = trial.run(real, trial.arguments(real), min(seconds, _TRIAL_SECONDS))
+        trial = replace(call, counts=frozenset(counts))
+        outcome = _tried(trial, seconds)
         if _wants_an_integer(outcome.error):
             continue
-        if len(counts) == len(numeric):
-            raise ValueError(
-                "every input counts or indexes, so nothing would be computed in the arithmetic: "
-                "give the function a number to start from as well"
-            )
         if not outcome.made_integers:
-            return trial
-        workable.append(trial)
-    return workable[0] if workable else call
+            return trial, outcome
+        workable.append((trial, outcome))
+    return workable[0] if workable else (call, None)
+
+
+def _fails(outcome: Outcome) -> bool:
+    return outcome.error is not None and not isinstance(outcome.error, OutOfTime)
+
+
+def _needs_lists(on_arrays: Outcome, on_lists: Outcome) -> bool:
+    """`append` fails on an array. Worse, `a + [x]` and a swap of two rows mean something else."""
+    if _fails(on_arrays):
+        return True
+    if on_arrays.error or on_lists.error or on_lists.escapes:
+        return False
+    first, second = (
+        [x for part in parts_of(run.value, enclosures) for x in part.entries]
+        for run in (on_arrays, on_lists)
+    )
+    return len(first) == len(second) and any(map(_differ, first, second))
+
+
+def _differ(x: Real, y: Real) -> bool:
+    return order(x, y) not in (0, None) and not (is_nan(x) and is_nan(y))
+
+
+def _has_lists(value: Any) -> bool:
+    if isinstance(value, Mapping):
+        return any(map(_has_lists, value.values()))
+    return isinstance(value, list | tuple) and _holds_numbers(value)
+
+
+def _wants_an_integer(error: BaseException | None) -> bool:
+    return isinstance(error, TypeError | IndexError) and bool(_WANTS_AN_INTEGER.search(str(error)))
+
+
+def _is_whole(value: Any) -> bool:
+    if isinstance(value, list | tuple | range):
+        return all(map(_is_whole, value))
+    if isinstance(value, np.ndarray):
+        return value.dtype.kind in "iu"
+    return isinstance(value, Integral)
 
 
 def warn_of(escapes: Iterable[Mapping[Place, str]]) -> list[str]:
@@ -149,7 +249,7 @@ def warn_of(escapes: Iterable[Mapping[Place, str]]) -> list[str]:
     sentences = []
     for place, how in {p: how for run in escapes for p, how in run.items()}.items():
         sentences.append(describe_escape(place, how))
-        advice = "Use NumPy's functions, and make work arrays from the inputs (np.zeros_like)"
+        advice = "Use NumPy's functions, and make arrays from the inputs (np.zeros_like, np.stack)"
         warnings.warn_explicit(
             f"{sentences[-1]}, so its figures would be false. {advice}",
             LeftArithmeticWarning,
@@ -170,35 +270,24 @@ def _with_hooks(kind: type) -> type:
 
 
 @contextmanager
-def _listening(engine: Engine, leaving: Callable[[str], None]) -> Iterator[None]:
+def _listening(arithmetic: Arithmetic, leaving: Callable[[str], None]) -> Iterator[None]:
     """Array tells only an engine with Hooks that a number leaves it."""
+    engine = arithmetic.engine
     kind = type(engine)
-    engine.__class__, vars(engine)["leaving"] = _with_hooks(kind), leaving
+    engine.__class__ = _with_hooks(kind)
+    vars(engine).update(leaving=leaving, warns=True)
+    vars(arithmetic)["type"] = (
+        arithmetic.array
+    )  # the mean of an ndarray of objects calls dtype.type
     try:
         yield
     finally:
         engine.__class__ = kind
-        del vars(engine)["leaving"]
-
-
-def _wants_an_integer(error: BaseException | None) -> bool:
-    if not isinstance(error, TypeError | IndexError):
-        return False
-    callers = [frame.f_code.co_name for frame, _ in walk_tb(error.__traceback__)]
-    as_index = callers[-2:] in (["__getitem__", "__array__"], ["__setitem__", "__array__"])
-    return as_index or bool(_WANTS_AN_INTEGER.search(str(error)))
-
-
-def _is_whole(value: Any) -> bool:
-    if isinstance(value, list | tuple | range):
-        return all(map(_is_whole, value))
-    if isinstance(value, np.ndarray):
-        return value.dtype.kind in "iu"
-    return isinstance(value, Integral)
+        del vars(engine)["leaving"], vars(engine)["warns"], vars(arithmetic)["type"]
 
 
 def _is_number(value: Any) -> bool:
-    if isinstance(value, Complex) and not isinstance(value, Real):
+    if isinstance(value, Complex) and not isinstance(value, RealNumber):
         raise TypeError(f"complex inputs such as {value} are not supported: pass the two parts")
     if isinstance(value, bool | np.bool_):
         return False
@@ -228,15 +317,3 @@ def _holds_numbers(value: Any) -> bool:
         return True
     items = value.values() if isinstance(value, Mapping) else value
     return isinstance(value, Mapping | list | tuple) and any(map(_holds_numbers, items))
-
-
-def _rounded(value: Any, arithmetic: Arithmetic) -> Any:
-    if hasattr(value, "_make"):
-        return value._make(_rounded(item, arithmetic) for item in value)
-    if _shape(value) is not None:
-        return arithmetic.array(value)
-    if isinstance(value, Mapping):
-        return {key: _rounded(item, arithmetic) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return type(value)(_rounded(item, arithmetic) for item in value)
-    return value.copy() if isinstance(value, np.ndarray) else value

@@ -15,7 +15,7 @@ from emulators.comparison import Relation
 from emulators.engines.engine import Enclosure, Stored
 from emulators.operations import Op
 from emulators.values import Exact
-from studies.truth.functions import meaning_of
+from studies.truth.functions import meaning_of, trunc
 from studies.truth.observing import ObservingEngine
 from studies.truth.reals import UNKNOWN, ZERO, Interval, Real, Reals, is_nan, nearby, order, real
 from studies.truth.source import Place, current_place
@@ -115,6 +115,9 @@ class RealEngine(ObservingEngine):
         if not self.arithmetic.guessing:
             raise Undecided(f"{current_place()} needs all the digits of a number that is enclosed")
         return self.to_double(element)
+
+    def truncated(self, element: Real) -> Real:
+        return trunc(self.reals, element)
 
     def to_double(self, element: Real) -> float:
         return float(nearby(element, self._double))

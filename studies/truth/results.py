@@ -1,7 +1,7 @@
 """A function's result, taken apart into its numbers and put together again."""
 
 import dataclasses
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real as RealNumber
@@ -11,7 +11,7 @@ import numpy as np
 
 from emulators import Array
 from emulators.values import exact_value
-from studies.truth.reals import Real, real
+from studies.truth.reals import Real, is_nan, order, real
 
 
 @dataclass(frozen=True)
@@ -26,19 +26,17 @@ class Part:
 
 def _is_numeric(value: Any) -> bool:
     if isinstance(value, np.ndarray):
-        return value.dtype.kind in "biuf" or (value.dtype == object and _are_plain(value.flat))
+        return value.dtype.kind in "biuf" or (value.dtype == object and _are_single(value.flat))
     return isinstance(value, Array | RealNumber | Decimal | np.bool_) or hasattr(value, "_mpf_")
 
 
-def _are_plain(values: Any) -> bool:
-    return all(_is_numeric(v) and not isinstance(v, Array | np.ndarray) for v in values)
+def _are_single(values: Iterable[Any]) -> bool:
+    return all(_is_numeric(v) and not getattr(v, "shape", ()) for v in values)
 
 
 def _is_vector(value: Any) -> bool:
     """A list of single numbers is one array, however long it is."""
-    if not isinstance(value, list) or not value:
-        return False
-    return all(_is_numeric(v) and not getattr(v, "shape", ()) for v in value)
+    return isinstance(value, list) and bool(value) and _are_single(value)
 
 
 def mapped(change: Callable[[str, Any], Any], value: Any, name: str = "") -> Any:
@@ -76,11 +74,31 @@ def pieces(part: Any) -> Iterator[Any]:
         yield part
 
 
+def with_arrays(change: Callable[[Array], Array], value: Any) -> Any:
+    """The result with each of its Arrays changed. An ndarray of nothing else becomes an Array."""
+
+    def changed(part: Any) -> Any:
+        if isinstance(part, list):
+            return list(map(changed, part))
+        if not (isinstance(part, np.ndarray) and part.dtype == object):
+            return change(part) if isinstance(part, Array) else part
+        items = list(map(changed, part.flat))
+        owners = {getattr(item, "arithmetic", None) for item in items}
+        whole = len(owners) == 1 and None not in owners
+        return (np.stack(items) if whole else np.fromiter(items, object)).reshape(part.shape)
+
+    return mapped(lambda name, part: changed(part), value)
+
+
 def exact_entries(x: Array) -> list[Real]:
     engine = x.engine
     if x.stored.dtype == np.float64:
         return list(map(real, engine.to_doubles(x.stored).ravel().tolist()))
     return [real(engine.exact(element)) for element in engine.unpack(x.stored)]
+
+
+def enclosures(x: Array) -> list[Real]:
+    return x.engine.unpack(x.stored)
 
 
 def parts_of(value: Any, entries_of: Callable[[Array], list[Real]] = exact_entries) -> list[Part]:
@@ -97,6 +115,17 @@ def parts_of(value: Any, entries_of: Callable[[Array], list[Real]] = exact_entri
 
 def shapes(parts: list[Part]) -> list[tuple[int, ...]]:
     return [part.shape for part in parts]
+
+
+def same(first: list[Part], second: list[Part]) -> bool:
+    return shapes(first) == shapes(second) and all(
+        a.entries == b.entries
+        or all(
+            order(x, y) == 0 or (is_nan(x) and is_nan(y))
+            for x, y in zip(a.entries, b.entries, strict=True)
+        )
+        for a, b in zip(first, second, strict=True)
+    )
 
 
 class _Slot:

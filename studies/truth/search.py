@@ -13,7 +13,8 @@ from emulators import Array
 from studies.truth.calls import Call, describe_escape, prepare
 from studies.truth.engine import RealArithmetic, Undecided
 from studies.truth.reals import NOUGHT, UNKNOWN, Float, Interval, Real, Reals, nearby
-from studies.truth.results import Part, layout_of, parts_of, shapes
+from studies.truth.results import Part, enclosures, layout_of, numbers_in, parts_of, pieces, shapes
+from studies.truth.source import code_of
 from studies.truth.time_limit import OutOfTime
 from studies.truth.truth import Truth
 
@@ -116,7 +117,8 @@ class _Search:
             doubt = doubt_about(parts, self.wanted)
             if doubt and answers and (doubt is not NEAR_ZERO or bits < self.precisions[-1]):
                 raise undecided
-        _require_a_number(parts, value)
+        if reason := objection(self.call, value, parts):
+            raise _Declined(reason)
         if near_zero := doubt is NEAR_ZERO:
             doubt = f"{doubt}, and lies within ±{largest(parts, outer=True):.1Ne}"
         method = doubt or _method(parts, bits, runs)
@@ -144,20 +146,24 @@ class _Search:
         return outcome.value
 
 
-def enclosures(x: Array) -> list[Real]:
-    return x.engine.unpack(x.stored)
-
-
 def _hull(reals: Reals, one: Part, other: Part) -> Part:
     return replace(one, entries=list(map(reals.hull, one.entries, other.entries)))
 
 
-def _require_a_number(parts: list[Part], value: Any) -> None:
+def objection(call: Call, value: Any, parts: list[Part]) -> str | None:
+    """Why a result that was computed without rounding is no truth, if it is none."""
     entries = [x for part in parts for x in part.entries]
     if not entries:
-        raise _Declined(f"the function returns no number, but {value!r:.40}")
+        return f"the function returns no number, but {value!r:.40}"
     if all(type(x) is float for x in entries):
-        raise _Declined(f"even in exact arithmetic the function gives {entries[0]}")
+        return f"even in exact arithmetic the function gives {entries[0]}"
+    numbers = [x for _, part in numbers_in(value) for x in pieces(part)]
+    if not any(isinstance(x, Array) for x in numbers):
+        # A constant that stands in the code, as in `return 0.5`, has no rounding behind it.
+        written = (0, 1, -1, *getattr(code_of(call.function), "co_consts", ()))
+        if any(isinstance(x, float) and x not in written for x in numbers):
+            return "the result is a plain float, which was not computed in the arithmetic"
+    return None
 
 
 def is_zero(x: Real) -> bool:

@@ -1,12 +1,13 @@
 """Which line of the user's code is running."""
 
+import dis
 import functools
 import linecache
 import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +21,13 @@ _LIBRARIES = tuple(
         _ROOT / "algorithms",
         _ROOT / "studies" / "truth",
         _ROOT / "studies" / "diagnosis",
+        _ROOT / "precision_lab" / "diagnosis",
     )
+)
+_PERCENT = next(
+    bytes([step.opcode, step.arg or 0])
+    for step in dis.get_instructions(lambda text, x: text % x)
+    if step.argrepr == "%"
 )
 
 
@@ -46,11 +53,33 @@ def _is_users(file: str) -> bool:
     return not (standard or file.startswith(_LIBRARIES))
 
 
-def current_place() -> Place:
-    """The innermost line that is not ours, NumPy's or Python's own."""
-    frame: FrameType = sys._getframe(1)
+def _users_frame() -> FrameType:
+    """The innermost that is not ours, NumPy's or Python's own."""
+    frame: FrameType = sys._getframe(2)
     while not _is_users(frame.f_code.co_filename) and frame.f_back:
         frame = frame.f_back
+    return frame
+
+
+def is_formatting() -> bool:
+    """Whether the user's code is at a %, as in "%g" % x, which calls float(x) only to print it."""
+    frame = _users_frame()
+    return frame.f_code.co_code.startswith(_PERCENT, frame.f_lasti)
+
+
+def names_in_line() -> set[Any]:
+    """Those that the user's running line mentions. Its text is not kept at a prompt."""
+    frame = _users_frame()
+    steps = dis.get_instructions(frame.f_code)
+    return {
+        s.argval
+        for s in steps
+        if s.positions and s.positions.lineno == frame.f_lineno and s.opcode in dis.hasname
+    }
+
+
+def current_place() -> Place:
+    frame = _users_frame()
     code = frame.f_code
     return tuple.__new__(Place, (code.co_filename, frame.f_lineno, code.co_name))  # twice as fast
 
@@ -65,10 +94,14 @@ def place_of_error(error: BaseException) -> Place | None:
     return place
 
 
-def place_of_function(function: Callable[..., Any]) -> Place:
+def code_of(function: Callable[..., Any]) -> CodeType | None:
     while isinstance(function, functools.partial):
         function = function.func
-    code = getattr(function, "__code__", None)
+    return getattr(function, "__code__", None)
+
+
+def place_of_function(function: Callable[..., Any]) -> Place:
+    code = code_of(function)
     if code is None:
         return current_place()
     return Place(code.co_filename, code.co_firstlineno, code.co_name)

@@ -70,3 +70,12 @@ def test_the_bars_are_the_digits():
     table = pl.compare(naive, 1e-5)
     bars = table.plot().axes[0].containers[1]
     assert [bar.get_width() for bar in bars] == [row.digits for row in table]
+
+
+def test_a_library_function_is_charged_to_the_line_that_asked():
+    assert pl.blame(np.var, [1e4, 1e4 + 0.1, 1e4 + 0.3], arithmetic="single")[0].file == __file__
+
+
+def test_a_tolerance_past_the_limit_is_named_as_the_cause():
+    with pytest.raises(ValueError, match="tolerance needs more than"):
+        pl.least_precision(naive, 0.1, tolerance="1e-5000")
