@@ -110,9 +110,8 @@ def sweep(
 
     with ExitStack() as cleanup:
         if out is None:
-            out = Path(
-                cleanup.enter_context(TemporaryDirectory(prefix="precision-lab-")), "study.db"
-            )
+            folder = cleanup.enter_context(TemporaryDirectory(prefix="precision-lab-"))
+            out = Path(folder, "study.db")
         with swept(study, out, jobs, scheduler, progress) as (store, _):
             results = Results(store, study.definition)
         weakref.finalize(results, cleanup.pop_all().close)

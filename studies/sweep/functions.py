@@ -68,9 +68,8 @@ class Inputs(Subject):
         if failure := trial.outcome.failure:
             stop = OUT_OF_TIME if isinstance(trial.outcome.error, OutOfTime) else RAISED
             return Summary(stop, failure, unfit=failure), details_to_json()
-        summary = Summary(
-            FINISHED, "the function returned", {"flags": " ".join(sorted(trial.flags))}
-        )
+        summary = Summary(FINISHED, "the function returned")
+        summary.facts["flags"] = " ".join(sorted(trial.flags))
         if trial.outcome.escapes:
             summary.unfit = describe_escape(*next(iter(trial.outcome.escapes.items())))
         else:
@@ -79,7 +78,7 @@ class Inputs(Subject):
             summary.facts["truth"] = truth.method
             summary.measures = {name: _decimal(getattr(row, name)) for name in _FIGURES}
             if row.error is None:
-                summary.unfit = row.failure or f"there is no ground truth. {truth.method}"[:-1]
+                summary.unfit = row.failure or f"there is no ground truth ({truth.method})"
             elif "overflow" in trial.flags:
                 summary.unfit = Stop.OVERFLOW.reason
             if truth.method.startswith("Not established within seconds"):

@@ -118,6 +118,17 @@ def test_functions_that_fail_are_recorded_and_the_sweep_goes_on():
     assert [key for key, row in rows.items() if row["error"]] == [("endless", 40), ("fussy", 40)]
 
 
+def test_a_truth_that_takes_too_long_is_not_guessed():
+    def absorbed(x):
+        while 1 + x > 1:  # only rounding ends this
+            x = x / 2
+        return x
+
+    (row,) = sweep(absorbed, 1.0, bits=20, seconds=2)
+    assert (row["stop"], row["error"], row["value"]) == ("out-of-time", None, 2.0**-20)
+    assert "no ground truth" in row["left_out"]
+
+
 def test_a_case_that_kills_its_workers_is_recorded_and_tried_again(tmp_path):
     mended = str(tmp_path / "mended")
 
