@@ -14,14 +14,16 @@ from numbers import Real as RealNumber
 from pathlib import Path
 from typing import Any
 
+import gmpy2
 import numpy as np
 
+import emulators
 from emulators import Arithmetic, Array
 from emulators.hooks import Hooks
 from emulators.values import exact_value
 from studies.truth.engine import RealArithmetic, Undecided
-from studies.truth.reals import Real, is_nan, order
-from studies.truth.results import enclosures, numbers_in, parts_of, pieces
+from studies.truth.reals import nearby
+from studies.truth.results import numbers_in, parts_of, pieces
 from studies.truth.source import (
     Place,
     current_place,
@@ -39,6 +41,7 @@ _WAYS_OUT = {
     "ndarray": "a store into a plain ndarray, or a conversion to one",
 }
 _MOST_ESCAPES = 20
+_PLAIN = frozenset({float, int, np.float64})
 _COUNTERS = frozenset({"arange", "linspace"})  # they take a count by way of float()
 _REFUSES_OBJECTS = re.compile(r"dtype\('O'\)|loop of ufunc|not supported for the input types")
 _ABOUT_OBJECTS = (
@@ -153,12 +156,10 @@ def prepare(function: Callable[..., Any], inputs: Sequence[Any], seconds: float)
             "give the function's inputs after it, as in compare(f, 2.5, '0.1', [1, 2])"
         )
     seconds = min(seconds, _TRIAL_SECONDS)
-    call, on_arrays = _with_counts(Call(function, tuple(inputs)), seconds)
+    call = _with_counts(Call(function, tuple(inputs)), seconds)
     if any(_has_lists(value) for i, value in enumerate(inputs) if i not in call.counts):
-        other, on_lists = _with_counts(Call(function, tuple(inputs), lists=True), seconds)
-        on_lists = on_lists or _tried(other, seconds)
-        if not _fails(on_lists) and _needs_lists(on_arrays or _tried(call, seconds), on_lists):
-            call = other
+        other = _with_counts(Call(function, tuple(inputs), lists=True), seconds)
+        call = other if _needs_lists(call, other, seconds) else call
     if all(i in call.counts for i, value in enumerate(inputs) if _holds_numbers(value)):
         raise ValueError(
             "every input counts or indexes, so nothing would be computed in the arithmetic: "
@@ -179,51 +180,51 @@ class _TrialList(list[Any]):
         return self * other if isinstance(other, _TrialList) else super().__add__(other)
 
 
-def _tried(call: Call, seconds: float) -> Outcome:
-    real = RealArithmetic(128, guessing=True)
-    arguments = (_TrialList(x) if type(x) is list else x for x in call.arguments(real))
-    return call.run(real, tuple(arguments), seconds)
+def _tried(call: Call, arithmetic: Arithmetic, seconds: float) -> Outcome:
+    arguments = (_TrialList(x) if type(x) is list else x for x in call.arguments(arithmetic))
+    return call.run(arithmetic, tuple(arguments), seconds)
 
 
-def _with_counts(call: Call, seconds: float) -> tuple[Call, Outcome | None]:
+def _with_counts(call: Call, seconds: float) -> Call:
     """The fewest integers are left plain, and later ones first, as counts tend to come last."""
     numeric = [i for i, value in enumerate(call.inputs) if _holds_numbers(value)]
     whole = [i for i in reversed(numeric) if _is_whole(call.inputs[i])]
     sizes = range(len(whole) + 1 if whole else 0)
     choices = itertools.chain.from_iterable(itertools.combinations(whole, n) for n in sizes)
-    workable: list[tuple[Call, Outcome]] = []
+    workable: list[Call] = []
     for counts in itertools.islice(choices, _MOST_TRIALS):
         if workable and len(counts) == len(numeric):
             break
         trial = replace(call, counts=frozenset(counts))
-        outcome = _tried(trial, seconds)
+        outcome = _tried(trial, RealArithmetic(128, guessing=True), seconds)
         if _wants_an_integer(outcome.error):
             continue
         if not outcome.made_integers:
-            return trial, outcome
-        workable.append((trial, outcome))
-    return workable[0] if workable else (call, None)
+            return trial
+        workable.append(trial)
+    return workable[0] if workable else call
 
 
 def _fails(outcome: Outcome) -> bool:
     return outcome.error is not None and not isinstance(outcome.error, OutOfTime)
 
 
-def _needs_lists(on_arrays: Outcome, on_lists: Outcome) -> bool:
+def _needs_lists(with_arrays: Call, with_lists: Call, seconds: float) -> bool:
     """`append` fails on an array. Worse, `a + [x]` and a swap of two rows mean something else."""
-    if _fails(on_arrays):
-        return True
-    if on_arrays.error or on_lists.error or on_lists.escapes:
+    double = private(emulators.arithmetic("double"))
+    on_lists = _tried(with_lists, double, seconds)
+    if _fails(on_lists):
         return False
-    first, second = (
-        [x for part in parts_of(run.value, enclosures) for x in part.entries]
-        for run in (on_arrays, on_lists)
-    )
-    return len(first) == len(second) and any(map(_differ, first, second))
+    on_arrays = _tried(with_arrays, double, seconds)
+    if on_arrays.error or on_lists.error or on_lists.escapes:
+        return _fails(on_arrays)
+    first, second = _doubles(on_arrays.value), _doubles(on_lists.value)
+    return len(first) == len(second) and not np.allclose(first, second, 1e-9, 0, equal_nan=True)
 
 
-def _differ(x: Real, y: Real) -> bool:
-    return order(x, y) not in (0, None) and not (is_nan(x) and is_nan(y))
+def _doubles(value: Any) -> list[float]:
+    context = gmpy2.ieee(64)
+    return [float(nearby(x, context)) for part in parts_of(value) for x in part.entries]
 
 
 def _has_lists(value: Any) -> bool:
@@ -300,10 +301,12 @@ def _is_number(value: Any) -> bool:
 
 def _shape(value: Any) -> tuple[int, ...] | None:
     """Of a number or of a rectangular array of numbers. None for anything else."""
+    if type(value) in _PLAIN:
+        return ()
     if isinstance(value, Array):
         return value.shape
     if isinstance(value, list | tuple | range):
-        found = {()} if set(map(type, value)) <= {float, int} else set(map(_shape, value))
+        found = {()} if set(map(type, value)) <= _PLAIN else set(map(_shape, value))
         inner = found.pop() if len(found) == 1 else None
         return None if inner is None else (len(value), *inner)
     if not hasattr(value, "__array__"):
