@@ -1,6 +1,7 @@
 """Read MPS files, taking each coefficient as the exact decimal written."""
 
 import os
+import re
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
@@ -25,6 +26,7 @@ _RELAXABLE = {
 }
 _HEADERS = {"NAME", "ENDATA", *_LINEAR, *_RELAXABLE}
 _HEADERS_WITH_TEXT = {"OBJSENSE", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION"}
+_PULP_MAXIMISES = re.compile(r"\s*\*SENSE:\s*MAX", re.IGNORECASE)
 
 
 class MPSWarning(UserWarning):
@@ -50,6 +52,8 @@ def read_mps(path: str | os.PathLike[str], *, relax: bool = False) -> LinearProg
         program, notes = _in_either_format(text, relax)
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
+    if _PULP_MAXIMISES.match(text) and not program.maximise:
+        notes.append("*SENSE:Maximize is only a comment, so this is minimised; add OBJSENSE MAX")
     for note in notes:
         warnings.warn(f"{os.fspath(path)}: {note}", MPSWarning, stacklevel=2)
     return program if program.name else replace(program, name=Path(path).name.partition(".")[0])
@@ -104,7 +108,7 @@ def _header(line: str, section: str) -> tuple[str, str]:
     first, *others = line.split(maxsplit=1)
     word, rest = _OTHER_SPELLINGS.get(first.upper(), first.upper()), "".join(others)
     indented = line[0].isspace()
-    if word == "NAME" and not section:
+    if word == "NAME" and section in ("", "OBJSENSE"):  # PuLP writes the sense first
         return word, rest
     if word in _HEADERS and not rest and not (indented and section == "OBJNAME"):
         return word, rest

@@ -34,7 +34,7 @@ class Sections:
         self._entries: dict[str, dict[int, Fraction]] = {}
         self._columns: dict[str, int] = {}
         self._sides: dict[str, tuple[Bound, Bound]] = {}
-        self._ranges: dict[str, Fraction] = {}
+        self._ranges: dict[str, tuple[bool, Bound]] = {}  # whether it is negative, and its width
         self._sets: dict[str, str] = {}  # the name of each section's first set
         self._lower: dict[int, Bound] = {}
         self._upper: dict[int, Bound] = {}
@@ -153,7 +153,9 @@ class Sections:
         for row, text in self._pairs_of_first_set("RANGES", fields):
             if row in self._ranges:
                 raise ValueError(f"row {quoted(row)} has two ranges")
-            self._ranges[row] = number(text)
+            negative = text.startswith("-")
+            width = limit(text, -1 if negative else +1)
+            self._ranges[row] = negative, width and abs(width)
 
     def _read_bound(self, fields: list[str]) -> None:
         kind, rest = fields[0].upper(), fields[1:]
@@ -178,7 +180,11 @@ class Sections:
                 return
         if rest[0] not in self._columns:
             raise ValueError(f"unknown column {quoted(rest[0])}: it is not in COLUMNS")
-        self._set_bound(kind, self._columns[rest[0]], rest[-1])
+        j = self._columns[rest[0]]
+        before = [(side, side[j]) for side in (self._lower, self._upper) if j in side]
+        self._set_bound(kind, j, rest[-1])
+        if any(side[j] != bound for side, bound in before):
+            self.note(f"column {quoted(rest[0])} has a bound given twice, and the later is used")
 
     def _set_bound(self, kind: str, j: int, text: str) -> None:
         match kind:
@@ -222,14 +228,15 @@ class Sections:
         return name == first
 
     def _row_limits(self, row: str) -> tuple[Bound, Bound]:
-        kind, width = self._kinds[row], self._ranges.get(row)
+        kind = self._kinds[row]
         zero_side = (None if kind == "L" else _ZERO, None if kind == "G" else _ZERO)
         low, high = self._sides.get(row, zero_side)
-        if width is None:
+        if row not in self._ranges:
             return low, high
-        if kind == "G" or (kind == "E" and width > 0):
-            return low, None if low is None else low + abs(width)
-        return None if high is None else high - abs(width), high
+        negative, width = self._ranges[row]
+        if kind == "G" or (kind == "E" and not negative):
+            return low, None if low is None or width is None else low + width
+        return None if high is None or width is None else high - width, high
 
     def _column_limits(self, name: str, j: int) -> tuple[Bound, Bound]:
         low, high = self._lower.get(j, _ZERO), self._upper.get(j)

@@ -227,3 +227,22 @@ def test_the_reader_agrees_with_highs(shared, name):
     matrix, dense = theirs.a_matrix_, np.zeros(ours.shape)
     dense[matrix.index_, np.repeat(range(ours.shape[1]), np.diff(matrix.start_))] = matrix.value_
     assert np.array_equal(ours.A.astype(float), dense)
+
+
+def test_the_sense_as_pulp_writes_it(read):
+    senseless = SAMPLE.replace("OBJSENSE\n    MAX\n", "")
+    assert read("OBJSENSE\n MAX\n" + senseless) == read(SAMPLE)
+    with pytest.warns(MPSWarning, match="only a comment"):
+        assert not read("*SENSE:Maximize\n" + senseless).maximise
+
+
+@pytest.mark.parametrize("infinite", ["Inf", "1e30"])
+def test_a_range_may_be_infinite(read, infinite):
+    ranges = f" R LESS {infinite} MORE -{infinite}\n R UPWARD {infinite} DOWNWARD -{infinite}\n"
+    lp = read(SAMPLE[: SAMPLE.index("    RNG")] + ranges + "ENDATA\n")
+    assert (lp.row_lower[:4], lp.row_upper[:4]) == ((None, 1, 2, None), (10, None, None, 3))
+
+
+def test_a_bound_given_twice_is_not_replaced_in_silence(read):
+    with pytest.warns(MPSWarning, match="'A' has a bound given twice"):
+        assert read(SAMPLE.replace("ENDATA", " UP BND A 3\nENDATA")).upper[0] == 3
