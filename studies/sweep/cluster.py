@@ -1,5 +1,6 @@
 """The pool of a Dask cluster. Its scheduler gives a lost worker's cases to another."""
 
+import logging
 import time
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
@@ -9,6 +10,7 @@ from studies.sweep.task import describe, run_task
 
 SECONDS_TO_CONNECT = 15
 SECONDS_BETWEEN_COUNTS = 2
+_CLIENT_LOG = logging.getLogger("distributed.client")
 
 
 class ClusterPool:
@@ -27,6 +29,7 @@ class ClusterPool:
                 f"cannot reach a Dask scheduler at {address} ({describe(error)}): "
                 "give the address that `dask scheduler` prints"
             ) from None
+        _CLIENT_LOG.addFilter(_has_no_traceback)
         self._executor = self._client.get_executor(pure=False)
         self._count, self._counted = 0, -float("inf")
 
@@ -59,9 +62,15 @@ class ClusterPool:
     def close(self) -> None:
         with suppress(OSError):
             self._client.close()
+        _CLIENT_LOG.removeFilter(_has_no_traceback)
 
     def _lost(self, error: BaseException) -> OSError:
         return OSError(
             f"the Dask cluster at {self._address} failed ({describe(error)}). Its scheduler and "
             "workers need precision-lab installed. Finished cases are kept: sweep again to resume"
         )
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    """Dask logs pages of them when its scheduler goes, which our one line says already."""
+    return not record.exc_info

@@ -144,3 +144,17 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_rows(tmp_path, cluster, un
         assert stored_cases(path) < CASES
         assert sweep.wait(PATIENCE) == 0
     assert everything(pl.load(path)) == undisturbed
+
+
+def test_a_lost_scheduler_is_one_line_and_loses_no_case(tmp_path, cluster):
+    address, scheduler, _ = cluster
+    path = tmp_path / "s.db"
+    arguments = [*COMMAND, "sweep", *GRID, "--seeds=500", "--scheduler", address, "--out", path]
+    with started(arguments, **PIPES) as sweep:
+        wait_until(lambda: stored_cases(path) >= 3)
+        scheduler.kill()
+        _, errors = sweep.communicate(timeout=PATIENCE)
+    assert sweep.returncode == 2
+    assert "sweep again to resume" in errors
+    assert "Traceback" not in errors
+    assert len(pl.load(path)) >= 3
