@@ -85,5 +85,5 @@ def print_sweep(summary: SweepSummary) -> None:
     if not reasons:
         print_text("No case was left out.")
     if summary.others:
-        print_text(f"The file also holds {summary.others:,} cases from other grids.")
+        print_text(f"Cases from other grids in the file: {summary.others:,}.")
     print(plain(f"For the report: precision-lab report {shlex.quote(summary.file)}"))

@@ -118,7 +118,7 @@ def _audits(contents: Contents) -> Iterator[str]:
             held.append(total.checked)
     if held:
         which = "every" if len(held) == len(contents.audits) else "every other"
-        yield f"The audits find that {which} bound holds, in {counted(sum(held), 'check')}."
+        yield f"The lemma audits find that {which} claim holds, in {counted(sum(held), 'check')}."
 
 
 def _ends(contents: Contents) -> Iterator[str]:

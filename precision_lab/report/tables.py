@@ -8,7 +8,7 @@ from precision_lab.report.contents import Contents, counted, listed
 from precision_lab.run_output import CLAIMS, ratio_text
 from precision_lab.terminal import MISSING, scientific
 from studies.sweep.definition import Definition
-from studies.sweep.fit import left_out_by_reason
+from studies.sweep.fit import left_out_by_reason, why_in_no_fit
 from studies.sweep.record import Record
 
 MOST_ROWS = 2_000
@@ -100,7 +100,7 @@ def _case(record: Record, measures: list[str]) -> dict[str, object]:
     row |= {"stop": summary.stop, "iterations": summary.facts.get("iterations")}
     row["off the path at"] = summary.facts.get("departure")
     row |= {name: scientific(summary.measures.get(name)) for name in measures}
-    row["left out"] = summary.unfit
+    row["left out"] = why_in_no_fit(record)
     return {name: MISSING if value is None else value for name, value in row.items()}
 
 

@@ -92,7 +92,7 @@ class Fit:
         if self.slope is None:
             return "–"
         error = self.standard_error
-        return f"{self.slope:.3f}" + ("" if error is None else f" ± {error:.3f}")
+        return f"{self.slope:z.3f}" + ("" if error is None else f" ± {error:.3f}")
 
 
 Fits = dict[str, dict[str, Fit]]  # by method, then by measure
@@ -128,12 +128,17 @@ def why_left_out(record: Record, measure: str) -> str | None:
         return summary.unfit or f"its {measure} could not be measured"
     if not error.is_finite():
         return "its result is infinite or NaN"
-    if not error:
-        return f"its {measure} is exactly 0, which has no logarithm"
     doubt = summary.measures.get("truth_error") if measure in _AGAINST_TRUTH else None
     if doubt and error <= WIDE.multiply(TRUTH_MARGIN, doubt):
         return "its error is too small for the ground truth to tell"
+    if not error:
+        return f"its {measure} is exactly 0, which has no logarithm"
     return None
+
+
+def why_in_no_fit(record: Record) -> str | None:
+    reasons = [why_left_out(record, name) for name in MEASURES if name in record.summary.measures]
+    return record.summary.unfit or (reasons[0] if reasons and all(reasons) else None)
 
 
 def left_out_by_reason(fits: Fits) -> dict[str, list[CaseKey]]:

@@ -1,12 +1,15 @@
 """Cases on a user's own function, measured as `compare` measures them."""
 
 import inspect
+import math
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from functools import partial
+from numbers import Rational
 from typing import Any
 
 import numpy as np
@@ -23,12 +26,15 @@ from studies.sweep.record import FINISHED, OUT_OF_TIME, RAISED, Summary, details
 from studies.sweep.true_path import tier
 from studies.truth import Budget, LeftArithmeticWarning, Truth, given
 from studies.truth.calls import Call, describe_escape, prepare
-from studies.truth.results import Part
+from studies.truth.results import Part, numbers_in, parts_of, pieces
 from studies.truth.time_limit import OutOfTime
 
 # A loop that waits for a tolerance never ends in too low a precision.
 DEFAULT_SECONDS = 60.0
 _FIGURES = ("error", "normwise_error", "absolute_error", "ulps", "digits")
+# A float this short, such as 0.5 or 55.0, was hardly rounded to its value.
+_BITS_OF_AN_EXACT_FLOAT = 26
+_BITS_OF_A_DOUBLE = 53
 
 
 @dataclass
@@ -77,6 +83,8 @@ class Inputs(Subject):
             row = row_of(trial, truth)
             summary.facts["truth"] = truth.method
             summary.measures = {name: _decimal(getattr(row, name)) for name in _FIGURES}
+            if (bits := _bits_known(self.truth)) < math.inf:
+                summary.measures["truth_error"] = wide(Fraction(2) ** -int(bits))
             if row.error is None:
                 summary.unfit = row.failure or f"there is no ground truth ({truth.method})"
             elif "overflow" in trial.flags:
@@ -95,7 +103,9 @@ class Inputs(Subject):
 
     def _truth(self, call: Call, case: Case) -> Truth:
         """Tried out in double, and not in the case's arithmetic: it must not depend on the case."""
-        supplied = self._bound(self.truth, case) if callable(self.truth) else self.truth
+        if self.truth is not None and not callable(self.truth):
+            return given(self.truth)
+        supplied = None if self.truth is None else self._bound(self.truth, case)
         trial = attempt(call, emulators.arithmetic("double"), self.budget.seconds)
         wanted = tier(case.arithmetic) + SPARE_BITS
         with warnings.catch_warnings(action="ignore", category=LeftArithmeticWarning):
@@ -106,6 +116,18 @@ def _has_seed(function: Any) -> bool:
     with suppress(TypeError, ValueError):
         return "seed" in inspect.signature(function).parameters
     return False
+
+
+def _bits_known(truth: Any) -> float:
+    """How far a supplied truth can be right. Past that, errors level off and would bend the fit."""
+    if isinstance(truth, Truth):
+        return truth.bits
+    numbers = (piece for _, part in numbers_in(truth) for piece in pieces(part))
+    floats = [number for number in numbers if not isinstance(number, Rational | Decimal)]
+    entries = (entry for part in parts_of(tuple(floats)) for entry in part.entries)
+    numerators = (abs(int(getattr(entry, "numerator", 0))) for entry in entries)
+    longest = max(((n // (n & -n)).bit_length() for n in numerators if n), default=0)
+    return math.inf if longest <= _BITS_OF_AN_EXACT_FLOAT else max(longest, _BITS_OF_A_DOUBLE)
 
 
 def _decimal(figure: float | Decimal | None) -> Decimal | None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from algorithms.karmarkar import METHODS, Settings
 from emulators import split_specs
-from studies.sweep.names import known_keys, unused
+from studies.sweep.names import known_keys, printable, unused
 
 _SWITCH = {"on": True, "true": True, "off": False, "false": False}
 _READERS: dict[str, tuple[Callable[[str], Any], str]] = {
@@ -33,7 +33,7 @@ class Method:
 def read_methods(given: Any, common: Mapping[str, Any]) -> list[Method]:
     """`common` holds options for each of our methods that does not set them itself."""
     if isinstance(given, Mapping) and given and all(map(callable, given.values())):
-        return [Method(str(name), function=function) for name, function in given.items()]
+        return [Method(printable(str(name)), function=each) for name, each in given.items()]
     methods: dict[str, Method] = {}
     for item in _items(given):
         if callable(item):

@@ -27,3 +27,8 @@ def unused(name: str, taken: Iterable[str]) -> str:
         number += 1
         candidate = f"{name} #{number}"
     return candidate
+
+
+def printable(text: str) -> str:
+    """A file's name, or a message that quotes one, need not be valid Unicode."""
+    return text.encode(errors="backslashreplace").decode()

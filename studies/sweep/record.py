@@ -11,6 +11,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from studies.audits import Audit
+from studies.sweep.names import printable
 from studies.trace import Row, Trace
 
 # Ends of a case beside the solver's own stops and a linear program's statuses.
@@ -49,7 +50,8 @@ class Summary:
             name: [tally.checked, tally.violations, repr(tally.worst), tally.skipped]
             for name, tally in self.audit.items()
         }
-        return _dumps(vars(self) | {"audit": audit})
+        reasons = {"reason": printable(self.reason), "unfit": self.unfit and printable(self.unfit)}
+        return _dumps(vars(self) | reasons | {"audit": audit})
 
     @classmethod
     def from_json(cls, text: str) -> Self:

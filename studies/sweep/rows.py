@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from studies.exact.wide import fits_double
-from studies.sweep.fit import MEASURES, log10
+from studies.sweep.fit import MEASURES, log10, why_in_no_fit
 from studies.sweep.record import Record
 
 # Columns that are not named here follow, in the order in which they first appear.
@@ -28,7 +28,7 @@ def flat_row(record: Record, title: str) -> dict[str, Any]:
     for name, audit in summary.audit.items():
         row |= {f"{name}_checked": audit.checked, f"{name}_violations": audit.violations}
         row[f"{name}_worst"] = audit.worst if audit.checked else None
-    return row | {"reason": summary.reason, "left_out": summary.unfit}
+    return row | {"reason": summary.reason, "left_out": why_in_no_fit(record)}
 
 
 def columns_of(rows: Iterable[dict[str, Any]]) -> list[str]:

@@ -14,7 +14,7 @@ from studies.sweep.definition import Definition
 from studies.sweep.fingerprint import fingerprint
 from studies.sweep.functions import Inputs
 from studies.sweep.methods import OPTIONS, Method, read_methods
-from studies.sweep.names import known_keys
+from studies.sweep.names import known_keys, printable
 from studies.sweep.record import CaseKey
 from studies.sweep.subjects import read_subjects
 from studies.sweep.task import pack
@@ -186,4 +186,4 @@ def _title(given: Any) -> str:
         raise ValueError(f"title must be text in quotes, not {given!r:.60}")
     if len(given) > MAX_TITLE:
         raise ValueError(f"the title has {len(given):,} characters, past the limit of {MAX_TITLE}")
-    return given.encode(errors="backslashreplace").decode()
+    return printable(given)

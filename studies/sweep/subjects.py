@@ -10,7 +10,7 @@ from studies import lp
 from studies.generator import parse_size, random_problem
 from studies.problem import Problem
 from studies.sweep.case import Subject
-from studies.sweep.names import unused
+from studies.sweep.names import printable, unused
 from studies.sweep.problems import DEFAULT_DUAL_SCALE, OwnProblem, RandomProblems
 from studies.sweep.programs import Program
 
@@ -35,7 +35,7 @@ def read_subjects(problems: Any, random: Any, dual_scale: Any, relax: bool) -> l
             if (path := Path(item).resolve()) in paths:
                 continue
             paths.add(path)
-            label = unused(name or _printable(Path(item).name), found)
+            label = unused(name or printable(Path(item).name), found)
             source = None if name else os.fspath(item)
             subject = Program(label, lp.read_mps(item, relax=relax), source, relax)
         else:
@@ -51,7 +51,7 @@ def read_subjects(problems: Any, random: Any, dual_scale: Any, relax: bool) -> l
 
 def _named(problems: Any) -> Iterable[tuple[str | None, Any]]:
     if isinstance(problems, Mapping):
-        return [(str(name), item) for name, item in problems.items()]
+        return [(printable(str(name)), item) for name, item in problems.items()]
     if isinstance(problems, str) or not isinstance(problems, Iterable):
         return [] if problems is None else [(None, problems)]
     return [(None, item) for item in problems]
@@ -75,8 +75,3 @@ def _dual_scale(given: Any) -> int:
     except TypeError as error:
         raise ValueError(str(error)) from None
     return int(given)
-
-
-def _printable(name: str) -> str:
-    """A file's name need not be valid Unicode."""
-    return name.encode(errors="backslashreplace").decode()

@@ -1,6 +1,7 @@
 """Telling a user's own code from installed libraries, and sending it to a worker."""
 
 import functools
+import marshal
 import site
 import sys
 import sysconfig
@@ -8,6 +9,7 @@ import threading
 from contextlib import ExitStack, suppress
 from io import BytesIO
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 import cloudpickle
@@ -60,6 +62,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         # Pickle would send only its name, which a worker cannot find in a script or a notebook.
         if type(value) is _CACHED_FUNCTION and not is_library(value.__module__):
             return _cached, (value.__wrapped__, value.cache_parameters())
+        if type(value) is CodeType:  # cloudpickle drops its file's name, which messages point to
+            return marshal.loads, (marshal.dumps(value),)
         return super().reducer_override(value)
 
 

@@ -214,3 +214,36 @@ def test_without_a_file_results_last_as_long_as_the_object():
     assert sum(results.point(0)) == pytest.approx(1, abs=1e-5)
     del results
     assert not folder.exists()
+
+
+@pytest.mark.parametrize(
+    ("truth", "fitted"),
+    [
+        (lambda: 2**0.5, 3),
+        (lambda: pl.arithmetic("binary:p=90").array(2) ** 0.5, 5),
+        (lambda: pl.compare(np.sqrt, 2.0, arithmetics="half").truth, 4),  # proves 75 bits
+    ],
+)
+def test_a_truth_of_few_bits_does_not_bend_the_slope(truth, fitted):
+    results = sweep(np.sqrt, 2.0, bits=[12, 26, 40, 60, 74, 100, 1000], truth=truth())
+    fit = results.fits["sqrt"]["error"]
+    assert fit.slope == pytest.approx(1, abs=0.1)
+    assert fit.cases == fitted
+    assert {row["stop"] for row in results} == {"finished"}
+    assert "ground truth" in results[-1]["left_out"]
+
+
+def test_a_short_float_is_an_exact_truth():
+    results = sweep(lambda x: x / 49 * 49, 1.0, bits="100:111", truth=1.0)
+    assert all("exactly 0" in reason for _, reason in results.fits["lambda"]["error"].left_out)
+    assert [row["left_out"] is None for row in results] == [row["error"] > 0 for row in results]
+
+
+def test_a_reason_names_the_users_file_and_need_not_be_valid_unicode(tmp_path):
+    def raises(x):
+        raise RuntimeError("caf\udce9")
+
+    results = sweep({"a\udce9": raises, "b": lambda x: float(x) / 3}, 1.0, bits=20)
+    results.report(tmp_path / "page.html")
+    assert "caf\\udce9" in results[0]["reason"]
+    assert "test_sweeps.py" in results[1]["left_out"]

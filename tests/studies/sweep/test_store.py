@@ -45,7 +45,8 @@ def test_a_study_of_version_1_resumes_reports_and_exports(study, capsys):
     status, out, _ = run(
         capsys, "sweep", "--random=2x5", "--methods=M", "--bits=30,40", "--out", study
     )
-    assert (status, "(1 computed now)" in out, "7 cases from other grids" in out) == (0, True, True)
+    assert (status, "(1 computed now)" in out) == (0, True)
+    assert "other grids in the file: 7" in out
     assert run(capsys, "report", study)[0] == 0
     assert len(run(capsys, "export", study)[1].splitlines()) == 10
 
