@@ -3,18 +3,22 @@
 import hashlib
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they need no reference counts. There is never any fast-math.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_in_use: list[object] = []  # an entry point does not keep its code alive
 
 
 def piece(function: Function) -> Function:
@@ -36,7 +40,17 @@ def compiled(function: Function, name: str, signature: Any, nogil: bool = True) 
     except RuntimeError:  # there is no folder that we may write to
         dispatcher = numba.njit(nogil=nogil, **_OPTIONS)(function)
     with event.install_listener("numba:compile", _Announcer()):
-        return cast(Function, dispatcher.compile(signature))
+        return cast(Function, _from_disk(dispatcher, signature) or dispatcher.compile(signature))
+
+
+def _from_disk(dispatcher: Any, signature: Any) -> Any:
+    """Numba's own way to its cache first prepares to compile, which takes half a second."""
+    with global_compiler_lock, suppress(AttributeError, TypeError, OSError):
+        rtsys.initialize(dispatcher.targetctx)
+        found = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
+        _in_use.append(found)
+        return found and found.entry_point
+    return None
 
 
 @cache
