@@ -33,7 +33,8 @@ def available_cores() -> int:
 def over_rows(task: Callable[[slice], bool], rows: int, work: int) -> bool:
     """Whether `task` holds on every block of rows. `work` is in about nanoseconds."""
     threads = min(_limit.get() or available_cores(), rows, max(1, work // WORTH_A_THREAD))
-    count = min(rows, threads * (1 + work // (threads * LONGEST_STRETCH)))
+    # Several blocks each, so that a thread on a slower core holds nobody up.
+    count = min(rows, max(1 + work // LONGEST_STRETCH, min(8 * threads, work // WORTH_A_THREAD)))
     blocks = [slice(*ends) for ends in pairwise(rows * i // count for i in range(count + 1))]
     if threads == 1:
         return all(map(task, blocks))

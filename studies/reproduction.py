@@ -1,24 +1,29 @@
 """The paper's experiment (§4), and the further runs that explain its outcome."""
 
+import pickle
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import wait
+from contextlib import closing
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from enum import StrEnum
-from functools import cache, partial
 from typing import Literal
 
 import emulators
 from emulators import FloatArithmetic
 from emulators.abstract import Accumulate
+from emulators.threads import available_cores
 from studies.audits import Audit
 from studies.exact.wide import WIDE
 from studies.generator import random_problem
 from studies.paper_table import TABLE
+from studies.processes.pool import LocalPool
 from studies.solve import Run, solve
 
 Size = tuple[int, int]
 
 METHODS = ("M", "MT")
+MOST_JOBS = 2  # each takes about 200 MB
 # By radix: arithmetics of one kind whose ε₁ runs from about 10⁻¹¹ to 10⁻³³.
 LADDERS = {
     2: [f"binary:p={bits}" for bits in (37, 53, 77, 109)],
@@ -75,19 +80,22 @@ class Reproduction:
     def carry_out(
         self,
         audit: Literal[True, "all"] = True,
-        progress: Callable[[Case, int], object] = lambda case, iteration: None,
+        progress: Callable[[Case], object] = lambda case: None,
     ) -> None:
-        """Run the cases in turn. Those that are finished stay in `runs` if this is interrupted."""
-        problem = cache(lambda size: random_problem(size[0], size[1], self.seed))
-        for case in self.cases:
-            self.runs[case] = solve(
-                problem(case.size),
-                case.method,
-                case.arithmetic.restarted(),
-                update=case.update,
-                audit=audit if case.part is Part.TABLE else case.part is Part.EXTENDED,
-                progress=partial(progress, case),
-            )
+        """Those cases that are finished stay in `runs` if this is interrupted.
+
+        `progress` is told about once a second which case is awaited.
+        """
+        with closing(LocalPool(min(available_cores(), MOST_JOBS), _run_task)) as pool:
+            replies = [pool.submit(pickle.dumps((case, self.seed, audit))) for case in self.cases]
+            for case, reply in zip(self.cases, replies, strict=True):
+                progress(case)
+                while not wait([reply], timeout=1).done:
+                    progress(case)
+                outcome = pickle.loads(pool.result(reply))
+                if isinstance(outcome, Exception):
+                    raise outcome
+                self.runs[case] = outcome
 
     def runs_of(self, part: Part) -> list[Run]:
         return [run for case, run in self.runs.items() if case.part is part]
@@ -116,6 +124,21 @@ class Reproduction:
         runs = self.runs_of(Part.TABLE)
         names = runs[0].audit if runs else ()
         return {name: Audit.total(run.audit[name] for run in runs) for name in names}
+
+
+def _run_task(task: bytes) -> bytes:
+    case, seed, audit = pickle.loads(task)
+    audits = {Part.TABLE: audit, Part.EXTENDED: "sparse"}
+    problem, arithmetic = random_problem(case.size[0], case.size[1], seed), case.arithmetic
+    share = audits.get(case.part, False)
+    try:
+        with emulators.use_threads(1):
+            run = solve(
+                problem, case.method, arithmetic.restarted(), update=case.update, audit=share
+            )
+    except (ValueError, MemoryError) as refusal:
+        return pickle.dumps(refusal)
+    return pickle.dumps(run)
 
 
 def last(run: Run, column: str) -> Decimal:

@@ -1,6 +1,6 @@
 import tempfile
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Option
 
@@ -35,10 +35,8 @@ def command(
     _prepare_folder(out)
     try:
         with terminal.progress("starting", len(study.cases)) as show:
-            study.carry_out(
-                "all" if audit_all else True,
-                lambda case, k: show(len(study.runs), f"{case}, iteration {k}"),
-            )
+            audit: Literal[True, "all"] = "all" if audit_all else True
+            study.carry_out(audit, lambda case: show(len(study.runs), str(case)))
     finally:  # after Ctrl-C, the rows that are done are still a result
         if json:
             terminal.print_json(as_json(study))

@@ -5,7 +5,7 @@ import time
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 
-from studies.sweep.pool import WorkersDied
+from studies.processes.pool import WorkersDied
 from studies.sweep.task import describe, run_task
 
 SECONDS_TO_CONNECT = 15

@@ -7,14 +7,14 @@ from contextlib import closing
 from numbers import Integral
 
 from emulators.threads import available_cores
+from studies.processes.pool import LocalPool, Pool, WorkersDied
 from studies.sweep.case import Case
 from studies.sweep.cluster import ClusterPool
-from studies.sweep.pool import LocalPool, Pool, WorkersDied
 from studies.sweep.queueing import CaseQueue
 from studies.sweep.record import CRASHED
 from studies.sweep.store import Store
 from studies.sweep.study import Study
-from studies.sweep.task import Reply, failure, pack
+from studies.sweep.task import Reply, failure, pack, run_task
 
 MAX_JOBS = 1024
 IN_FLIGHT_PER_WORKER = 2
@@ -43,7 +43,7 @@ class Sweep:
     def run(self, jobs: int | None, scheduler: str | None, progress: Progress) -> None:
         if self.remaining:
             jobs = min(int(jobs or available_cores()), self.remaining)
-            pool: Pool = ClusterPool(scheduler) if scheduler else LocalPool(jobs)
+            pool: Pool = ClusterPool(scheduler) if scheduler else LocalPool(jobs, run_task)
             with closing(pool):
                 self.run_on(pool, progress)
 

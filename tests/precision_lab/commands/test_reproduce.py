@@ -49,12 +49,12 @@ def test_an_arithmetic_too_narrow_for_the_problems_still_gives_a_result(tmp_path
 def test_ctrl_c_prints_the_rows_that_are_done(monkeypatch, capsys, finished):
     remaining = iter(range(finished))
 
-    def solve(*arguments, **options):
+    def result(pool, reply):
         if next(remaining, None) is None:
             raise KeyboardInterrupt
-        return pl.solve(*arguments, **options)
+        return reply.result()
 
-    monkeypatch.setattr(reproduction, "solve", solve)
+    monkeypatch.setattr(reproduction.LocalPool, "result", result)
     assert main(["reproduce"]) == 130
     assert capsys.readouterr().out.count(" ours ") == finished
 

@@ -2,23 +2,22 @@
 
 import os
 import pickle
+import pkgutil
 import queue
 import threading
 from typing import BinaryIO
 
-from studies.sweep.task import run_task
-
 READY = b"ready"
 
 
-def serve() -> None:
+def serve(work: str) -> None:
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # A user's function that reads or prints must not touch the pipes.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, tasks), daemon=True).start()
-    reply = READY
+    run_task, reply = pkgutil.resolve_name(work), READY
     while True:
         try:
             pickle.dump(reply, outgoing)

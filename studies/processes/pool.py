@@ -9,11 +9,12 @@ import pickle
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Protocol
 
-from studies.sweep.worker import READY
+from studies.processes.worker import READY
 
 ATTEMPTS = 3
 _THREAD_LIMITS = (
@@ -22,8 +23,8 @@ _THREAD_LIMITS = (
 )
 # Ctrl-C reaches the whole process group, and is the parent's to handle.
 _START = (
-    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
-    "from studies.sweep.worker import serve; serve()"
+    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[2:]; "
+    "from studies.processes.worker import serve; serve(sys.argv[1])"
 )
 
 
@@ -45,8 +46,9 @@ class Pool(Protocol):
 
 
 class LocalPool:
-    def __init__(self, jobs: int) -> None:
-        self._jobs = jobs
+    def __init__(self, jobs: int, run_task: Callable[[bytes], bytes]) -> None:
+        """Workers import `run_task` by its name."""
+        self._jobs, self._work = jobs, f"{run_task.__module__}:{run_task.__name__}"
         self._threads = ThreadPoolExecutor(jobs)  # each waits on a process of its own
         self._mine = threading.local()
         self._processes: set[subprocess.Popen[bytes]] = set()
@@ -92,9 +94,9 @@ class LocalPool:
     def _start(self) -> subprocess.Popen[bytes]:
         with self._lock:
             if self._closed:
-                raise OSError("the sweep has ended")
+                raise OSError("the pool is closed")
             process = subprocess.Popen(
-                [sys.executable, "-P", "-u", "-c", _START, *map(str, sys.path)],
+                [sys.executable, "-P", "-u", "-c", _START, self._work, *map(str, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=os.environ | dict.fromkeys(_THREAD_LIMITS, "1"),
