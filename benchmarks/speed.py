@@ -45,7 +45,7 @@ def _on_two_cores() -> Iterator[Race]:
 def _row(race: Race) -> list[str]:
     def time(seconds: float) -> str:
         return (
-            f"{seconds / race.operations * 1e9:.3g} ns"
+            f"{float(format(seconds / race.operations * 1e9, '.3g')):,g} ns"
             if race.operations > 1
             else f"{seconds:.2f} s"
         )

@@ -87,6 +87,9 @@ class MpfrEngine(PlainEngine):
             return element
         return _Unordered() if element.kind >= NAN else self.exact(element)
 
+    def negate(self, element: Element) -> Element:
+        return element.negated() if isinstance(element, Number) else self._context.minus(element)
+
     def operate(self, op: Op, *elements: Element) -> Element:
         if not watched():
             try:
@@ -112,11 +115,12 @@ class MpfrEngine(PlainEngine):
         return super().running_sums(rows)
 
     def products(self, a: Stored, b: Stored, start: Stored | None, fused: bool) -> Stored:
-        if fused or start is not None or watched() or len(a) * b.size > 2**14:
-            return super().products(a, b, start, fused)
-        # A small product goes in two calls, where a step at a time would be all overhead.
-        try:
-            terms = self._ufuncs[Op.MULTIPLY](a.T[:, :, None], b[:, None])
-            return np.asarray(self._ufuncs[Op.ADD].reduce(terms), object)
-        except _LEFT_TO_THE_MODEL:
-            return super().products(a, b, start, fused)
+        brief = len(a) * b.size <= 2**20  # NumPy's loop cannot be interrupted
+        if brief and not fused and not watched() and (start is None or len(b) == 1):
+            try:
+                # NumPy sums a product of objects from left to right, in the current context.
+                with gmpy2.context(self._context):
+                    return a @ b if start is None else start + a @ b
+            except _LEFT_TO_THE_MODEL:
+                pass
+        return super().products(a, b, start, fused)
