@@ -19,6 +19,7 @@ _TRACED: dict[str, tuple[type[Lane[Any]], Callable[..., Any]]] = {}
 class EntryPoints:
     """Each is compiled on first use, and takes the lane's constants before the loop's arguments.
 
+    `kin` are the lanes of other precisions, which are compiled at the same time.
     `single` and `single_rounding` give an element, or None if there was trouble.
     """
 
