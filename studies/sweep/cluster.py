@@ -10,7 +10,7 @@ from studies.sweep.task import describe, run_task
 
 SECONDS_TO_CONNECT = 15
 SECONDS_BETWEEN_COUNTS = 2
-_CLIENT_LOG = logging.getLogger("distributed.client")
+_NETWORK_PACKAGES = ("distributed", "tornado", "asyncio")
 
 
 class ClusterPool:
@@ -29,7 +29,9 @@ class ClusterPool:
                 f"cannot reach a Dask scheduler at {address} ({describe(error)}): "
                 "give the address that `dask scheduler` prints"
             ) from None
-        _CLIENT_LOG.addFilter(_has_no_traceback)
+        self._failed = False
+        for log in _network_logs():
+            log.addFilter(_has_no_traceback)
         self._executor = self._client.get_executor(pure=False)
         self._count, self._counted = 0, -float("inf")
 
@@ -62,13 +64,22 @@ class ClusterPool:
     def close(self) -> None:
         with suppress(OSError):
             self._client.close()
-        _CLIENT_LOG.removeFilter(_has_no_traceback)
+        if not self._failed:  # or else its last complaints may be still to come
+            for log in _network_logs():
+                log.removeFilter(_has_no_traceback)
 
     def _lost(self, error: BaseException) -> OSError:
+        self._failed = True
         return OSError(
             f"the Dask cluster at {self._address} failed ({describe(error)}). Its scheduler and "
             "workers need precision-lab installed. Finished cases are kept: sweep again to resume"
         )
+
+
+def _network_logs() -> list[logging.Logger]:
+    """Which of them hears of a lost connection depends on the moment."""
+    names = list(logging.root.manager.loggerDict)
+    return [logging.getLogger(name) for name in names if name.split(".")[0] in _NETWORK_PACKAGES]
 
 
 def _has_no_traceback(record: logging.LogRecord) -> bool:

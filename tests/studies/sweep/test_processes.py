@@ -1,16 +1,18 @@
 """Sweeps that are killed, interrupted, doubled, or lose their workers."""
 
 import json
+import logging
 import os
 import signal
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import psutil
 import pytest
 
 import precision_lab as pl
+from studies.sweep.cluster import ClusterPool
 from tests.studies.sweep.sweeping import (
     COMMAND,
     PATIENCE,
@@ -138,9 +140,10 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_rows(tmp_path, cluster, un
     address, _, workers = cluster
     path = tmp_path / "s.db"
     with started([*COMMAND, "sweep", *GRID, "--scheduler", address, "--out", path]) as sweep:
-        wait_until(lambda: stored_cases(path) >= 3)
+        stop_midway(sweep, path)
         workers[0].kill()
         assert not psutil.Process(sweep.pid).children()
+        sweep.send_signal(signal.SIGCONT)
         assert stored_cases(path) < CASES
         assert sweep.wait(PATIENCE) == 0
     assert everything(pl.load(path)) == undisturbed
@@ -158,3 +161,11 @@ def test_a_lost_scheduler_is_one_line_and_loses_no_case(tmp_path, cluster):
     assert "sweep again to resume" in errors
     assert "Traceback" not in errors
     assert len(pl.load(path)) >= 3
+
+
+def test_no_part_of_the_network_stack_prints_a_traceback_during_a_sweep(cluster):
+    record = logging.makeLogRecord({"exc_info": (OSError, OSError(), None)})
+    names = ["distributed.client", "distributed.batched", "tornado.application", "asyncio"]
+    with closing(ClusterPool(cluster[0])):
+        assert not any(logging.getLogger(name).filter(record) for name in names)
+    assert all(logging.getLogger(name).filter(record) for name in names)
