@@ -1,0 +1,62 @@
+"""What users stored with a release still opens, whole, and their studies resume."""
+
+import hashlib
+import importlib
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import precision_lab as pl
+from studies.sweep.fingerprint import fingerprint
+
+HERE = Path(__file__).parent
+RELEASE = HERE / "ae31bc7"
+EXPECTED = json.loads((RELEASE / "expected.json").read_text())
+# These hold a digest of bytecode, which differs between versions of Python.
+WITH_CODE = {"function", "our-names", "own-method", "own-arithmetic"}
+
+# The pickle is read before anything of ours is imported.
+LOAD = """
+import json, pickle, sys
+sys.path.append(sys.argv[2])
+with open(sys.argv[1], "rb") as file:
+    value = pickle.load(file)
+from user_code import contents
+print(json.dumps(contents(value)))
+print(json.dumps(contents(pickle.loads(pickle.dumps(value)))))
+"""
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    shutil.copytree(RELEASE, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize("name", EXPECTED["contents"])
+def test_a_pickle_loads_in_a_new_process_and_can_be_stored_again(name, folder):
+    command = [sys.executable, "-c", LOAD, f"{name}.pickle", HERE]
+    loaded, again = subprocess.check_output(command).splitlines()
+    assert hashlib.sha256(loaded).hexdigest() == EXPECTED["contents"][name], loaded
+    assert again == loaded
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in RELEASE.glob("*.db")))
+def test_a_study_resumes_without_computing_a_case_again(name, folder, monkeypatch):
+    if name in WITH_CODE and list(sys.version_info[:2]) != EXPECTED["python"]:
+        pytest.skip("the study was stored under another version of Python")
+    monkeypatch.syspath_prepend(HERE)
+    sweep, stored = importlib.import_module("user_code").STUDIES[name], pl.load(f"{name}.db")
+    monkeypatch.setattr(subprocess, "Popen", lambda *_, **__: pytest.fail("a worker was started"))
+    assert len(stored) == 2
+    assert sweep(out=f"{name}.db") == stored
+
+
+def test_every_public_name_keeps_its_digest():
+    digests = {name: fingerprint(getattr(pl, name)) for name in EXPECTED["digests"]}
+    assert digests == EXPECTED["digests"]
