@@ -16,8 +16,9 @@ import precision_lab as pl
 from benchmarks import growth, peers, solver, sweep_scale
 from benchmarks.peers import Race
 from benchmarks.timing import best_seconds, machine
-from precision_lab.figure_style import COLOURS, new_figure, save_figure
-from precision_lab.terminal import print_table, progress
+from precision_lab.display.figure_style import COLOURS, new_figure, save_figure
+from precision_lab.display.progress import progress
+from precision_lab.display.terminal import print_table
 
 HEADERS = ["work", "beside", "ours", "theirs", "speed ratio", "target", "met", "bits compared"]
 

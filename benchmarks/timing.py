@@ -7,7 +7,7 @@ from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
-from emulators.threads import available_cores
+from emulators.engines.threads import available_cores
 
 Work = Callable[[], object]
 

@@ -1,13 +1,13 @@
 """What a number is: arithmetics, their formats and rounding, and arrays of their numbers."""
 
-from emulators import numpy_api
-from emulators.abstract import Arithmetic
-from emulators.array import Array
-from emulators.flags import ArithmeticTrap
-from emulators.floating import FloatArithmetic
-from emulators.fused import add_outer, fma
-from emulators.spec import arithmetic, split_specs
-from emulators.threads import use_threads
+from emulators import moved, numpy_api  # noqa: F401 (they register themselves)
+from emulators.backends.floating import FloatArithmetic
+from emulators.backends.spec import arithmetic, split_specs
+from emulators.core.arithmetic import Arithmetic
+from emulators.core.array import Array
+from emulators.core.fused import add_outer, fma
+from emulators.engines.threads import use_threads
+from emulators.formats.flags import ArithmeticTrap
 
 __all__ = [
     "Arithmetic",
@@ -17,7 +17,6 @@ __all__ = [
     "add_outer",
     "arithmetic",
     "fma",
-    "numpy_api",
     "split_specs",
     "use_threads",
 ]

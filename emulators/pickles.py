@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from emulators.array import Array, wrap
-from emulators.comparison import all_doubles
-from emulators.engines.plain import PlainEngine
-from emulators.number import Number
+from emulators.core.array import Array, wrap
+from emulators.core.comparison import all_doubles
+from emulators.engines.floating import PlainEngine
+from emulators.formats.number import Number
 
 if TYPE_CHECKING:
-    from emulators.abstract import Arithmetic
-    from emulators.floating import FloatArithmetic
+    from emulators.backends.floating import FloatArithmetic
+    from emulators.core.arithmetic import Arithmetic
 
 VERSION = 1
 
@@ -27,7 +27,7 @@ def reduce_arithmetic(arithmetic: "FloatArithmetic") -> tuple[Any, ...]:
 
 
 def restore_arithmetic(version: int, spec: str, position: int) -> "Arithmetic":
-    from emulators.spec import arithmetic
+    from emulators.backends.spec import arithmetic
 
     _require_known(version)
     restored = arithmetic(spec)

@@ -10,10 +10,8 @@ from typing import Annotated
 import typer
 
 from precision_lab import commands
-from precision_lab.terminal import allow_for_missing_symbols, plain
-
-PROGRAM = "precision-lab"
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+from precision_lab.commands import BAD_INPUT, FAILED, INTERRUPTED, PROGRAM
+from precision_lab.display.terminal import allow_for_missing_symbols, plain
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -57,8 +57,9 @@ def test_it_works_with_nowhere_to_keep_its_kernels(tmp_path):
         shutil.copytree(
             ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__")
         )
-    for folder in [tmp_path / "emulators" / "kernels" / "__pycache__", tmp_path / "home"]:
-        folder.touch()
+    for folder in list((tmp_path / "emulators" / "kernels").glob("**/")):
+        (folder / "__pycache__").touch()
+    (tmp_path / "home").touch()
     nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(tmp_path / "home"))
     program = "import precision_lab as p; print(p.arithmetic('half').ones(9).sum(), p.__file__)"
     total, where = python("-c", program, cwd=tmp_path, **nowhere).stdout.split()

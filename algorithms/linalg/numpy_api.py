@@ -16,7 +16,7 @@ from algorithms.linalg.householder import householder
 from algorithms.linalg.lu import lu
 from algorithms.linalg.singular import default_cutoff, least_squares, rank_of, svd
 from emulators import ArithmeticTrap, Array
-from emulators.dispatch import implements
+from emulators.core.dispatch import implements
 from emulators.numpy_api.operands import arrays
 
 

@@ -3,14 +3,14 @@
 from typing import TYPE_CHECKING
 
 from emulators.engines.doubles import DoubleEngine, NativeEngine
-from emulators.engines.hex_images import HexEngine
+from emulators.engines.floating import PlainEngine
+from emulators.engines.hexadecimal import HexEngine
 from emulators.engines.mpfr import MpfrEngine
-from emulators.engines.plain import PlainEngine
-from emulators.engines.records import RecordEngine
+from emulators.engines.multiword import RecordEngine
 from emulators.engines.stochastic import StochasticEngine
 
 if TYPE_CHECKING:
-    from emulators.floating import FloatArithmetic
+    from emulators.backends.floating import FloatArithmetic
 
 _FASTEST_FIRST = (NativeEngine, StochasticEngine, DoubleEngine, HexEngine, RecordEngine, MpfrEngine)
 

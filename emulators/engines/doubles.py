@@ -8,16 +8,16 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from emulators import records
-from emulators.engines.compiled import CompiledEngine, Lanes
 from emulators.engines.engine import Element, Engine, Stored
-from emulators.formats import Format
-from emulators.kernels.binary_lanes import DirectedLane, DoubleLane, NarrowLane, NearestLane
-from emulators.model import Model
-from emulators.number import FINITE, INFINITE, NAN, SIGNALLING, Number
-from emulators.records import SHORT, Records
-from emulators.rounding import Rounding
-from emulators.values import Exact
+from emulators.engines.simd import CompiledEngine, Lanes
+from emulators.formats.format import Format
+from emulators.formats.number import FINITE, INFINITE, NAN, SIGNALLING, Number
+from emulators.formats.rounding import Rounding
+from emulators.kernels import multiword as records
+from emulators.kernels.multiword import SHORT, Records
+from emulators.kernels.simd.binary import DirectedLane, DoubleLane, NarrowLane, NearestLane
+from emulators.reference.exact import Exact
+from emulators.reference.model import Model
 
 _SIGNALLING_NAN: float = struct.unpack(">d", bytes.fromhex("7ff4000000000000"))[0]
 _SPECIALS = {INFINITE: math.inf, NAN: math.nan, SIGNALLING: _SIGNALLING_NAN}

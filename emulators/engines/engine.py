@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from emulators.operations import Op
-from emulators.values import Exact, is_special
+from emulators.reference.exact import Exact, is_special
+from emulators.reference.operations import Op
 
 if TYPE_CHECKING:
-    from emulators.abstract import Arithmetic
+    from emulators.core.arithmetic import Arithmetic
     from emulators.functions.function import Function
 
 Element = Any  # one number, in the engine's own form
@@ -155,7 +155,7 @@ class Engine(ABC):
 
     def evaluate(self, function: "Function", *operands: Stored) -> Stored:
         """Like `apply`, for every other operation that rounds: exp, power, floor and so on."""
-        from emulators.functions.evaluation import evaluate
+        from emulators.engines.evaluation import evaluate
 
         return evaluate(self, function, *operands)
 

@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from emulators import flags, records
 from emulators.engines.engine import Engine, Stored
-from emulators.engines.plain import PlainEngine
-from emulators.formats import DOUBLE, Format
-from emulators.model import Model
-from emulators.operations import Op
-from emulators.records import LONG, Records
-from emulators.rounding import Rounding
+from emulators.engines.floating import PlainEngine
+from emulators.formats import flags
+from emulators.formats.format import DOUBLE, Format
+from emulators.formats.rounding import Rounding
+from emulators.kernels import multiword as records
+from emulators.kernels.multiword import LONG, Records
+from emulators.reference.model import Model
+from emulators.reference.operations import Op
 
 FEW = 8  # operations: the model does so many sooner than records can be made
 CHUNK = 2**15  # operations to a call, which bounds memory and the wait for Ctrl-C
@@ -193,7 +194,7 @@ class GeneralEngine(PlainEngine):
 
 
 def _kernel(limbs: int) -> Callable[..., Outcome]:
-    from emulators.kernels.general_loop import general_kernel
+    from emulators.kernels.general.loop import general_kernel
 
     return general_kernel(limbs)
 

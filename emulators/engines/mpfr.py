@@ -6,15 +6,15 @@ import gmpy2
 import numpy as np
 
 from emulators.engines.engine import Element, Stored
-from emulators.engines.plain import PlainEngine
-from emulators.flags import watched
-from emulators.formats import Format
-from emulators.number import FINITE, NAN, Number
-from emulators.operations import Op
-from emulators.rounding import Rounding
+from emulators.engines.floating import PlainEngine
+from emulators.formats.flags import watched
+from emulators.formats.format import Format
+from emulators.formats.number import FINITE, NAN, Number
+from emulators.formats.rounding import Rounding
+from emulators.reference.operations import Op
 
 if TYPE_CHECKING:
-    from emulators.floating import FloatArithmetic
+    from emulators.backends.floating import FloatArithmetic
 
 _MODES = {
     Rounding.NEAREST: gmpy2.RoundToNearest,

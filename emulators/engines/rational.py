@@ -5,10 +5,10 @@ import operator
 from collections.abc import Callable
 from fractions import Fraction
 
-from emulators import flags
 from emulators.engines.engine import Element, Enclosure, Engine, widths
-from emulators.operations import Op
-from emulators.values import Exact, approximate, is_special
+from emulators.formats import flags
+from emulators.reference.exact import Exact, approximate, is_special
+from emulators.reference.operations import Op
 
 _EXACT: dict[Op, Callable[..., Fraction]] = {
     Op.ADD: operator.add,

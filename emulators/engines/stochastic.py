@@ -10,15 +10,15 @@ from numpy.typing import NDArray
 from emulators.engines.doubles import DoubleEngine
 from emulators.engines.engine import Element, Stored
 from emulators.engines.general import as_vector
-from emulators.flags import watched
-from emulators.formats import Format
-from emulators.kernels.stochastic_lane import StochasticLane
-from emulators.operations import Op
-from emulators.rounding import Rounding
-from emulators.threads import over_rows
+from emulators.engines.threads import over_rows
+from emulators.formats.flags import watched
+from emulators.formats.format import Format
+from emulators.formats.rounding import Rounding
+from emulators.kernels.simd.stochastic import StochasticLane
+from emulators.reference.operations import Op
 
 if TYPE_CHECKING:
-    from emulators.kernels.entry_points import EntryPoints
+    from emulators.kernels.simd.entry_points import EntryPoints
 
 
 class StochasticEngine(DoubleEngine):
@@ -28,7 +28,7 @@ class StochasticEngine(DoubleEngine):
 
     @cached_property
     def _loops(self) -> "EntryPoints":
-        from emulators.kernels.entry_points import entry_points
+        from emulators.kernels.simd.entry_points import entry_points
 
         return entry_points(StochasticLane, ())
 

@@ -11,11 +11,11 @@ import gmpy2
 from gmpy2 import mpfr, mpq, mpz
 
 from emulators.engines.engine import widths
-from emulators.formats import UNBOUNDED
-from emulators.functions.elementary import without_tens
+from emulators.formats.format import UNBOUNDED
+from emulators.formats.number import FINITE, INFINITE, NAN, Number
+from emulators.functions.bounds import without_tens
 from emulators.functions.function import Function, Real, is_ordinary, ratio, size
-from emulators.number import FINITE, INFINITE, NAN, Number
-from emulators.values import MAX_BINARY_EXPONENT
+from emulators.reference.exact import MAX_BINARY_EXPONENT
 
 Digits = tuple[int, int]  # a significand and an exponent of the radix
 

@@ -8,7 +8,7 @@ from typing import Any
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from emulators.values import MAX_BINARY_EXPONENT
+from emulators.reference.exact import MAX_BINARY_EXPONENT
 
 # An mpfr (of any precision; ±0, ±inf and NaN too), or an mpq for what no mpfr can hold.
 Real = Any

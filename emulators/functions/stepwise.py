@@ -17,7 +17,7 @@ from emulators.functions.function import (
     ratio,
     size,
 )
-from emulators.values import MAX_DECIMAL_EXPONENT
+from emulators.reference.exact import MAX_DECIMAL_EXPONENT
 
 
 def _zero(negative: bool) -> Real:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
-from emulators.array import Array, wrap
+from emulators.core.array import Array, wrap
 
 Axes = int | tuple[int, ...] | None
 

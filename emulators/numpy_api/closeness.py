@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from emulators.array import Array
-from emulators.comparison import plain_comparands
-from emulators.dispatch import implements
+from emulators.core.array import Array
+from emulators.core.comparison import plain_comparands
+from emulators.core.dispatch import implements
+from emulators.core.intake import as_doubles, holds
 from emulators.engines.engine import Engine
-from emulators.intake import as_doubles, holds
 from emulators.numpy_api.operands import adopted, engine_of
-from emulators.values import is_special
+from emulators.reference.exact import is_special
 
 
 @implements(np.isclose)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
-from emulators.array import Array
-from emulators.dispatch import implements
+from emulators.core.array import Array
+from emulators.core.dispatch import implements
 from emulators.numpy_api.operands import arrays
 
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from emulators.abstract import Arithmetic
-from emulators.array import Array, stored_in, wrap
-from emulators.comparison import all_doubles
-from emulators.dispatch import implements, keeps_arithmetic, leaving_error
+from emulators.backends.spec import arithmetic
+from emulators.core.arithmetic import Arithmetic
+from emulators.core.array import Array, stored_in, wrap
+from emulators.core.comparison import all_doubles
+from emulators.core.dispatch import implements, keeps_arithmetic, leaving_error
 from emulators.numpy_api.elementwise import divide_by_count
 from emulators.numpy_api.operands import adopted, arrays
-from emulators.spec import arithmetic
 
 
 def _target(like: Array, dtype: Any) -> Arithmetic | np.dtype[Any]:

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from emulators.array import Array, Scalar, scalar, stored_in, wrap
-from emulators.dispatch import implements
-from emulators.functions.elementary import DIVIDE_BY, ELEMENTARY, LDEXP, POWN
+from emulators.core.array import Array, Scalar, scalar, stored_in, wrap
+from emulators.core.dispatch import implements
+from emulators.core.intake import holds
+from emulators.functions.bounds import DIVIDE_BY, ELEMENTARY, LDEXP, POWN
 from emulators.functions.function import Function
 from emulators.functions.stepwise import ROUND, STEPWISE
-from emulators.intake import holds
 from emulators.numpy_api.operands import adopted, arrays, engine_of, truth
-from emulators.operations import Op
-from emulators.values import Exact, exact_value
+from emulators.reference.exact import Exact, exact_value
+from emulators.reference.operations import Op
 
 _FUNCTIONS = {function.name: function for function in (*ELEMENTARY, *STEPWISE)}
 _SQRT = Op.SQRT

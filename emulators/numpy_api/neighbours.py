@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from emulators.array import Array, wrap
-from emulators.dispatch import implements
+from emulators.core.array import Array, wrap
+from emulators.core.dispatch import implements
 from emulators.engines.engine import Element
-from emulators.engines.plain import PlainEngine
-from emulators.flags import OVERFLOW
-from emulators.model import Model
-from emulators.number import FINITE, INFINITE, NAN, QUIET_NAN, Number
+from emulators.engines.floating import PlainEngine
+from emulators.formats.flags import OVERFLOW
+from emulators.formats.number import FINITE, INFINITE, NAN, QUIET_NAN, Number
+from emulators.formats.rounding import Rounding
 from emulators.numpy_api.operands import arrays, engine_of
-from emulators.rounding import Rounding
+from emulators.reference.model import Model
 
 
 def _floating(name: str, *operands: Any) -> PlainEngine:

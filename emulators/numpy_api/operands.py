@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from emulators.array import Array, stored_in, wrap
+from emulators.core.array import Array, stored_in, wrap
 from emulators.engines.engine import Engine
 
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from emulators.array import Array, stored_in, wrap
-from emulators.comparison import comparands, plain_comparands, sort_keys
-from emulators.dispatch import implements
-from emulators.hooks import Hooks
-from emulators.intake import holds
+from emulators.core.array import Array, stored_in, wrap
+from emulators.core.comparison import comparands, plain_comparands, sort_keys
+from emulators.core.dispatch import implements
+from emulators.core.intake import holds
+from emulators.engines.hooks import Hooks
 from emulators.numpy_api.axes import Axes, after, fold, masked, reduce_rows
 from emulators.numpy_api.elementwise import divide_by_count, isnan
 from emulators.numpy_api.operands import arrays, engine_of

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from emulators.array import Array
-from emulators.dispatch import implements
+from emulators.core.array import Array
+from emulators.core.dispatch import implements
 from emulators.numpy_api.elementwise import divide_by_count
 from emulators.numpy_api.operands import arrays
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from emulators.array import Array, wrap
-from emulators.dispatch import implements
+from emulators.core.array import Array, wrap
+from emulators.core.dispatch import implements
+from emulators.core.products import sum_first_axis
 from emulators.numpy_api.axes import (
     Axes,
     after,
@@ -20,7 +21,6 @@ from emulators.numpy_api.axes import (
 )
 from emulators.numpy_api.elementwise import divide_by_count, isnan, sqrt
 from emulators.numpy_api.operands import arrays, engine_of
-from emulators.products import sum_first_axis
 
 
 @implements(np.sum)

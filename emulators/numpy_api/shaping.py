@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from emulators.array import Array, stored_in, wrap
-from emulators.dispatch import implements, name_of
+from emulators.core.array import Array, stored_in, wrap
+from emulators.core.dispatch import implements, name_of
+from emulators.core.intake import holds
 from emulators.engines.engine import Engine
-from emulators.intake import holds
 from emulators.numpy_api.operands import engine_of, truth
 
 _OF_ONE_ARRAY = (

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from emulators.array import Array
-from emulators.dispatch import implementations, implements, name_of, write_out
+from emulators.core.array import Array
+from emulators.core.dispatch import implementations, implements, name_of, write_out
 from emulators.numpy_api.axes import Axes, after, fold, reduce_rows, running_fold, scan_rows
 from emulators.numpy_api.operands import adopted, truth
 

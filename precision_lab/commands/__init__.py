@@ -4,3 +4,6 @@ A command reports bad input by raising ValueError or OSError. Its module imports
 other packages only inside functions, so that `--help` answers at once. It may give Typer's
 `context_settings` as CONTEXT_SETTINGS.
 """
+
+PROGRAM = "precision-lab"
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130

@@ -2,9 +2,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from precision_lab import terminal
 from precision_lab.commands._signed import CONTEXT_SETTINGS as CONTEXT_SETTINGS
 from precision_lab.commands._signed import only_argument
+from precision_lab.display import terminal
 
 
 def command(
@@ -20,7 +20,7 @@ def command(
     json: Annotated[bool, Option("--json", help="Print JSON instead of text.")] = False,
 ) -> None:
     """Follow an expression: each exact result, the digits dropped, and the error so far."""
-    from precision_lab.teaching.explaining import explain
+    from precision_lab.classroom.explaining import explain
 
     explanation = explain(only_argument(expression, "expression"), arithmetic)
     print(terminal.to_json(explanation.to_dict()) if json else explanation)

@@ -25,9 +25,9 @@ def command(
     ] = False,
 ) -> None:
     """Write the cases of a study as CSV or JSON."""
-    from precision_lab.export_output import export
-    from precision_lab.saving import replacing
-    from studies.sweep.store import Store
+    from precision_lab.display.saving import replacing
+    from precision_lab.sweeps.export import export
+    from studies.sweeps.results.store import Store
 
     by_name = "json" if out and out.suffix.lower() == ".json" else "csv"
     format = (format or ("json" if json else by_name)).lower()

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from precision_lab import terminal
+from precision_lab.display import terminal
 
 FAMILIES = (
     ("binary:p=40", "any binary format; emin and emax are optional"),
@@ -25,8 +25,8 @@ def command(
 ) -> None:
     """List the number formats, with their ε₁, range and digits."""
     from emulators import split_specs
-    from emulators.formats import NAMED
-    from precision_lab.format_facts import facts
+    from emulators.formats.format import NAMED
+    from precision_lab.classroom.format_facts import facts
 
     chosen = [spec for text in specs or () for spec in split_specs(text)]
     rows = [facts(spec) for spec in chosen or (*NAMED, *(example for example, _ in FAMILIES))]

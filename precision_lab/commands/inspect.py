@@ -2,9 +2,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from precision_lab import terminal
 from precision_lab.commands._signed import CONTEXT_SETTINGS as CONTEXT_SETTINGS
 from precision_lab.commands._signed import only_argument
+from precision_lab.display import terminal
 
 
 def command(
@@ -18,7 +18,7 @@ def command(
 ) -> None:
     """Show how a number is stored: its fields, exact value, neighbours and error."""
     from emulators import split_specs
-    from precision_lab.teaching.inspecting import inspect
+    from precision_lab.classroom.inspecting import inspect
 
     inspections = inspect(only_argument(number, "number"), split_specs(arithmetic))
     print(terminal.to_json(inspections.to_dict()) if json else inspections)

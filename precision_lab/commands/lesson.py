@@ -3,7 +3,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from precision_lab import terminal
+from precision_lab.display import terminal
+from precision_lab.display.progress import progress
 
 
 def command(
@@ -27,12 +28,12 @@ def command(
         _list_lessons(json)
         return
 
-    from precision_lab.teaching.lessons import lesson, writer
+    from precision_lab.classroom.lessons import lesson, writer
 
     paths = dict.fromkeys(output or ())
     for path in paths:
         writer(path, overwrite)  # refuse before the run, and before any file is written
-    with terminal.progress("running the experiments") as show:
+    with progress("running the experiments") as show:
         result = lesson(name, arithmetic, progress=show)
     for path in paths:
         result.save(path, overwrite=overwrite)
@@ -48,7 +49,7 @@ def command(
 
 
 def _list_lessons(json: bool) -> None:
-    from studies.lessons import NAMES, source
+    from studies.classroom.lessons import NAMES, source
 
     sources = [source(name) for name in NAMES]
     if json:

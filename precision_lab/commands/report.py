@@ -3,7 +3,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from precision_lab import terminal
+from precision_lab.display import terminal
+from precision_lab.display.progress import progress
 
 
 def command(
@@ -17,12 +18,12 @@ def command(
     json: Annotated[bool, Option("--json", help="Print JSON instead of sentences.")] = False,
 ) -> None:
     """Make a study into one HTML page that works offline."""
-    from studies.sweep.store import Store
+    from studies.sweeps.results.store import Store
 
     with Store(study) as store:
-        from precision_lab.report import write_report
+        from precision_lab.sweeps.report import write_report
 
-        with terminal.progress("drawing the report"):
+        with progress("drawing the report"):
             findings, (page, *drawn) = write_report(
                 store, out or study.with_suffix(".html"), figures
             )

@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from precision_lab import terminal
+from precision_lab.display import terminal
+from precision_lab.display.progress import progress
 
 RECORD = "reproduction.json"
 
@@ -24,17 +25,17 @@ def command(
     json: Annotated[bool, Option("--json", help="Print JSON instead of tables.")] = False,
 ) -> None:
     """Repeat the paper's experiment, check its lemmas, and draw the figures."""
-    from precision_lab.reproduction.figures import FIGURES, save_figures
-    from precision_lab.reproduction.text import as_json, print_reproduction
-    from studies.generator import parse_size
-    from studies.paper_table import TABLE
-    from studies.reproduction import Reproduction
+    from precision_lab.karmarkar.reproduction_figures import FIGURES, save_figures
+    from precision_lab.karmarkar.reproduction_output import as_json, print_reproduction
+    from studies.karmarkar.paper_table import TABLE
+    from studies.karmarkar.problems.generator import parse_size
+    from studies.karmarkar.reproduction import Reproduction
 
     chosen = TABLE if sizes is None else map(parse_size, sizes.split(","))
     study = Reproduction(arithmetic, seed, chosen)
     _prepare_folder(out)
     try:
-        with terminal.progress("starting", len(study.cases)) as show:
+        with progress("starting", len(study.cases)) as show:
             audit: Literal[True, "all"] = "all" if audit_all else True
             study.carry_out(audit, lambda case: show(len(study.runs), str(case)))
     finally:  # after Ctrl-C, the rows that are done are still a result

@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from precision_lab import terminal
-from precision_lab.cli import INTERRUPTED, PROGRAM
+from precision_lab.commands import INTERRUPTED, PROGRAM
+from precision_lab.display import terminal
+from precision_lab.display.progress import progress
 
 
 def command(
@@ -93,7 +94,7 @@ def _refuse(suited: str, options: dict[str, Any]) -> None:
 
 
 def _solve_file(file: Path, relax: bool, options: dict[str, Any], values: bool, json: bool) -> None:
-    from precision_lab.lp_output import lp_summary, print_lp
+    from precision_lab.lp.output import lp_summary, print_lp
     from studies.lp import InterruptedLP, read_mps, solve_lp
 
     with warnings.catch_warnings(record=True, action="always") as notes:
@@ -102,7 +103,7 @@ def _solve_file(file: Path, relax: bool, options: dict[str, Any], values: bool, 
         print(f"{PROGRAM}: warning: {terminal.plain(note.message)}", file=sys.stderr)
     interrupted = False
     try:
-        with terminal.progress("starting") as show:
+        with progress("starting") as show:
             result = solve_lp(program, **options, progress=lambda k: show(k, f"iteration {k}"))
     except InterruptedLP as interruption:
         result, interrupted = interruption.result, True
@@ -119,12 +120,12 @@ def _solve_random(
     size: str, seed: int, scale: dict[str, int], options: dict[str, Any], repair: bool, json: bool
 ) -> None:
     from precision_lab import karmarkar
-    from precision_lab.run_output import print_run, run_summary
-    from studies.generator import parse_size
+    from precision_lab.karmarkar.run_output import print_run, run_summary
+    from studies.karmarkar.problems.generator import parse_size
 
     m, n = parse_size(size)
     try:
-        with terminal.progress("starting") as show:
+        with progress("starting") as show:
             problem = karmarkar.random_problem(m, n, seed, **scale)
             run = karmarkar.solve(problem, **options, progress=lambda k: show(k, f"iteration {k}"))
     except karmarkar.Interrupted as interrupted:

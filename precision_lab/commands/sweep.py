@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from precision_lab import terminal
-from precision_lab.cli import PROGRAM
+from precision_lab.commands import PROGRAM
+from precision_lab.display import terminal
 
 DEFAULT_FILE = "study.db"
 Several = list[str] | None
@@ -67,11 +67,11 @@ def command(
     json: Annotated[bool, Option("--json", help="Print JSON instead of a table.")] = False,
 ) -> None:
     """Run a grid of precisions, and fit how the error depends on ε₁. Run it again to resume."""
-    from precision_lab.sweep_output import print_sweep, sweep_summary
     from precision_lab.sweeps import swept
-    from studies.sweep.runner import check_workers
-    from studies.sweep.study import make_study
-    from studies.sweep.study_file import is_study_file, overridden, read_study_file
+    from precision_lab.sweeps.output import print_sweep, sweep_summary
+    from studies.sweeps.grid.study import make_study
+    from studies.sweeps.grid.toml_file import is_study_file, overridden, read_study_file
+    from studies.sweeps.running.runner import check_workers
 
     check_workers(jobs, scheduler)
     if no_audit and audit_all:

@@ -5,7 +5,7 @@ from typing import Any
 
 from emulators import Arithmetic
 from precision_lab.diagnosis.views import Blame, Comparison, LeastPrecision
-from precision_lab.terminal import progress
+from precision_lab.display.progress import progress
 from studies import diagnosis
 from studies.diagnosis.comparison import USUAL, Arithmetics
 from studies.truth import Budget, LeftArithmeticWarning, Truth

@@ -6,8 +6,8 @@ from functools import singledispatch
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from precision_lab import figure_style as style
 from precision_lab.diagnosis.tables import headline, line_name, note_on, shortened
+from precision_lab.display import figure_style as style
 from studies.diagnosis import Blame, Comparison, LeastPrecision
 from studies.diagnosis.errors import digits_held
 

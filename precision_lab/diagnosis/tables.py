@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from emulators import Array
-from precision_lab.terminal import MAX_LINE, MISSING, format_table, plain, scientific
+from precision_lab.display.terminal import MAX_LINE, MISSING, format_table, plain, scientific
 from studies.diagnosis import Blame, Comparison, LeastPrecision, Row
 from studies.diagnosis.errors import Errors, Figure, digits_held
 from studies.diagnosis.ranking import FEWEST_DIGITS

@@ -25,7 +25,7 @@ class _Shown(ABC):
         """A Matplotlib figure, which is also saved if a path is given."""
         # Matplotlib takes a second to load, and most results are never plotted.
         from precision_lab.diagnosis.figures import figure_of
-        from precision_lab.figure_style import save_figure
+        from precision_lab.display.figure_style import save_figure
 
         figure = figure_of(self)
         if path is not None:

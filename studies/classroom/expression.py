@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from emulators.values import Exact
+from emulators.reference.exact import Exact
 from studies.classroom.grid import read_number
 
 MAX_LENGTH = 10_000

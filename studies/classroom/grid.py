@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import emulators
 from emulators import Arithmetic, Array, FloatArithmetic
-from emulators.formats import Format
-from emulators.rounding import Rounding
-from emulators.values import Exact, exact_value, is_special
+from emulators.formats.format import Format
+from emulators.formats.rounding import Rounding
+from emulators.reference.exact import Exact, exact_value, is_special
 from studies.classroom.numerals import RADIX_NAMES, counted, digits_from, leading_place, tail
 
 # Every value is held exactly, so its size decides the time. Quad's range ends near 1e±4966.

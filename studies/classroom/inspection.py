@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import Self
 
 from emulators import ArithmeticTrap, FloatArithmetic
-from emulators.bits import layout_for
-from emulators.values import Exact, is_special
+from emulators.formats.layouts import layout_for
+from emulators.reference.exact import Exact, is_special
 from studies.classroom import grid
 from studies.classroom.numerals import leading_place
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import gmpy2
 
-from emulators.values import Exact
+from emulators.reference.exact import Exact
 
 MORE = "…"
 RADIX_NAMES = {2: "binary", 10: "decimal", 16: "hexadecimal"}

@@ -11,15 +11,15 @@ import numpy as np
 
 import emulators
 from emulators import ArithmeticTrap, Array, FloatArithmetic
-from emulators.formats import Format
-from emulators.values import Exact
-from studies.classroom import grid, values
+from emulators.formats.format import Format
+from emulators.functions.intervals import Real
+from emulators.reference.exact import Exact
+from studies.classroom import grid, unrounded
 from studies.classroom.alignment import Alignment, align
 from studies.classroom.expression import Expression, Node
 from studies.classroom.inspection import finite
 from studies.classroom.numerals import leading_place
-from studies.classroom.values import Value
-from studies.truth.reals import Real
+from studies.classroom.unrounded import Value
 
 MAX_BITS = 4096
 
@@ -117,9 +117,9 @@ class Step:
         return (x, y if self.operation == "+" else -y) if x and y else None
 
 
-def _difference(stored: Exact | None, unrounded: Value | None) -> Fraction | None:
+def _difference(stored: Exact | None, true: Value | None) -> Fraction | None:
     value = finite(stored)
-    return None if value is None or unrounded is None else value - unrounded.near
+    return None if value is None or true is None else value - true.near
 
 
 def follow(expression: Expression, arithmetic: FloatArithmetic) -> list[Step]:
@@ -128,15 +128,15 @@ def follow(expression: Expression, arithmetic: FloatArithmetic) -> list[Step]:
     if format.bits > MAX_BITS:
         raise ValueError(f"{arithmetic} is past the limit of {MAX_BITS} bits: use a shorter format")
     steps = _rounded(expression, arithmetic)
-    for reals in values.precisions(format):
+    for reals in unrounded.precisions(format):
         truths: list[Real] = []
         for i, (node, step) in enumerate(zip(expression.nodes, steps, strict=False)):
-            truths.append(values.unrounded(reals, node, [truths[k] for k in node.operands]))
+            truths.append(unrounded.result_of(reals, node, [truths[k] for k in node.operands]))
             if not _is_settled(step.exact):
-                result = values.unrounded(reals, node, [reals.of(x) for x in step.operands])
-                step = replace(step, exact=values.as_value(reals, result, step.value, format))
+                result = unrounded.result_of(reals, node, [reals.of(x) for x in step.operands])
+                step = replace(step, exact=unrounded.as_value(reals, result, step.value, format))
             if not _is_settled(step.true):
-                step = replace(step, true=values.as_value(reals, truths[i], step.value, format))
+                step = replace(step, true=unrounded.as_value(reals, truths[i], step.value, format))
             steps[i] = step
         if all(_is_settled(step.exact) and _is_settled(step.true) for step in steps):
             break
@@ -150,11 +150,11 @@ def _is_settled(value: Value | None) -> bool:
 def _rounded(expression: Expression, arithmetic: FloatArithmetic) -> list[Step]:
     steps: list[Step] = []
     results: list[Array] = []
-    reals = next(values.precisions(arithmetic.format))
+    reals = next(unrounded.precisions(arithmetic.format))
     for i, node in enumerate(expression.nodes):
         arguments = [results[k] for k in node.operands]
         operands = [grid.stored_value(x) for x in arguments]
-        values.require_within_reach(reals, node, operands, arithmetic.format)
+        unrounded.require_within_reach(reals, node, operands, arithmetic.format)
         value = None
         with arithmetic.flags() as raised:
             try:

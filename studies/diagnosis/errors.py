@@ -11,8 +11,7 @@ import gmpy2
 from gmpy2 import mpq
 
 from emulators import Arithmetic, FloatArithmetic
-from studies.exact.wide import WIDE
-from studies.truth.reals import (
+from emulators.functions.intervals import (
     INFINITY,
     NOUGHT,
     Float,
@@ -23,6 +22,7 @@ from studies.truth.reals import (
     nearby,
     order,
 )
+from studies.exact.measurements import WIDE
 from studies.truth.results import Part, shapes
 from studies.truth.search import is_zero, largest
 

@@ -9,7 +9,7 @@ from numbers import Integral
 from typing import Any
 
 from emulators import Arithmetic, arithmetic
-from emulators.values import exact_value, is_special
+from emulators.reference.exact import exact_value, is_special
 from studies.diagnosis.comparison import SPARE_BITS, Progress, Row, attempt, row_of, settle_truth
 from studies.diagnosis.errors import Figure
 from studies.truth.calls import prepare

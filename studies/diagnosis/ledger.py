@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import gmpy2
 from gmpy2 import cmp_abs
 
+from emulators.functions.intervals import Float
 from studies.diagnosis.errors import log10
-from studies.truth.reals import Float
 from studies.truth.source import Place
 
 

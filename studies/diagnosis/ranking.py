@@ -9,7 +9,8 @@ from gmpy2 import cmp_abs
 
 import emulators
 from emulators import Arithmetic, ArithmeticTrap, Array
-from emulators.array import wrap
+from emulators.core.array import wrap
+from emulators.functions.intervals import Float, nearby
 from studies.diagnosis.comparison import (
     MISTAKES,
     SPARE_BITS,
@@ -19,11 +20,10 @@ from studies.diagnosis.comparison import (
 )
 from studies.diagnosis.errors import Figure, digits_held, figure_log10, log10, measured
 from studies.diagnosis.ledger import Cause, Kind, charges
-from studies.diagnosis.traced import Traced, Tracer
-from studies.diagnosis.tracing import TracingArithmetic, TracingEngine
-from studies.stored import precision_in_bits
+from studies.diagnosis.traced_number import Traced, Tracer
+from studies.diagnosis.tracing_arithmetic import TracingArithmetic, TracingEngine
+from studies.karmarkar.problems.stored import precision_in_bits
 from studies.truth.calls import Call, Outcome, prepare, private, warn_of
-from studies.truth.reals import Float, nearby
 from studies.truth.results import (
     Part,
     exact_entries,

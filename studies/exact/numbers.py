@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulators import Array
-from emulators.values import exact_value
+from emulators.reference.exact import exact_value
 
 MAX_DECIMAL_EXPONENT = 10_000
 _LEAST, _TOO_LARGE = Fraction(1, 10**MAX_DECIMAL_EXPONENT), 10 ** (MAX_DECIMAL_EXPONENT + 1)

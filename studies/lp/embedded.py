@@ -7,9 +7,9 @@ from gmpy2 import mpq
 
 from algorithms.embedding import Parts, SelfDual
 from emulators import Array
+from studies.karmarkar.problems.problem import Problem
 from studies.lp.program import LinearProgram, check_size
 from studies.lp.standard_form import StandardForm
-from studies.problem import Problem
 
 
 class Embedded:

@@ -4,12 +4,12 @@ from gmpy2 import mpq
 
 from algorithms.embedding import Parts
 from algorithms.karmarkar import Settings, State
-from studies.exact.wide import wide
+from studies.exact.measurements import wide
+from studies.karmarkar.trace import Row
 from studies.lp.certificates import Prover
 from studies.lp.embedded import Embedded
 from studies.lp.exact_program import ExactProgram, Vector
 from studies.lp.quality import Candidate, Gauge
-from studies.trace import Row
 
 # Below ε₁, θ may fall by this factor without the error halving, before the run is ended.
 FRUITLESS_FALL = 2**8

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from studies.files.text import read_text
 from studies.lp.mps_lines import content_lines, fixed_fields, quoted
 from studies.lp.mps_sections import Sections, not_linear
 from studies.lp.program import LinearProgram, TooLarge
-from studies.text_files import read_text
 
 MAX_FILE_BYTES = 64 * 2**20
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 
+from studies.karmarkar.solve import Run
+from studies.lp.printed_fractions import Value, Values
 from studies.lp.program import LinearProgram
-from studies.lp.values import Value, Values
-from studies.solve import Run
 
 
 class Status(StrEnum):

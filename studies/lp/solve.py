@@ -13,16 +13,16 @@ from gmpy2 import mpq
 import emulators
 from algorithms.karmarkar import Settings, State, Stop
 from emulators import Arithmetic
+from studies.exact.measurements import WIDE, wide, wide_root
 from studies.exact.numbers import fractions
-from studies.exact.wide import WIDE, wide, wide_root
+from studies.karmarkar.solve import Interrupted, Run, solve
+from studies.karmarkar.trace import Trace
 from studies.lp.embedded import embed
 from studies.lp.exact_program import Vector
 from studies.lp.judge import Judge
+from studies.lp.printed_fractions import Value, Values, decimal_digits
 from studies.lp.program import LinearProgram
 from studies.lp.result import InterruptedLP, LPResult, Status
-from studies.lp.values import Value, Values, decimal_digits
-from studies.solve import Interrupted, Run, solve
-from studies.trace import Trace
 
 # √ε₁ of an 8-bit format would let nearly any point pass.
 LOOSEST_DEFAULT_TOLERANCE = Decimal("0.1")

@@ -19,10 +19,10 @@ import numpy as np
 
 import emulators
 from emulators import Arithmetic, Array
-from emulators.hooks import Hooks
-from emulators.values import exact_value
-from studies.truth.engine import RealArithmetic, Undecided
-from studies.truth.reals import nearby
+from emulators.engines.hooks import Hooks
+from emulators.functions.intervals import nearby
+from emulators.reference.exact import exact_value
+from studies.truth.real_arithmetic import RealArithmetic, Undecided
 from studies.truth.results import numbers_in, parts_of, pieces
 from studies.truth.source import (
     Place,

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from emulators.comparison import Relation
+from emulators.core.comparison import Relation
 from emulators.engines.engine import Element, Engine, Stored
-from emulators.hooks import Hooks
-from emulators.operations import Op
-from emulators.values import Exact
+from emulators.engines.hooks import Hooks
+from emulators.reference.exact import Exact
+from emulators.reference.operations import Op
 
 
 class ObservingEngine(Hooks, Engine):

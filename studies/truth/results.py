@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from emulators import Array
-from emulators.values import exact_value
-from studies.truth.reals import Real, is_nan, order, real
+from emulators.functions.intervals import Real, is_nan, order, real
+from emulators.reference.exact import exact_value
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from typing import Any
 import gmpy2
 
 from emulators import Array
+from emulators.functions.intervals import NOUGHT, UNKNOWN, Float, Interval, Real, Reals, nearby
 from studies.truth.calls import Call, describe_escape, prepare
-from studies.truth.engine import RealArithmetic, Undecided
-from studies.truth.reals import NOUGHT, UNKNOWN, Float, Interval, Real, Reals, nearby
+from studies.truth.real_arithmetic import RealArithmetic, Undecided
 from studies.truth.results import Part, enclosures, layout_of, numbers_in, parts_of, pieces, shapes
 from studies.truth.source import code_of
 from studies.truth.time_limit import OutOfTime

@@ -9,9 +9,9 @@ from typing import Any
 import gmpy2
 import numpy as np
 
-from emulators.values import MAX_BINARY_EXPONENT, Exact, exact_value
-from studies.truth.engine import as_exact
-from studies.truth.reals import UNKNOWN, Float, Interval, Real, nearby
+from emulators.functions.intervals import UNKNOWN, Float, Interval, Real, nearby
+from emulators.reference.exact import MAX_BINARY_EXPONENT, Exact, exact_value
+from studies.truth.real_arithmetic import as_exact
 from studies.truth.results import Part, filled, layout_of, parts_of
 from studies.truth.source import Place
 

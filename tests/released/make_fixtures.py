@@ -9,7 +9,7 @@ from pathlib import Path
 import user_code
 
 import precision_lab as pl
-from studies.sweep.fingerprint import fingerprint
+from studies.sweeps.cases.fingerprint import fingerprint
 
 Path("names.txt").write_text("\n".join(pl.__all__) + "\n")
 for name, sweep in user_code.STUDIES.items():

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import precision_lab as pl
-from studies.sweep.fingerprint import fingerprint
+from studies.sweeps.cases.fingerprint import fingerprint
 
 HERE = Path(__file__).parent
 RELEASE = HERE / "ae31bc7"

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from emulators.formats import NAMED
+from emulators.formats.format import NAMED
 from precision_lab.cli import main
 
 

@@ -5,8 +5,8 @@ from matplotlib.image import imread
 
 import precision_lab as pl
 from precision_lab.cli import main
-from precision_lab.reproduction.figures import FIGURES
-from studies import reproduction
+from precision_lab.karmarkar.reproduction_figures import FIGURES
+from studies.karmarkar import reproduction
 
 COLUMNS = ["distance", "objective", "noise", "direction_norm", "residual"]
 

@@ -9,7 +9,7 @@ import pytest
 
 import precision_lab as pl
 from precision_lab import cli
-from tests.studies.sweep.sweeping import run
+from tests.studies.sweeps.sweeping import run
 
 GRID = ["--random", "2x5", "--methods", "m,kt", "--bits", "40:80:20", "--arithmetics", "e4m3"]
 

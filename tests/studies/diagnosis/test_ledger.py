@@ -7,9 +7,9 @@ import pytest
 from gmpy2 import mpq
 
 from emulators import ArithmeticTrap, arithmetic, fma
+from emulators.functions.intervals import Interval
 from studies.diagnosis import blame, compare
-from studies.diagnosis.tracing import TracingArithmetic
-from studies.truth.reals import Interval
+from studies.diagnosis.tracing_arithmetic import TracingArithmetic
 
 STEPS = [
     lambda x, y: x + y,

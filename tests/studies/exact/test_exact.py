@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 import precision_lab as pl
 from studies.exact.limbs import BITS, Limbs
 from studies.exact.matrices import exact_matrices
+from studies.exact.measurements import wide, wide_root
 from studies.exact.rank import dependent_row
 from studies.exact.rationals import Rationals
-from studies.exact.wide import wide, wide_root
 
 
 def scattered(spec, seed, spread, shape):

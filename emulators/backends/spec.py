@@ -1,0 +1,176 @@
+"""Reads a spec such as `half:round=up` or `binary:p=40`."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from difflib import get_close_matches
+from enum import StrEnum
+from functools import lru_cache
+from typing import TypeVar
+
+from emulators.backends.floating import FloatArithmetic
+from emulators.core.arithmetic import Accumulate, Arithmetic
+from emulators.formats.format import DOUBLE, NAMED, Format, hexadecimal, like_mpmath
+from emulators.formats.rounding import Rounding
+from emulators.reference.random_stream import Stream
+
+MAX_BITS = 65_536
+MAX_DIGITS = MAX_BITS // 4
+MAX_EXPONENT = 1_000_000
+
+# Each family's keys. The first is required.
+FAMILIES = {
+    "binary": ("p", "emin", "emax"),
+    "mpmath": ("p",),
+    "hex": ("digits",),
+    "decimal": ("digits", "emin", "emax"),
+}
+OPTIONS = ("round", "seed", "subnormals", "accumulate", "kernels")
+
+_OTHER_NAMES = {
+    **dict.fromkeys(("float64", "binary64", "fp64", "float"), "double"),
+    **dict.fromkeys(("float32", "binary32", "fp32"), "single"),
+    **dict.fromkeys(("float16", "binary16", "fp16"), "half"),
+    **dict.fromkeys(("float128", "binary128", "fp128"), "quad"),
+    "bf16": "bfloat16",
+    "fp8": "e4m3",
+}
+_SWITCH = {"on": True, "true": True, "off": False, "false": False}
+_MPMATH_MODES = (Rounding.NEAREST, Rounding.ZERO, Rounding.UP, Rounding.DOWN)
+
+Settings = dict[str, str]
+Choice = TypeVar("Choice", bound=StrEnum)
+
+
+def arithmetic(spec: str | Arithmetic, **options: object) -> Arithmetic:
+    """The arithmetic that a spec names. Keywords add to the spec's options, or replace them."""
+    if isinstance(spec, Arithmetic) and not options:
+        return spec
+    if not isinstance(spec, str | FloatArithmetic):
+        raise TypeError(f"expected a spec such as 'half' or 'binary:p=40', not {spec!r:.60}")
+    name, settings = _split(str(spec))
+    settings |= {key: str(value).lower() for key, value in options.items() if value is not None}
+    return _build(name, tuple(settings.items())).restarted()
+
+
+def split_specs(text: str) -> list[str]:
+    """Splits a list like `half,binary:p=24,emax=127,es1061`, whose specs hold commas too."""
+    specs: list[str] = []
+    for part in filter(None, (part.strip() for part in re.split("[,;]", text))):
+        if specs and "=" in part and ":" not in part:
+            specs[-1] += ("," if ":" in specs[-1] else ":") + part
+        else:
+            specs.append(part)
+    return specs
+
+
+def _split(spec: str) -> tuple[str, Settings]:
+    name, _, rest = spec.lower().partition(":")
+    settings: Settings = {}
+    for item in filter(str.strip, re.split("[,:]", rest)):
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not equals:
+            raise ValueError(f"in {spec!r:.80}, write {key!r:.40} as key=value, such as p=40")
+        if key in settings:
+            raise ValueError(f"{spec!r:.80} gives {key} twice")
+        settings[key] = value
+    return name.strip(), settings
+
+
+@lru_cache(maxsize=512)
+def _build(name: str, items: tuple[tuple[str, str], ...]) -> FloatArithmetic:
+    settings = dict(items)
+    if name not in NAMED and name not in FAMILIES:
+        known = [*NAMED, *FAMILIES]
+        raise _unknown("arithmetic", name, known, _OTHER_NAMES.get(name))
+    keys = (*FAMILIES.get(name, ()), *OPTIONS)
+    for key in settings:
+        if key not in keys:
+            raise _unknown(f"{name} option", key, keys)
+
+    full_name, format = (name, NAMED[name]) if name in NAMED else _family_format(name, settings)
+    rounding = _rounding(name, format, settings)
+    if "seed" in settings and rounding is not Rounding.STOCHASTIC:
+        raise ValueError(f"seed needs round=stochastic, but {name} has round={rounding}")
+    seed = _integer(settings, "seed", 0, 2**64 - 1, 0) if rounding is Rounding.STOCHASTIC else None
+    return FloatArithmetic(
+        full_name,
+        _with_subnormals(full_name, format, settings),
+        rounding,
+        _choice(settings, "accumulate", Accumulate.SEQUENTIAL),
+        seed,
+        _switch(settings, "kernels", True),
+        None if seed is None else Stream(seed),
+    )
+
+
+def _family_format(family: str, settings: Settings) -> tuple[str, Format]:
+    key = FAMILIES[family][0]
+    if key not in settings:
+        raise ValueError(f"{family} needs {key}, as in {family}:{key}={40 if key == 'p' else 10}")
+    least, most = (2, MAX_BITS) if key == "p" else (1, MAX_DIGITS)
+    digits = _integer(settings, key, least, most)
+    name, radix = f"{family}:{key}={digits}", 2 if key == "p" else 10
+    if family == "hex":
+        return name, hexadecimal(digits)
+    if family == "mpmath":
+        return name, like_mpmath(digits)
+    if "emin" in settings or "emax" in settings:
+        # IEEE 754 has emin = 1 − emax, which gives the one that is left out.
+        emin = _integer(settings, "emin", -MAX_EXPONENT, 0)
+        emax = _integer(settings, "emax", 1, MAX_EXPONENT, min(1 - emin, MAX_EXPONENT))
+        emin = emin if "emin" in settings else 1 - emax
+        return f"{name},emin={emin},emax={emax}", Format(radix, digits, emin, emax, True)
+    if radix == 2 and digits <= DOUBLE.digits:
+        return name, replace(DOUBLE, digits=digits)
+    return name, Format(radix, digits)
+
+
+def _rounding(name: str, format: Format, settings: Settings) -> Rounding:
+    rounding = _choice(settings, "round", Rounding.ZERO if format.radix == 16 else Rounding.NEAREST)
+    if format.radix == 16 and rounding is not Rounding.ZERO:
+        raise ValueError(
+            f"{name} cannot have round={rounding}: System/370 truncates. Use a binary format"
+        )
+    if name == "mpmath" and rounding not in _MPMATH_MODES:
+        raise ValueError(f"mpmath has no round={rounding}: use binary:p={format.digits}")
+    return rounding
+
+
+def _with_subnormals(name: str, format: Format, settings: Settings) -> Format:
+    subnormals = _switch(settings, "subnormals", format.subnormals)
+    if subnormals and format.radix == 16:
+        raise ValueError(f"{name} cannot have subnormals=on: System/370 underflows to a true zero")
+    if subnormals and not format.bounded:
+        raise ValueError(f"{name} cannot have subnormals=on: it has no emin")
+    return replace(format, subnormals=subnormals)
+
+
+def _integer(settings: Settings, key: str, least: int, most: int, default: int = 0) -> int:
+    text = settings.get(key)
+    if text is None:
+        return default
+    if not re.fullmatch(r"[+-]?[0-9]{1,20}", text) or not least <= int(text) <= most:
+        raise ValueError(f"{key}={text:.40} must be a whole number from {least} to {most}")
+    return int(text)
+
+
+def _choice(settings: Settings, key: str, default: Choice) -> Choice:
+    choices, text = type(default), settings.get(key, default)
+    try:
+        return choices(text.replace("_", "-"))
+    except ValueError:
+        raise _unknown(f"{key} value", text, choices) from None
+
+
+def _switch(settings: Settings, key: str, default: bool) -> bool:
+    if key in settings and settings[key] not in _SWITCH:
+        raise _unknown(f"{key} value", settings[key], ("on", "off"))
+    return _SWITCH[settings[key]] if key in settings else default
+
+
+def _unknown(what: str, given: str, known: Iterable[str], meant: str | None = None) -> ValueError:
+    names = [str(name) for name in known]
+    meant = meant or next(iter(get_close_matches(given[:80], names, n=1)), None)
+    mend = f"did you mean {meant!r}?" if meant else f"choose from {', '.join(names)}"
+    return ValueError(f"unknown {what} {given!r:.60}: {mend}")

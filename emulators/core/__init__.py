@@ -1,0 +1,1 @@
+"""`Arithmetic` and `Array`, and how numbers come in, compare and print."""

@@ -1,0 +1,116 @@
+"""The abstract arithmetic."""
+
+from abc import ABC, abstractmethod
+from contextlib import AbstractContextManager
+from enum import StrEnum
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from emulators.core.array import Array, converted, wrap
+from emulators.engines.accumulators import Accumulator, ExactSums, FusedSums, PairwiseSums
+from emulators.engines.engine import Engine
+from emulators.engines.rational import RationalEngine
+from emulators.formats import flags
+
+Shape = int | tuple[int, ...]
+
+
+class Accumulate(StrEnum):
+    SEQUENTIAL = "sequential"
+    PAIRWISE = "pairwise"
+    FMA = "fma"
+    EXTENDED = "extended"
+    EXACT = "exact"
+
+
+class Arithmetic(ABC):
+    """A set of numbers, and a rule for rounding into it.
+
+    To define a new one, subclass this as a frozen dataclass and give `round`, `eps1` and
+    `__str__`, and `eps2` if the range is bounded. Every operation is then computed exactly and
+    passed through `round`.
+    """
+
+    accumulate: Accumulate = Accumulate.SEQUENTIAL
+
+    @abstractmethod
+    def round(self, value: Fraction) -> Fraction:
+        """The number that stands for `value`. Must be monotonic; may raise OverflowError."""
+
+    @property
+    @abstractmethod
+    def eps1(self) -> Fraction:
+        """1 + ε₁ is the next number after 1."""
+
+    @property
+    def eps2(self) -> Fraction | None:
+        """1/ε₂ is the largest number. None if the range is unbounded."""
+        return None
+
+    @cached_property
+    def engine(self) -> Engine:
+        return RationalEngine(self)
+
+    @cached_property
+    def accumulator(self) -> Accumulator:
+        match self.accumulate:
+            case Accumulate.SEQUENTIAL:
+                return Accumulator(self.engine)
+            case Accumulate.PAIRWISE:
+                return PairwiseSums(self.engine)
+            case Accumulate.FMA:
+                return FusedSums(self.engine)
+            case Accumulate.EXACT:
+                return ExactSums(self.engine)
+        raise ValueError(f"{self} has no accumulate={self.accumulate}")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {k: v for k, v in vars(self).items() if k not in ("engine", "accumulator")}
+
+    def restarted(self) -> Self:
+        """This arithmetic, at the start of its random stream if it has one."""
+        return self
+
+    def array(self, values: Any) -> Array:
+        """Reads numbers, strings, nested lists or arrays exactly, and rounds each value once."""
+        return wrap(self.engine, converted(self.engine, values))
+
+    def full(self, shape: Shape, value: Any) -> Array:
+        stored = np.empty(shape, self.engine.dtype)
+        stored[...] = self.array(value).stored
+        return wrap(self.engine, stored)
+
+    def zeros(self, shape: Shape) -> Array:
+        return self.full(shape, 0)
+
+    def ones(self, shape: Shape) -> Array:
+        return self.full(shape, 1)
+
+    def eye(self, n: int) -> Array:
+        identity = self.zeros((n, n))
+        identity[np.diag_indices(n)] = 1
+        return identity
+
+    def from_bits(self, images: Any) -> Array:
+        """The numbers that these storage images, given as integers, denote."""
+        raise self._no_images()
+
+    def to_bits(self, x: Array) -> Any:
+        raise self._no_images()
+
+    def _no_images(self) -> ValueError:
+        return ValueError(
+            f"{self} has no bit layout: only hexadecimal and bounded binary formats do. "
+            "Use exact() and array() instead"
+        )
+
+    def flags(self) -> AbstractContextManager[set[str]]:
+        """Collects the flags that this arithmetic raises in this thread within the block."""
+        return flags.watching(self)
+
+    def trapping(self) -> AbstractContextManager[None]:
+        """Within the block, overflow, divide and invalid raise `ArithmeticTrap`."""
+        return flags.trapping(self)

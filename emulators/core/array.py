@@ -1,0 +1,390 @@
+"""`Array`: NumPy's array interface over the numbers of one arithmetic."""
+
+import operator
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulators.core import dispatch, printing
+from emulators.core.comparison import compare_plain, compare_scalar, compare_stored
+from emulators.core.intake import holds, round_plain
+from emulators.core.methods import NumberMethods, NumPyMethods, in_place
+from emulators.core.products import matmul
+from emulators.engines.engine import Element, Engine, Stored
+from emulators.engines.hooks import Hooks
+from emulators.reference.exact import is_special
+from emulators.reference.operations import Op
+
+if TYPE_CHECKING:
+    from emulators.core.arithmetic import Arithmetic
+
+_new = object.__new__
+_ufuncs = dispatch.implementations
+_TRUE, _FALSE = np.True_, np.False_
+
+
+def _binary(op: Op, reflected: bool = False) -> Callable[["Array", Any], "Array"]:
+    def method(self: "Array", other: Any) -> "Array":
+        engine = self.engine
+        x, y = self.stored, stored_in(engine, other)
+        return wrap(engine, engine.apply(op, y, x) if reflected else engine.apply(op, x, y))
+
+    return method
+
+
+def _comparison(relation: Callable[[Any, Any], Any]) -> Callable[["Array", Any], Any]:
+    def method(self: "Array", other: Any) -> Any:
+        engine = self.engine
+        if holds(other, Array):
+            return compare_stored(relation, engine, self.stored, stored_in(engine, other))
+        return compare_plain(relation, engine, self.stored, other)
+
+    return method
+
+
+class Array(NumPyMethods):
+    """An array whose every operation is rounded by its arithmetic. Made by `Arithmetic.array`."""
+
+    __slots__ = ("engine", "stored")
+    engine: Engine
+    stored: Stored
+
+    @property
+    def arithmetic(self) -> "Arithmetic":
+        return self.engine.arithmetic
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.stored.shape
+
+    @property
+    def ndim(self) -> int:
+        return self.stored.ndim
+
+    @property
+    def size(self) -> int:
+        return self.stored.size
+
+    @property
+    def dtype(self) -> "Arithmetic":
+        """The arithmetic, which `astype` and the `*_like` functions take in a dtype's place."""
+        return self.engine.arithmetic
+
+    @property
+    def T(self) -> "Array":
+        return wrap(self.engine, self.stored.T)
+
+    @property
+    def mT(self) -> "Array":
+        return wrap(self.engine, self.stored.mT)
+
+    def copy(self, order: Any = "C") -> "Array":
+        return wrap(self.engine, self.stored.copy(order))
+
+    def flatten(self, order: Any = "C") -> "Array":
+        return wrap(self.engine, self.stored.flatten(order))
+
+    def reshape(self, *shape: Any, **options: Any) -> "Array":
+        return wrap(self.engine, self.stored.reshape(*shape, **options))
+
+    def transpose(self, *axes: Any) -> "Array":
+        return wrap(self.engine, self.stored.transpose(*axes))
+
+    def __len__(self) -> int:
+        return len(self.stored)
+
+    def __iter__(self) -> Iterator["Array"]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __getitem__(self, index: Any) -> "Array":
+        return wrap(self.engine, self.stored[index])
+
+    def __setitem__(self, index: Any, values: Any) -> None:
+        new = stored_in(self.engine, values)
+        if not new.ndim and new.dtype.hasobject:
+            # Without an ellipsis, one place of an object array would take the ndarray itself.
+            index = index if isinstance(index, tuple) else (index,)
+            index = index if any(part is ... for part in index) else (*index, ...)
+        self.stored[index] = new
+
+    # Ways out
+
+    def exact(self) -> Any:
+        """A Fraction, or an ndarray of them. Infinities and NaNs come as floats."""
+        self._leave("exact()")
+
+        def fraction(element: Element) -> Fraction | float:
+            value = self.engine.exact(element)
+            return value if is_special(value) else Fraction(value)
+
+        return self.engine.map(fraction, self.stored, object)[()]
+
+    def to_numpy(self) -> NDArray[np.float64]:
+        """The nearest doubles."""
+        self._leave("to_numpy()")
+        return self.engine.to_doubles(self.stored)
+
+    def to_bits(self) -> Any:
+        """The storage images: an int, or an ndarray of uint64, or of Python ints past 64 bits."""
+        return self.arithmetic.to_bits(self)
+
+    def scaled_integers(self) -> tuple[NDArray[Any], Fraction]:
+        """Python integers and one scale whose product is exactly this array."""
+        return self.engine.scaled_integers(self.stored)
+
+    def binary_parts(self) -> tuple[NDArray[np.int64], NDArray[np.int64]] | None:
+        """Significands and exponents of two, in the formats where both fit machine words."""
+        return self.engine.binary_parts(self.stored)
+
+    def astype(self, arithmetic: Any, *, copy: bool = True) -> Any:
+        """These values in another arithmetic, each rounded once by that one's own mode.
+
+        `float` keeps this arithmetic. `bool` and the integer types give a NumPy array.
+        """
+        from emulators.numpy_api.creation import cast
+
+        return cast(self, arithmetic, copy=copy)
+
+    def __float__(self) -> float:
+        return float(self._only("float"))
+
+    def __int__(self) -> int:
+        return int(self._only("int"))
+
+    def __bool__(self) -> bool:
+        return bool(self != 0)
+
+    def _only(self, purpose: str) -> "Array":
+        if self.size != 1:
+            raise TypeError(f"{purpose}() needs one number, not shape {self.shape}: see to_numpy()")
+        return self.reshape(())
+
+    def _leave(self, how: str) -> None:
+        if isinstance(self.engine, Hooks):
+            self.engine.leaving(how)
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[Any]:
+        if isinstance(self.engine, Hooks) and self.engine.warns:
+            if dtype is not None and np.dtype(dtype).kind != "O":
+                self._leave("ndarray")
+                return self.engine.to_doubles(self.stored).astype(dtype)
+            # An ndarray of scalars stays in the arithmetic, but knows only one order of summing.
+            if self.arithmetic.accumulate == "sequential":
+                return np.fromiter(self.flat, object).reshape(self.shape)
+        raise TypeError(
+            f"an Array in {self.arithmetic} does not turn into a NumPy array by itself, as that "
+            "would leave the arithmetic. Call to_numpy() for the nearest doubles, or stay in it "
+            "with np.stack, np.zeros_like or like="
+        )
+
+    def __repr__(self) -> str:
+        numbers = printing.array_text(self.engine, self.stored, ", ", "Array(")
+        return f"Array({numbers}, {str(self.arithmetic)!r})"
+
+    def __str__(self) -> str:
+        return printing.array_text(self.engine, self.stored, " ", "")
+
+    def __format__(self, spec: str) -> str:
+        if spec:
+            raise TypeError(f"the format {spec!r} is for one number, not shape {self.shape}")
+        return str(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from emulators.pickles import reduce_array
+
+        return reduce_array(self)
+
+    def __copy__(self) -> "Array":
+        return self.copy()
+
+    def __deepcopy__(self, memo: object) -> "Array":
+        # The arithmetic is shared: a copy of its random stream would repeat the same bits.
+        return self.copy()
+
+    # Arithmetic
+
+    __add__, __radd__ = _binary(Op.ADD), _binary(Op.ADD, True)
+    __sub__, __rsub__ = _binary(Op.SUBTRACT), _binary(Op.SUBTRACT, True)
+    __mul__, __rmul__ = _binary(Op.MULTIPLY), _binary(Op.MULTIPLY, True)
+    __truediv__, __rtruediv__ = _binary(Op.DIVIDE), _binary(Op.DIVIDE, True)
+    __iadd__, __isub__ = in_place(__add__), in_place(__sub__)
+    __imul__, __itruediv__ = in_place(__mul__), in_place(__truediv__)
+
+    __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
+    __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
+    __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)
+
+    def __matmul__(self, other: Any) -> "Array":
+        return wrap(self.engine, matmul(self.engine, self.stored, stored_in(self.engine, other)))
+
+    def __pow__(self, exponent: Any) -> "Array":
+        if type(exponent) is int and exponent == 2:
+            return self * self
+        power: Array = _ufuncs[np.power](self, exponent)
+        return power
+
+    __imatmul__, __ipow__ = in_place(__matmul__), in_place(__pow__)
+
+    def __rmatmul__(self, other: Any) -> "Array":
+        return wrap(self.engine, matmul(self.engine, stored_in(self.engine, other), self.stored))
+
+    def __neg__(self) -> "Array":
+        return wrap(self.engine, self.engine.negate_all(self.stored))
+
+    def __pos__(self) -> "Array":
+        return self.copy()
+
+    def __abs__(self) -> "Array":
+        engine, stored = self.engine, self.stored
+        if isinstance(engine, Hooks) and (known := engine.absolute_all(stored)) is not None:
+            return wrap(engine, known)
+        magnitudes, negative = stored.copy(), engine.are_negative(stored)
+        magnitudes[negative] = engine.negate_all(stored[negative])
+        return wrap(engine, magnitudes)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if not options and method == "__call__" and ufunc in _ufuncs:
+            return _ufuncs[ufunc](*inputs)
+        return dispatch.call_ufunc(self, ufunc, method, inputs, options)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        return dispatch.call_function(self, function, args, options)
+
+
+def _scalar_binary(name: str, op: Op, reflected: bool = False) -> Callable[[Any, Any], Array]:
+    """Single numbers never touch NumPy, which would cost more than the operation."""
+    on_arrays, operation_of = _binary(op, reflected), operator.attrgetter(name)
+
+    def method(self: "Scalar", other: Any) -> Array:
+        engine = self.engine
+        if type(other) is Scalar and other.engine is engine:
+            y = other.element
+        elif type(other) is float or type(other) is int:
+            y = engine.round(other)
+        else:
+            return on_arrays(self, other)
+        result = _new(Scalar)
+        result.engine = engine
+        operation = operation_of(engine)
+        result.element = operation(y, self.element) if reflected else operation(self.element, y)
+        return result
+
+    return method
+
+
+def _scalar_comparison(relation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    on_arrays = _comparison(relation)
+
+    def method(self: "Scalar", other: Any) -> Any:
+        engine = self.engine
+        if type(other) is Scalar and other.engine is engine:
+            holding = relation(engine.key(self.element), engine.key(other.element))
+            return _TRUE if holding else _FALSE
+        if type(other) in (float, int, Fraction):
+            return _TRUE if compare_scalar(relation, engine, self.element, other) else _FALSE
+        return on_arrays(self, other)
+
+    return method
+
+
+class Scalar(NumberMethods, Array):
+    """An Array of shape (). Like NumPy's scalars it is immutable: `s += x` makes a new one."""
+
+    __slots__ = ("element",)
+    element: Element
+    shape, ndim, size = (), 0, 1
+
+    @property
+    def stored(self) -> Stored:  # type: ignore[override]
+        return self.engine.store(self.element)
+
+    def __setitem__(self, index: Any, values: Any) -> None:
+        raise TypeError("an Array of shape () is immutable: use shape (1,), or rebind the name")
+
+    def exact(self) -> Any:
+        self._leave("exact()")
+        value = self.engine.exact(self.element)
+        return value if is_special(value) else Fraction(value)
+
+    def __float__(self) -> float:
+        self._leave("float()")
+        return self.engine.to_double(self.element)
+
+    def __int__(self) -> int:
+        self._leave("int()")
+        engine, element = self.engine, self.element
+        if isinstance(engine, Hooks):
+            element = engine.truncated(element)
+        return int(engine.exact(element))
+
+    __trunc__ = __int__
+
+    def __format__(self, spec: str) -> str:
+        return printing.formatted(self.engine, self.element, spec)
+
+    def __hash__(self) -> int:
+        return hash(self.engine.exact(self.element))
+
+    def __neg__(self) -> Array:
+        return scalar(self.engine, self.engine.negate(self.element))
+
+    def __abs__(self) -> Array:
+        if isinstance(self.engine, Hooks):
+            return super().__abs__()
+        return -self if self.engine.is_negative(self.element) else self
+
+    __add__ = __iadd__ = _scalar_binary("add", Op.ADD)
+    __sub__ = __isub__ = _scalar_binary("subtract", Op.SUBTRACT)
+    __mul__ = __imul__ = _scalar_binary("multiply", Op.MULTIPLY)
+    __truediv__ = __itruediv__ = _scalar_binary("divide", Op.DIVIDE)
+    __radd__ = _scalar_binary("add", Op.ADD, True)
+    __rsub__ = _scalar_binary("subtract", Op.SUBTRACT, True)
+    __rmul__ = _scalar_binary("multiply", Op.MULTIPLY, True)
+    __rtruediv__ = _scalar_binary("divide", Op.DIVIDE, True)
+
+    __lt__, __le__ = _scalar_comparison(operator.lt), _scalar_comparison(operator.le)
+    __gt__, __ge__ = _scalar_comparison(operator.gt), _scalar_comparison(operator.ge)
+    __eq__, __ne__ = _scalar_comparison(operator.eq), _scalar_comparison(operator.ne)
+
+
+def scalar(engine: Engine, element: Element) -> Scalar:
+    result = _new(Scalar)
+    result.engine = engine
+    result.element = element
+    return result
+
+
+def wrap(engine: Engine, stored: Any) -> Array:
+    """The Array for a stored array, or for one item of it."""
+    if type(stored) is not np.ndarray:
+        return scalar(engine, engine.load(stored))
+    if not stored.ndim:
+        return scalar(engine, engine.load(stored[()]))
+    result = _new(Array)
+    result.engine = engine
+    result.stored = stored
+    return result
+
+
+def stored_in(engine: Engine, operand: Any) -> Stored:
+    """An operand in the engine's storage. Plain numbers are rounded; other Arrays are refused."""
+    if not isinstance(operand, Array):
+        return round_plain(engine, operand, Array, lambda inner: stored_in(engine, inner))
+    if operand.engine is not engine and operand.arithmetic != engine.arithmetic:
+        raise TypeError(
+            f"cannot mix {engine.arithmetic} and {operand.arithmetic}: convert one with astype"
+        )
+    return operand.stored
+
+
+def converted(engine: Engine, values: Any) -> Stored:
+    """A fresh copy of any values in the engine's storage, another arithmetic's included."""
+    if not isinstance(values, Array):
+        return round_plain(engine, values, Array, lambda inner: converted(engine, inner))
+    if values.arithmetic == engine.arithmetic:
+        return values.stored.copy()
+    values._leave("astype()")
+    return engine.convert(values.engine, values.stored)

@@ -1,0 +1,197 @@
+"""Which NumPy functions work on an Array, and the arguments that all of them treat alike.
+
+Implementations register themselves. Each names its parameters as NumPy does, and in NumPy's order
+as far as they are positional. Any other argument is refused by name, apart from `out`, `dtype`, a
+ufunc's `where`, and whatever only repeats NumPy's default.
+"""
+
+import inspect
+from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from emulators.core.array import Array
+
+Implementation = TypeVar("Implementation", bound=Callable[..., Any])
+Options = dict[str, Any]
+
+# Packages above this one list their modules of implementations under this entry point.
+PLUGINS = "precision_lab.numpy"
+
+implementations: dict[object, Callable[..., Any]] = {}
+_creators: set[object] = set()
+
+_BY_POSITION = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
+_ONLY_ABOUT_MEMORY = ("order", "subok", "device", "casting", "overwrite_input", "optimize")
+
+
+class _Parameters(NamedTuple):
+    positional: tuple[str, ...]
+    defaults: Options  # of all that have names
+    open_ended: bool
+
+
+def implements(
+    *functions: object, like: bool = False
+) -> Callable[[Implementation], Implementation]:
+    """With `like`, the implementation first gets the Array that was given as `like=`.
+
+    A ufunc's method is registered as a pair: `(np.add, "reduce")`, or `(np.ufunc, "reduce")` for
+    all the others, whose implementation first gets the ufunc.
+    """
+
+    def register(implementation: Implementation) -> Implementation:
+        implementations.update(dict.fromkeys(functions, implementation))
+        _creators.update(functions if like else ())
+        return implementation
+
+    return register
+
+
+def call_function(array: "Array", function: Any, args: Any, options: Options) -> Any:
+    implementation = implementations.get(function) or _find(function)
+    if function in _creators:
+        args = (array, *args)
+    ours = _parameters(implementation)
+    if not options and (ours.open_ended or len(args) <= len(ours.positional)):
+        return implementation(*args)
+    if not ours.open_ended and len(args) > len(ours.positional):
+        first, extra = len(ours.positional), args[len(ours.positional) :]
+        names = _parameters(function).positional[first - (function in _creators) :]
+        if len(extra) > len(names):
+            raise TypeError(f"on an Array, give {name_of(function)} its options by keyword")
+        args, options = args[:first], {**dict(zip(names, extra, strict=False)), **options}
+    return _call(array, name_of(function), implementation, args, options, function)
+
+
+def call_ufunc(array: "Array", ufunc: Any, method: str, inputs: Any, options: Options) -> Any:
+    implementation = implementations.get(ufunc) or _find(ufunc)
+    name = name_of(ufunc)
+    if method == "__call__":
+        implementation, inputs = implementations[np.ufunc, method], (array, ufunc, *inputs)
+    elif (ufunc, method) in implementations:
+        implementation, name = implementations[ufunc, method], f"{name}.{method}"
+    elif (np.ufunc, method) in implementations:
+        implementation, name = implementations[np.ufunc, method], f"{name}.{method}"
+        inputs = (array, ufunc, *inputs)
+    else:
+        raise _missing(f"{name}.{method}")
+    if method != "__call__" and "out" in options:
+        options = {**options, "out": options["out"][0]}
+    return _call(array, name, implementation, inputs, options, None)
+
+
+def _call(
+    array: "Array", name: str, implementation: Any, args: Any, options: Options, function: Any
+) -> Any:
+    accepted = _parameters(implementation).defaults
+    out = None if "out" in accepted else options.get("out")
+    for key, value in options.items():
+        if key in accepted or key == "out" or key in _ONLY_ABOUT_MEMORY:
+            continue
+        if key == "dtype":
+            if not keeps_arithmetic(array, value):
+                raise leaving_error(array, f"{name} with dtype={_dtype_name(value)}")
+        elif not _is_default(function, key, value):
+            raise TypeError(f"{name} does not take {key}= on an Array")
+    given = {k: v for k, v in options.items() if k in accepted and v is not _NO_VALUE}
+    if out is array and _all_plain([*args, *given.values()]):
+        raise TypeError(
+            f"{name} would compute in float64, as only out= is an Array: make the data one too"
+        )
+    result = implementation(*args, **given)
+    return result if out is None else write_out(name, result, out)
+
+
+def _all_plain(values: Any) -> bool:
+    if isinstance(values, list | tuple):
+        return all(map(_all_plain, values))
+    return not hasattr(values, "arithmetic")
+
+
+_NO_VALUE = inspect.signature(np.sum).parameters["keepdims"].default
+
+
+def _is_default(function: Any, key: str, value: Any) -> bool:
+    default = _parameters(function).defaults.get(key) if function else None
+    if value is default or value is _NO_VALUE or (key == "where" and value is True):
+        return True
+    return type(value) is type(default) and bool(value == default)
+
+
+def write_out(name: str, result: Any, out: Any, where: Any = ...) -> Any:
+    if isinstance(out, np.ndarray) and hasattr(result, "arithmetic"):
+        if not getattr(result.engine, "warns", False):
+            raise TypeError(
+                f"{name} cannot write numbers of {result.arithmetic} into a NumPy array, as that "
+                "would leave the arithmetic. Make the target with np.zeros_like or like=, or call "
+                "to_numpy()"
+            )
+        result = result.__array__(out.dtype)
+    if where is ... and np.broadcast_shapes(np.shape(result), out.shape) != out.shape:
+        raise ValueError(f"{name} gives shape {np.shape(result)}, but out has {out.shape}")
+    out[where] = result
+    return out
+
+
+def keeps_arithmetic(array: "Array", dtype: Any) -> bool:
+    """The builtin `float` asks for real numbers, not for 64 bits: it means the arithmetic's own."""
+    if dtype is None or dtype is float:
+        return True
+    return isinstance(dtype, type(array.arithmetic)) and dtype == array.arithmetic
+
+
+def leaving_error(array: "Array", what: str) -> TypeError:
+    return TypeError(
+        f"{what} would leave {array.arithmetic}. Call to_numpy() for the nearest doubles, "
+        "or astype('single') and the like for another arithmetic"
+    )
+
+
+def _dtype_name(dtype: Any) -> str:
+    return str(getattr(dtype, "__name__", dtype))
+
+
+def name_of(function: Any) -> str:
+    module = getattr(function, "__module__", None)
+    if module is None and getattr(np, function.__name__, None) is function:
+        module = "numpy"
+    return f"{module}.{function.__name__}" if module else str(function.__name__)
+
+
+@cache
+def _parameters(function: Callable[..., Any]) -> _Parameters:
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except ValueError:  # before NumPy 2.4, its compiled functions have no signature
+        return _Parameters((), {}, False)
+    return _Parameters(
+        tuple(p.name for p in parameters if p.kind in _BY_POSITION),
+        {p.name: p.default for p in parameters},
+        any(p.kind is p.VAR_POSITIONAL for p in parameters),
+    )
+
+
+def _find(function: Any) -> Callable[..., Any]:
+    _load_plugins()
+    if function not in implementations:
+        raise _missing(name_of(function))
+    return implementations[function]
+
+
+@cache
+def _load_plugins() -> None:
+    from importlib.metadata import entry_points
+
+    for plugin in entry_points(group=PLUGINS):
+        plugin.load()
+
+
+def _missing(name: str) -> TypeError:
+    return TypeError(
+        f"{name} is not available for an Array, and will not fall back to float64. "
+        "Write it with other operations, or leave the arithmetic with to_numpy()"
+    )

@@ -1,0 +1,158 @@
+"""The methods and operators of an Array that are made of its others, or of NumPy's functions."""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from emulators.core.dispatch import call_function, implementations
+
+Method = Callable[..., Any]
+
+
+def _method(function: Any) -> Method:
+    def method(self: Any, *args: Any, **options: Any) -> Any:
+        if args or options:
+            return call_function(self, function, (self, *args), options)
+        return implementations[function](self)
+
+    method.__name__, method.__doc__ = function.__name__, f"As `numpy.{function.__name__}`."
+    return method
+
+
+def _operators(ufunc: np.ufunc) -> tuple[Method, Method]:
+    return (
+        lambda self, other: implementations[ufunc](self, other),
+        lambda self, other: implementations[ufunc](other, self),
+    )
+
+
+def in_place(method: Method) -> Method:
+    def update(self: Any, other: Any) -> Any:
+        result = method(self, other)
+        if not self.ndim:  # a scalar is immutable
+            return result
+        if result.shape != self.shape:
+            raise ValueError(f"a result of shape {result.shape} does not fit into {self.shape}")
+        self.stored[...] = result.stored
+        return self
+
+    return update
+
+
+class NumPyMethods:
+    __slots__ = ()
+
+    __floordiv__, __rfloordiv__ = _operators(np.floor_divide)
+    __mod__, __rmod__ = _operators(np.remainder)
+    __divmod__, __rdivmod__ = _operators(np.divmod)
+    __rpow__ = _operators(np.power)[1]
+    __ifloordiv__, __imod__ = in_place(__floordiv__), in_place(__mod__)
+
+    sum, prod, cumsum, cumprod = map(_method, (np.sum, np.prod, np.cumsum, np.cumprod))
+    mean, var, std, trace = map(_method, (np.mean, np.var, np.std, np.trace))
+    max, min, argmax, argmin = map(_method, (np.max, np.min, np.argmax, np.argmin))
+    any, all, nonzero = map(_method, (np.any, np.all, np.nonzero))
+    argsort, argpartition = map(_method, (np.argsort, np.argpartition))
+    searchsorted, clip, round, dot = map(_method, (np.searchsorted, np.clip, np.round, np.dot))
+    ravel, squeeze, swapaxes = map(_method, (np.ravel, np.squeeze, np.swapaxes))
+    diagonal, take, put, repeat = map(_method, (np.diagonal, np.take, np.put, np.repeat))
+    conj = conjugate = _method(np.conjugate)
+
+    @property
+    def real(self: Any) -> Any:
+        return self
+
+    @property
+    def imag(self: Any) -> Any:
+        return np.zeros_like(self)
+
+    @property
+    def flat(self) -> "Flat":
+        return Flat(self)
+
+    def fill(self: Any, value: Any) -> None:
+        self[...] = value
+
+    def sort(self: Any, axis: int = -1, kind: Any = None, *, stable: Any = None) -> None:
+        self[...] = np.sort(self, axis)
+
+    def __contains__(self, value: Any) -> bool:
+        return bool(np.any(self == value))
+
+    def tolist(self: Any) -> Any:
+        """The nearest doubles, in nested lists."""
+        return self.to_numpy().tolist()
+
+    def item(self: Any, *index: Any) -> float:
+        """The double nearest to one entry."""
+        place = index[0] if len(index) == 1 else index
+        return float(self[place] if isinstance(place, tuple) else self.flat[place])
+
+
+class NumberMethods:
+    """What Python asks of a single number. Integers come out exactly."""
+
+    __slots__ = ()
+
+    # By int() and comparisons, which an engine with Hooks can follow, and not by exact().
+
+    def __floor__(self: Any) -> Any:
+        whole = int(self)
+        return whole - bool(self < whole)
+
+    def __ceil__(self: Any) -> Any:
+        whole = int(self)
+        return whole + bool(self > whole)
+
+    def __round__(self: Any, decimals: int | None = None) -> Any:
+        if decimals is not None:
+            return self.round(decimals)
+        below = self.__floor__()
+        middle = below + Fraction(1, 2)
+        return below + bool(self >= middle if below % 2 else self > middle)
+
+    def is_integer(self: Any) -> bool:
+        return bool(np.isfinite(self) and self.exact().denominator == 1)
+
+    def as_integer_ratio(self: Any) -> Any:
+        return self.exact().as_integer_ratio()
+
+
+def _function_method(name: str) -> Method:
+    return lambda self, *others: getattr(np, name)(self, *others)
+
+
+# On an ndarray of objects, NumPy computes these by calling each entry's method of the same name.
+for _name in (
+    *("sqrt", "cbrt", "hypot", "exp", "exp2", "expm1", "log", "log2", "log10", "log1p", "fabs"),
+    *("sin", "cos", "tan", "arcsin", "arccos", "arctan", "arctan2", "rint"),
+    *("sinh", "cosh", "tanh", "arcsinh", "arccosh", "arctanh"),
+):
+    setattr(NumberMethods, _name, _function_method(_name))
+
+
+class Flat:
+    """`x.flat`: the entries in row-major order, to read or to write."""
+
+    def __init__(self, array: Any) -> None:
+        self._array = array
+
+    def __len__(self) -> int:
+        return int(self._array.size)
+
+    def __iter__(self) -> Iterator[Any]:
+        yield from self._array.reshape(-1)
+
+    def __eq__(self, other: Any) -> Any:
+        return self[:] == (other[:] if isinstance(other, Flat) else other)
+
+    def __ne__(self, other: Any) -> Any:
+        return ~(self == other)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._array.reshape(-1)[index].copy()
+
+    def __setitem__(self, index: Any, values: Any) -> None:
+        self._array.put(np.arange(len(self))[index], values)

@@ -1,0 +1,154 @@
+"""The five ways to add up many terms. Operands are matrices, and none is empty."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulators.engines.engine import Element, Engine, Stored
+from emulators.engines.floating import PlainEngine
+from emulators.formats.rounding import Rounding
+from emulators.reference.model import Model
+from emulators.reference.operations import Op
+
+Outlines = NDArray[np.float64]
+
+
+class Accumulator:
+    """Left to right, with each multiply and each add rounded."""
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+
+    def sum_rows(self, rows: Stored) -> Stored:
+        return self.engine.sum_rows(rows)
+
+    def running_sums(self, rows: Stored) -> Stored:
+        return self.engine.running_sums(rows)
+
+    def products(self, a: Stored, b: Stored) -> Stored:
+        return self.engine.products(a, b, None, False)
+
+
+class FusedSums(Accumulator):
+    """Left to right, with one rounding for a multiply and its add."""
+
+    def products(self, a: Stored, b: Stored) -> Stored:
+        return self.engine.products(a, b, None, True)
+
+
+class PairwiseSums(Accumulator):
+    """Adds neighbours, then neighbouring sums, and so on. An odd one out waits for its turn."""
+
+    def sum_rows(self, rows: Stored) -> Stored:
+        while len(rows) > 1:
+            paired = len(rows) // 2 * 2
+            sums = self.engine.apply(Op.ADD, rows[0:paired:2], rows[1:paired:2])
+            rows = np.concatenate([sums, rows[paired:]])
+        total: Stored = rows[0].copy()
+        return total
+
+    def products(self, a: Stored, b: Stored) -> Stored:
+        # Some rows at a time, so that the terms never take much more memory than b.
+        step = max(1, 2**16 // b.size)
+        terms = (
+            self.engine.apply(Op.MULTIPLY, a[first : first + step].T[:, :, None], b[:, None, :])
+            for first in range(0, len(a), step)
+        )
+        return np.concatenate([self.sum_rows(block) for block in terms])
+
+
+class ExtendedSums(Accumulator):
+    """Left to right with twice the digits, and one rounding at the end."""
+
+    engine: PlainEngine
+
+    def __init__(self, engine: PlainEngine, wide: PlainEngine) -> None:
+        super().__init__(engine)
+        self.wide = wide
+        # LRDR is the one System/370 instruction that rounds: to nearest, with ties away.
+        hexadecimal = engine.format.radix == 16
+        self.narrowing = Model(engine.format, Rounding.NEAREST_AWAY) if hexadecimal else None
+
+    def _widened(self, stored: Stored) -> Stored:
+        return self.wide.convert(self.engine, stored)
+
+    def _narrowed(self, stored: Stored) -> Stored:
+        return self.engine.convert(self.wide, stored, self.narrowing)
+
+    def sum_rows(self, rows: Stored) -> Stored:
+        return self._narrowed(self.wide.sum_rows(self._widened(rows)))
+
+    def running_sums(self, rows: Stored) -> Stored:
+        return self._narrowed(self.wide.running_sums(self._widened(rows)))
+
+    def products(self, a: Stored, b: Stored) -> Stored:
+        return self._narrowed(self.wide.products(self._widened(a), self._widened(b), None, False))
+
+
+class ExactSums(Accumulator):
+    """The exact sum, rounded once.
+
+    Integers carry the finite values. Beside them go the outlines of the terms (±1, ±0, ±inf or
+    NaN), which settle the sums that are zero or not finite.
+    """
+
+    def sum_rows(self, rows: Stored) -> Stored:
+        integers, scale, outlines = self._parts(rows)
+        return self._rounded(integers.sum(axis=0), scale, lambda j: [outlines[:, j]], outlines)
+
+    def running_sums(self, rows: Stored) -> Stored:
+        integers, scale, outlines = self._parts(rows)
+        return self._rounded(
+            integers.cumsum(axis=0), scale, lambda k, j: [outlines[: k + 1, j]], outlines
+        )
+
+    def products(self, a: Stored, b: Stored) -> Stored:
+        (left, left_scale, rows), (right, right_scale, columns) = self._parts(a), self._parts(b)
+        scale = left_scale * right_scale
+        return self._rounded(
+            left @ right, scale, lambda i, j: [rows[i], columns[:, j]], rows, columns
+        )
+
+    def _parts(self, stored: Stored) -> tuple[NDArray[Any], Fraction, Outlines]:
+        engine = self.engine
+        finite = engine.are_finite(stored)
+        integers, outlines = np.zeros(stored.shape, object), np.empty(stored.shape)
+        integers[finite], scale = engine.scaled_integers(stored[finite])
+        outlines[finite] = integers[finite] != 0
+        outlines[~finite] = engine.to_doubles(stored[~finite])
+        return integers, scale, np.copysign(outlines, 0.5 - engine.are_negative(stored))
+
+    def _rounded(
+        self,
+        totals: NDArray[Any],
+        scale: Fraction,
+        factors_at: Callable[..., list[Outlines]],
+        *outlines: Outlines,
+    ) -> Stored:
+        finite = all(np.isfinite(outline).all() for outline in outlines)
+        sums = (
+            self.engine.round(total * scale)
+            if finite and total
+            else self._sum(total * scale, factors_at(*at))
+            for at, total in np.ndenumerate(totals)
+        )
+        return self.engine.pack(sums, totals.shape)
+
+    def _sum(self, total: Fraction, factors: list[Outlines]) -> Element:
+        engine = self.engine
+        with np.errstate(invalid="ignore"):
+            terms = np.prod(factors, axis=0)
+            outline = float(terms.sum())
+        if math.isnan(outline) and not np.isnan(factors).any():
+            return engine.multiply(engine.round(math.inf), engine.round(0))  # raises invalid
+        if not math.isfinite(outline):
+            return engine.round(outline)
+        if total:
+            return engine.round(total)
+        if terms.any() or len(set(np.signbit(terms))) > 1:
+            return engine.subtract(engine.round(0), engine.round(0))  # the rounding mode's zero
+        return engine.round(float(terms[0]))

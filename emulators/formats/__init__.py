@@ -1,0 +1,3 @@
+"""Which numbers exist: one file for each family of formats; rounding modes; flags."""
+
+from emulators.formats.format import Format as Format  # stored pickles look for it here

@@ -1,0 +1,258 @@
+"""Enclosures of the elementary functions, under NumPy's names."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import gmpy2
+from gmpy2 import mpq
+
+from emulators.functions.intervals import (
+    ONE,
+    UNKNOWN,
+    ZERO,
+    Interval,
+    Real,
+    Reals,
+    is_nan,
+    length,
+    order,
+)
+
+TWO, TEN = mpq(2), mpq(10)
+_BOTTOM, _TOP = gmpy2.mpfr(-1, 2), gmpy2.mpfr(1, 2)
+_HIGHEST_EXACT_ROOT = 64
+
+
+def evaluate(reals: Reals, name: str, *operands: Real) -> Real:
+    return meaning_of(name)(reals, *operands)
+
+
+def meaning_of(name: str, parameter: int | None = None) -> Callable[..., Real]:
+    """A function of `Reals` and the operands. `parameter` is the exact n of x**n and its like."""
+    if name not in FUNCTIONS:
+        raise TypeError(f"there is no ground truth for numpy.{name}: supply it with truth=")
+    function, fixed = FUNCTIONS[name], () if parameter is None else (mpq(parameter),)
+
+    def meaning(reals: Reals, *operands: Real) -> Real:
+        return UNKNOWN if _has_unknown(operands) else function(reals, *operands, *fixed)
+
+    return meaning
+
+
+def _has_unknown(operands: tuple[Real, ...]) -> bool:
+    return operands[0] is UNKNOWN or operands[-1] is UNKNOWN
+
+
+def _monotonic(
+    name: str, least: Real = None, most: Real = None, rising: bool = True
+) -> Callable[[Reals, Real], Real]:
+    """MPFR's function of this name, whose domain is [least, most]."""
+
+    def enclose(reals: Reals, x: Real) -> Real:
+        if is_nan(x):
+            return x
+        for bound, outside in ((least, -1), (most, 1)):
+            if bound is not None and (side := order(x, bound)) in (outside, None):
+                return UNKNOWN if side is None else math.nan
+        first, last = reals.ends(x)[:: 1 if rising else -1]
+        low, high = getattr(reals.down, name)(first), getattr(reals.up, name)(last)
+        if gmpy2.is_infinite(low) and low == high:
+            return float(low)
+        return reals.between(low, high)
+
+    return enclose
+
+
+def _wave(name: str) -> Callable[[Reals, Real], Real]:
+    """Sine or cosine, which moves no further than its argument does."""
+
+    def enclose(reals: Reals, x: Real) -> Real:
+        if type(x) is float:
+            return math.nan
+        first, last = reals.ends(x)
+        down, up = reals.down, reals.up
+        width = up.sub(last, first)
+        if width > 2 or gmpy2.get_exp(first) > reals.longest:
+            return Interval(_BOTTOM, _TOP)
+        low = down.sub(getattr(down, name)(first), width)
+        high = up.add(getattr(up, name)(first), width)
+        return reals.between(max(low, _BOTTOM), min(high, _TOP))
+
+    return enclose
+
+
+def _step(whole: Callable[[Real], Real], name: str) -> Callable[[Reals, Real], Real]:
+    on_enclosure = _monotonic(name)
+    return lambda reals, x: mpq(whole(x)) if type(x) is mpq else on_enclosure(reals, x)
+
+
+sin, cos = _wave("sin"), _wave("cos")
+exp, log1p, arctan = _monotonic("exp"), _monotonic("log1p", -ONE), _monotonic("atan")
+floor, trunc = _step(math.floor, "rint_floor"), _step(math.trunc, "rint_trunc")
+_cosh, _cbrt = _monotonic("cosh"), _monotonic("cbrt")
+
+
+def rint(reals: Reals, x: Real) -> Real:
+    """To the nearest integer, with ties to even."""
+    if type(x) is not Interval:
+        return x if type(x) is float else mpq(round(x))
+    nearest = gmpy2.context(precision=max(x.low.precision, x.high.precision))
+    return reals.between(nearest.rint(x.low), nearest.rint(x.high))
+
+
+def pi(reals: Reals) -> Real:
+    return Interval(reals.down.const_pi(), reals.up.const_pi())
+
+
+def _exact_root(x: Real, degree: int) -> Real | None:
+    """The root of a rational that is not negative, if that is rational too."""
+    (top, whole_top), (bottom, whole_bottom) = (
+        gmpy2.iroot(part, degree) for part in (x.numerator, x.denominator)
+    )
+    return mpq(top, bottom) if whole_top and whole_bottom else None
+
+
+def cbrt(reals: Reals, x: Real) -> Real:
+    if type(x) is mpq and (root := _exact_root(abs(x), 3)) is not None:
+        return root if x >= 0 else -root
+    return _cbrt(reals, x)
+
+
+def power(reals: Reals, x: Real, y: Real) -> Real:
+    if order(y, ZERO) == 0 or order(x, ONE) == 0:
+        return ONE
+    if is_nan(x) or is_nan(y):
+        return math.nan
+    if type(x) is float or type(y) is float or order(x, ZERO) == 0:
+        return _limit_of_power(reals, x, y)
+    if type(y) is mpq and y.denominator == 1:
+        return _whole_power(reals, x, y)
+    if type(x) is type(y) is mpq and x > 0 and y.denominator <= _HIGHEST_EXACT_ROOT:
+        root = _exact_root(x, y.denominator)
+        if root is not None:
+            return _whole_power(reals, root, mpq(y.numerator))
+    if order(x, ZERO) == -1 and type(y) is mpq:
+        return math.nan
+    return _positive_power(reals, x, y)
+
+
+def _whole_power(reals: Reals, x: Real, n: Real) -> Real:
+    if type(x) is mpq and length(x) * abs(n) <= reals.longest:
+        return x ** int(n)
+    if n < 0:
+        return reals.divide(ONE, _whole_power(reals, x, -n))
+    size, sign = _positive_power(reals, reals.absolute(x), n), order(x, ZERO)
+    if n.numerator % 2 == 0 or sign == 1:
+        return size
+    return reals.negate(size) if sign == -1 else reals.hull(size, reals.negate(size))
+
+
+def _positive_power(reals: Reals, x: Real, y: Real) -> Real:
+    """For x ≥ 0 the power is monotonic in each operand, so it is extreme at a corner."""
+    bases, exponents = reals.ends(x), reals.ends(y)
+    if bases[0] < 0:
+        return UNKNOWN
+    if exponents[0] == exponents[1]:
+        first, last = bases if exponents[0] > 0 else bases[::-1]
+        return reals.between(reals.down.pow(first, exponents[0]), reals.up.pow(last, exponents[0]))
+    corners = [(base, exponent) for base in bases for exponent in exponents]
+    return reals.between(
+        min(reals.down.pow(*corner) for corner in corners),
+        max(reals.up.pow(*corner) for corner in corners),
+    )
+
+
+def _limit_of_power(reals: Reals, x: Real, y: Real) -> Real:
+    """x is zero or infinite, or y is infinite."""
+    size, sign = order(reals.absolute(x), ONE), order(y, ZERO)
+    if size is None or sign is None or (type(x) is float and x < 0):
+        return UNKNOWN
+    return ONE if size == 0 else math.inf if size == sign else ZERO
+
+
+def arctan2(reals: Reals, y: Real, x: Real) -> Real:
+    if is_nan(x) or is_nan(y):
+        return math.nan
+    across, up = order(x, ZERO), order(y, ZERO)
+    if type(x) is type(y) is float:
+        x, y = mpq(across), mpq(up)
+    if across == 1:
+        return arctan(reals, reals.divide(y, x))
+    if up in (-1, 1):
+        right_angle = reals.multiply(pi(reals), mpq(up, 2))
+        return reals.subtract(right_angle, arctan(reals, reals.divide(x, y)))
+    if up is None or across is None:
+        return UNKNOWN
+    return pi(reals) if across else ZERO
+
+
+def hypot(reals: Reals, x: Real, y: Real) -> Real:
+    if any(type(v) is float and math.isinf(v) for v in (x, y)):
+        return math.inf
+    return reals.sqrt(reals.add(reals.multiply(x, x), reals.multiply(y, y)))
+
+
+def _log_of_sum(base_two: bool, reals: Reals, x: Real, y: Real) -> Real:
+    larger = reals.extreme(True, x, y)
+    if type(larger) is float:
+        return larger
+    scale = FUNCTIONS["log"](reals, TWO) if base_two else ONE
+    gap = reals.multiply(reals.negate(reals.absolute(reals.subtract(x, y))), scale)
+    return reals.add(larger, reals.divide(log1p(reals, exp(reals, gap)), scale))
+
+
+def _rest(whole: Callable[[Reals, Real], Real], reals: Reals, x: Real, y: Real) -> Real:
+    if type(y) is float:
+        return UNKNOWN
+    return reals.subtract(x, reals.multiply(whole(reals, reals.divide(x, y)), y))
+
+
+def _floor_divide(reals: Reals, x: Real, y: Real) -> Real:
+    return UNKNOWN if float in (type(x), type(y)) else floor(reals, reals.divide(x, y))
+
+
+def _to_decimals(reals: Reals, x: Real, places: Real) -> Real:
+    scale = power(reals, TEN, places)
+    return reals.divide(rint(reals, reals.multiply(x, scale)), scale)
+
+
+FUNCTIONS: dict[str, Callable[..., Real]] = {
+    **{name: _monotonic(name) for name in ("exp2", "expm1", "sinh", "tanh")},
+    **{name: _monotonic(name, ZERO) for name in ("log", "log2", "log10")},
+    "exp": exp,
+    "log1p": log1p,
+    "sin": sin,
+    "cos": cos,
+    "tan": lambda reals, x: reals.divide(sin(reals, x), cos(reals, x)),
+    "cosh": lambda reals, x: _cosh(reals, reals.absolute(x)),
+    "arcsin": _monotonic("asin", -ONE, ONE),
+    "arccos": _monotonic("acos", -ONE, ONE, rising=False),
+    "arctan": arctan,
+    "arcsinh": _monotonic("asinh"),
+    "arccosh": _monotonic("acosh", ONE),
+    "arctanh": _monotonic("atanh", -ONE, ONE),
+    "arctan2": arctan2,
+    "deg2rad": lambda reals, x: reals.multiply(x, reals.divide(pi(reals), mpq(180))),
+    "rad2deg": lambda reals, x: reals.multiply(x, reals.divide(mpq(180), pi(reals))),
+    "sqrt": Reals.sqrt,
+    "cbrt": cbrt,
+    "hypot": hypot,
+    "power": power,
+    "pown": power,
+    "divide_by": Reals.divide,
+    "round": _to_decimals,
+    "ldexp": lambda reals, x, n: reals.multiply(x, power(reals, TWO, n)),
+    "logaddexp": partial(_log_of_sum, False),
+    "logaddexp2": partial(_log_of_sum, True),
+    "floor": floor,
+    "ceil": _step(math.ceil, "rint_ceil"),
+    "trunc": trunc,
+    "rint": rint,
+    "floor_divide": _floor_divide,
+    "fmod": partial(_rest, trunc),
+    "remainder": partial(_rest, floor),
+}
+
+# The functions that jump, as a branch does.
+STEPS = frozenset({"floor", "ceil", "trunc", "rint", "round", "floor_divide", "fmod", "remainder"})

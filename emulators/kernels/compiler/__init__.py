@@ -1,0 +1,1 @@
+"""The plumbing that turns kernels into machine code. It knows nothing of number formats."""

@@ -1,0 +1,1 @@
+"""SIMD kernels: the ordinary cases of one kind of format each, side by side in vector registers."""

@@ -1,0 +1,142 @@
+"""Makes a lane's loops callable from Python."""
+
+from collections.abc import Callable
+from functools import cache, cached_property
+from typing import Any
+
+from numba import types
+from numba.core import cgutils, sigutils
+
+from emulators.kernels.compiler.codegen import Value, bits_of, double_of
+from emulators.kernels.compiler.compiling import compilations, compiled, instruction
+from emulators.kernels.compiler.memory import Grid
+from emulators.kernels.simd import loops
+from emulators.kernels.simd.kernel import Lane
+
+_TRACED: dict[str, tuple[type[Lane[Any]], Callable[..., Any]]] = {}
+
+
+class EntryPoints:
+    """Each is compiled on first use, and takes the lane's constants before the loop's arguments.
+
+    `kin` are the lanes of other precisions, which are compiled at the same time.
+    `single` and `single_rounding` give an element, or None if there was trouble.
+    """
+
+    def __init__(self, lane: type[Lane[Any]], kin: tuple[type[Lane[Any]], ...]) -> None:
+        self.lane, self.kin = lane, kin
+
+    @cached_property
+    def single(self) -> Callable[..., Any]:
+        return self._compiled(loops.single, "i8, {element}, {element}", single=True)
+
+    @cached_property
+    def single_rounding(self) -> Callable[..., Any]:
+        return self._compiled(loops.single_rounding, "f8", single=True)
+
+    @cached_property
+    def elementwise(self) -> Callable[..., bool]:
+        return self._compiled(loops.elementwise, "i8, {vector}, {vector}, {vector}")
+
+    @cached_property
+    def rounding(self) -> Callable[..., bool]:
+        return self._compiled(loops.rounding, "f8[:], {vector}")
+
+    @cached_property
+    def running_sums(self) -> Callable[..., bool]:
+        return self._compiled(loops.running_sums, "{matrix}, {matrix}, {matrix}")
+
+    @cached_property
+    def products(self) -> Callable[..., bool]:
+        return self._compiled(loops.products, "{matrix}, {matrix}, {matrix}, {matrix}")
+
+    def _compiled(
+        self, loop: Callable[..., Any], parameters: str, single: bool = False
+    ) -> Callable[..., Any]:
+        before = compilations()
+        entry_point = _entry_point(self.lane, loop, parameters, single)
+        if compilations() > before:  # so that another precision will find its kernel ready
+            for lane in self.kin:
+                _entry_point(lane, loop, parameters, single)
+        return entry_point
+
+
+@cache
+def _entry_point(
+    lane: type[Lane[Any]], loop: Callable[..., Any], parameters: str, single: bool
+) -> Callable[..., Any]:
+    name = f"{lane.__name__}-{loop.__name__}"
+    _TRACED[name] = lane, loop
+
+    item = f"CharSeq({8 * lane.words})"  # any dtype of this size will do
+    parameters = parameters.format(
+        element=lane.element, vector=f"{item}[:]", matrix=f"{item}[:, :]"
+    )
+    kinds, _ = sigutils.normalize_signature(f"(i8[:], {parameters})")
+    return compiled(_kernel(name, len(kinds)), name, kinds, nogil=not single)
+
+
+def _kernel(name: str, count: int) -> Callable[..., Any]:
+    # Numba keys its cache by what a function closes over, so that must be plain text.
+    by_count: dict[int, Callable[..., Any]] = {
+        2: lambda a, b: _traced(name, (a, b)),
+        3: lambda a, b, c: _traced(name, (a, b, c)),
+        4: lambda a, b, c, d: _traced(name, (a, b, c, d)),
+        5: lambda a, b, c, d, e: _traced(name, (a, b, c, d, e)),
+    }
+    return by_count[count]
+
+
+entry_points = cache(EntryPoints)
+
+
+@instruction
+def _traced(_: Any, name: Any, arguments: Any) -> Any:
+    if not isinstance(name, types.StringLiteral):
+        return None
+    lane_type, loop = _TRACED[name.literal_value]
+    single = loop in (loops.single, loops.single_rounding)
+    element = sigutils.normalize_signature(f"({lane_type.element},)")[0][0]
+
+    def generate(context: Any, builder: Any, signature: Any, codes: Any) -> Any:
+        # LLVM leaves AVX-512 half empty unless the function asks for it.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        given = zip(arguments, cgutils.unpack_tuple(builder, codes[1]), strict=True)
+        constants, *operands = (_argument(context, builder, *pair) for pair in given)
+        if loop is loops.single:
+            operands[1:] = (x if isinstance(x, list) else [bits_of(x)] for x in operands[1:])
+        lane = lane_type(constants)
+        lane.width = _words_in_a_register(context)
+        outcome = loop(lane, *operands)
+        if not single:
+            return outcome.code
+        words, trouble = outcome
+        result = (double_of(words[0]) if element == types.float64 else words[0]).code
+        if len(words) > 1:
+            result = context.make_tuple(builder, element, [word.code for word in words])
+        nothing = context.make_optional_none(builder, element)
+        return builder.select(
+            trouble.code, nothing, context.make_optional_value(builder, element, result)
+        )
+
+    result = types.Optional(element) if single else types.boolean
+    return result(name, arguments), generate
+
+
+def _words_in_a_register(context: Any) -> int:
+    features = context.codegen().magic_tuple()[2].split(",")
+    return 8 if "+avx512f" in features else 4 if "+avx2" in features else 2
+
+
+def _argument(context: Any, builder: Any, kind: Any, code: Any) -> Any:
+    def values(codes: Any) -> list[Value]:
+        return [Value(builder, part) for part in cgutils.unpack_tuple(builder, codes)]
+
+    if isinstance(kind, types.UniTuple):
+        return values(code)
+    if not isinstance(kind, types.Array):
+        return Value(builder, code)
+    array = context.make_array(kind)(context, builder, code)
+    address = Value(builder, builder.ptrtoint(array.data, cgutils.intp_t))
+    words = context.get_abi_sizeof(context.get_data_type(kind.dtype)) // 8
+    return Grid(address, values(array.shape), values(array.strides), words)

@@ -1,0 +1,1 @@
+"""The specification, in plain integers. Every faster path must give its bits."""

@@ -1,0 +1,43 @@
+"""What `precision-lab formats` tells of an arithmetic."""
+
+import math
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from typing import Any
+
+from emulators import FloatArithmetic, arithmetic
+from emulators.formats.flags import OVERFLOW
+
+
+def facts(spec: str) -> dict[str, Any]:
+    """Sizes are Decimals, or None where the range is unbounded."""
+    chosen = arithmetic(spec)
+    assert isinstance(chosen, FloatArithmetic)
+    format, context = chosen.format, Context(prec=40, Emin=MIN_EMIN, Emax=MAX_EMAX)
+
+    def size(significand: int, exponent: int) -> Decimal:
+        return context.multiply(significand, context.power(format.radix, exponent))
+
+    ends = {
+        "smallest": size(1, format.tiny_exponent),
+        "smallest_normal": size(1, format.emin),
+        "largest": size(format.largest_significand, format.emax - format.digits + 1),
+    }
+    return {
+        "format": str(chosen),
+        "radix": format.radix,
+        "digits": format.digits,
+        "decimal_digits": format.digits * math.log10(format.radix),
+        "eps1": size(1, 1 - format.digits),
+        **(ends if format.bounded else dict.fromkeys(ends)),
+        "round": str(chosen.rounding),
+        "overflow": _overflow(chosen),
+    }
+
+
+def _overflow(chosen: FloatArithmetic) -> str:
+    """What a positive result past the range gives."""
+    if chosen.format.traps & OVERFLOW:
+        return "error"
+    if chosen.rounding.stops_short(negative=False):
+        return "largest"
+    return "inf" if chosen.format.infinities else "nan"

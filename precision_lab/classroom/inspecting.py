@@ -1,0 +1,142 @@
+"""`inspect`: the fields of a stored number, its exact value, its neighbours and its error."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from fractions import Fraction
+from typing import Any, overload
+
+import emulators
+from emulators import Arithmetic, Array
+from precision_lab.classroom.listing import Line, Part, Sheet, exact_text, shortened, written
+from precision_lab.display.terminal import jsonable
+from studies.classroom import grid
+from studies.classroom.inspection import Fields, StoredNumber, finite
+from studies.classroom.numerals import in_decimal, in_full, rounded
+
+# Enough for any double near 1 to be written out in full.
+DIGITS_SHOWN = 70
+LONGEST_FIELD = 128
+
+
+class Inspection(Sheet, StoredNumber):
+    """A number as one arithmetic stores it. Made by `inspect`."""
+
+    def parts(self) -> list[Part]:
+        given = in_decimal(self.given, DIGITS_SHOWN)
+        if given.count("…") and len(ratio := in_full(self.given)) < DIGITS_SHOWN:
+            given = ratio
+        heading = f"{given} in {self.arithmetic} ({grid.describe(self.arithmetic)})"
+        return [Part(heading, list(self._lines()))]
+
+    def to_dict(self) -> dict[str, Any]:
+        exact = {name: getattr(self, name) for name in ("given", "value", "below", "above", "ulp")}
+        fields, digits = self.fields, self.digits
+        return {
+            "arithmetic": str(self.arithmetic),
+            "kind": self.kind,
+            **{name: exact_text(value) for name, value in exact.items()},
+            "error": exact_text(self.error),
+            "relative_error": jsonable(self.relative_error),
+            "ulps": jsonable(self.ulps),
+            "flags": sorted(self.flags),
+            "digits": asdict(digits) if digits else None,
+            # Most readers of JSON would round an integer of 64 bits.
+            "fields": fields
+            and asdict(fields) | {"image": _image(fields), "fraction": self._fraction(fields)},
+        }
+
+    def _lines(self) -> Iterator[Line]:
+        if self.value is None:
+            lack = "a number so large" if "overflow" in self.flags else "infinity or NaN"
+            yield Line("refused", f"this arithmetic cannot hold {lack}, and stops with an error")
+            if largest := self.arithmetic.format.largest:
+                yield Line("largest", in_decimal(largest, DIGITS_SHOWN), True)
+            return
+        if self.fields:
+            yield from self._field_lines(self.fields)
+        if self.digits:
+            yield Line("number", written(self.digits), True)
+        shown = max(DIGITS_SHOWN, grid.shown_digits(self.arithmetic.format))
+        for label, value in (("below", self.below), ("stored", self.value), ("above", self.above)):
+            if value is not None:
+                yield Line(label, in_decimal(value, shown), True)
+            elif self.kind == "normal":
+                yield Line(label, "no finite number: this is the end of the range")
+        if self.ulp:
+            yield Line("ulp", f"{rounded(self.ulp, 4)}, the gap to the next number away from zero")
+        yield Line("error", self._error())
+
+    def _field_lines(self, fields: Fields) -> Iterator[Line]:
+        hexadecimal = self.arithmetic.format.radix == 16
+        meaning = f"{fields.exponent} - {fields.bias} = {fields.exponent - fields.bias}"
+        if self.kind == "normal":
+            point = "digits after 0." if hexadecimal else "after a hidden 1."
+        elif self.kind == "subnormal":
+            meaning, point = f"subnormal: stands for {1 - fields.bias}", "after a hidden 0."
+        else:
+            meaning, point = f"marks {_MARKED[self.kind]}", ""
+        fraction = shortened(self._fraction(fields), LONGEST_FIELD)
+        yield Line("bits", shortened(_image(fields), LONGEST_FIELD), True)
+        yield Line("sign", f"{fields.sign}  ({'-' if fields.sign else '+'})", True)
+        yield Line("exponent", f"{fields.exponent:0{fields.exponent_bits}b}  ({meaning})", True)
+        yield Line("fraction", fraction + (point and f"  ({point})"), True)
+
+    def _fraction(self, fields: Fields) -> str:
+        if self.arithmetic.format.radix == 16:
+            return f"{fields.fraction:0{fields.fraction_bits // 4}X}"
+        return f"{fields.fraction:0{fields.fraction_bits}b}"
+
+    def _error(self) -> str:
+        error, relative, ulps = self.error, self.relative_error, self.ulps
+        if "overflow" in self.flags:
+            largest = rounded(self.arithmetic.format.largest or Fraction(0), 6)
+            return f"overflow: the format ends at ±{largest}"
+        if finite(self.given) is None and self.flags:
+            return "this format has no infinity"
+        if not (error and relative and ulps):
+            return "none: it is stored exactly"
+        size = f"{rounded(error, 3)}, which is {rounded(abs(ulps), 3)} ulp"
+        underflow = "underflow: " if "underflow" in self.flags else ""
+        return f"{underflow}{size}; the relative error is {rounded(relative, 3)}"
+
+
+_MARKED = {"zero": "zero", "infinite": "infinity", "nan": "NaN"}
+
+
+def _image(fields: Fields) -> str:
+    return f"0x{fields.image:0{-(-fields.width // 4)}X}"
+
+
+class Inspections(Sheet, list[Inspection]):
+    """One number in several arithmetics: a list of `Inspection`."""
+
+    def parts(self) -> list[Part]:
+        return [part for inspection in self for part in inspection.parts()]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"rows": [inspection.to_dict() for inspection in self]}
+
+
+@overload
+def inspect(number: object, arithmetic: str | Arithmetic | None = None) -> Inspection: ...  # type: ignore[overload-overlap]
+@overload
+def inspect(number: object, arithmetic: Iterable[str | Arithmetic]) -> Inspections: ...
+def inspect(
+    number: object, arithmetic: str | Arithmetic | Iterable[str | Arithmetic] | None = None
+) -> Inspection | Inspections:
+    """How a number is stored in an arithmetic, or in each of a list of them.
+
+    The string "0.1" is one tenth, and the float 0.1 is the double nearest to it. By default the
+    arithmetic is double, or an Array's own.
+    """
+    given = grid.read_number(number)
+    if arithmetic is None:
+        arithmetic = number.arithmetic if isinstance(number, Array) else "double"
+    if isinstance(arithmetic, str) and len(emulators.split_specs(arithmetic)) > 1:
+        arithmetic = emulators.split_specs(arithmetic)
+    if isinstance(arithmetic, str | Arithmetic):
+        return Inspection.of(given, grid.floating(arithmetic))
+    inspections = Inspections(Inspection.of(given, grid.floating(spec)) for spec in arithmetic)
+    if not inspections:
+        raise ValueError("name at least one arithmetic, such as half")
+    return inspections

@@ -1,0 +1,1 @@
+"""What all output shares: the terminal, progress, the style of figures, pages and saving."""

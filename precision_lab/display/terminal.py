@@ -1,0 +1,116 @@
+"""What commands print: tables, sentences, JSON and progress. Users' text stays text."""
+
+import codecs
+import json
+import math
+import shutil
+import sys
+import textwrap
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from itertools import zip_longest
+from typing import Any
+
+Rows = Iterable[Sequence[object] | None]
+
+MISSING = "–"
+MAX_LINE = 100
+# One character for one, so that tables stay aligned. The last is the tilde of Q̃.
+_LOOKALIKES = str.maketrans("‖×·−–─≤≥§αγεζκ\u0303", "|x*---<>Sagezk~")
+
+
+def allow_for_missing_symbols() -> None:
+    """Where the output's encoding lacks a symbol such as ε₁, print the nearest in ASCII."""
+    codecs.register_error("lookalikes", _lookalikes)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="lookalikes")
+
+
+def _lookalikes(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    missing = unicodedata.normalize("NFKC", error.object[error.start : error.end])
+    return missing.translate(_LOOKALIKES).encode("ascii", "replace").decode(), error.end
+
+
+def plain(text: object) -> str:
+    """The text with its control characters spelt out, so that a terminal obeys none of them."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
+
+
+def scientific(value: Decimal | Fraction | float | None, digits: int = 2) -> str:
+    """Like 3.1e-7, at any magnitude."""
+    if value is None:
+        return MISSING
+    if isinstance(value, Fraction):
+        from studies.exact.measurements import wide
+
+        value = wide(value)
+    number = value if isinstance(value, Decimal) else Decimal.from_float(value)
+    if not number.is_finite():
+        return str(float(number))
+    return f"{number:.{digits - 1}e}".replace("e+", "e") if number else "0"
+
+
+def print_text(text: str = "") -> None:
+    """A paragraph, wrapped to the terminal."""
+    width = min(shutil.get_terminal_size((MAX_LINE, 24)).columns, MAX_LINE)
+    print(textwrap.fill(plain(text), width, break_long_words=False, break_on_hyphens=False))
+
+
+def print_table(headers: Sequence[str], rows: Rows, *, left: Iterable[int] = (0,)) -> None:
+    print(format_table(headers, rows, left=left))
+
+
+def format_table(headers: Sequence[str], rows: Rows, *, left: Iterable[int] = (0,)) -> str:
+    """Columns are set right, but for those numbered in `left`. A row None is a blank line.
+
+    No cell is cut or wrapped to fit the terminal, as that would lose digits.
+    """
+    from rich.cells import cell_len
+
+    lines = [[plain(cell) for cell in row or ()] for row in (headers, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip_longest(*lines, fillvalue="")]
+    lines.insert(1, ["─" * width for width in widths])
+    set_left, text = set(left), []
+    for line in lines:
+        cells = []
+        for i, cell in enumerate(line):
+            padding = " " * (widths[i] - cell_len(cell))
+            cells.append(cell + padding if i in set_left else padding + cell)
+        text.append("  ".join(cells).rstrip())
+    return "\n".join(text)
+
+
+def print_json(value: object) -> None:
+    print(to_json(value))
+
+
+def to_json(value: object) -> str:
+    """Strict JSON. A number that a double cannot hold becomes a string, like "1.5e-600" or "inf".
+
+    As a JSON number, most readers would turn it into 0 without a word.
+    """
+    return json.dumps(jsonable(value), allow_nan=False, indent=2)
+
+
+def jsonable(value: Any) -> Any:
+    from studies.exact.measurements import fits_double, wide
+
+    if isinstance(value, Mapping):
+        return {str(key): jsonable(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [jsonable(entry) for entry in value]
+    if hasattr(value, "tolist"):
+        return jsonable(value.tolist())
+    if isinstance(value, Fraction):
+        value = wide(value)
+    if isinstance(value, Decimal):
+        if value.is_finite() and not fits_double(value):
+            return scientific(value, 17)
+        value = float(value)
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    return value

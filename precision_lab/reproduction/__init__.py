@@ -1,1 +1,0 @@
-"""What `precision-lab reproduce` prints and draws."""

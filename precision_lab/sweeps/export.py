@@ -1,0 +1,62 @@
+"""A study as CSV or JSON, written row by row."""
+
+import csv
+import json
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from typing import Any, TextIO
+
+from precision_lab.display.terminal import jsonable
+from precision_lab.sweeps.output import fits_as_json
+from studies.sweeps.cases.record import trace_from_json
+from studies.sweeps.results.fit import fit_slopes, slopes_of
+from studies.sweeps.results.rows import columns_of, flat_row
+from studies.sweeps.results.store import Store
+from studies.sweeps.results.stored import title_of
+
+# A spreadsheet runs a cell that begins with one of these as a formula.
+FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def export(store: Store, file: TextIO, format: str, *, traces: bool, points: bool) -> None:
+    sweeps = store.sweeps()
+    title = title_of([definition for definition, _ in sweeps])
+
+    def rows() -> Iterator[dict[str, Any]]:
+        for record in store.records():
+            if traces:
+                for iterate in trace_from_json(store.details(record.key)).rows():
+                    yield record.key._asdict() | iterate
+            elif points:
+                point = json.loads(store.details(record.key))["point"]
+                yield flat_row(record, title) | {"point": point}
+            else:
+                yield flat_row(record, title)
+
+    columns = columns_of(rows())
+    if format == "csv":
+        writer = csv.writer(file)
+        writer.writerow(columns)
+        writer.writerows([_cell(row.get(name)) for name in columns] for row in rows())
+    else:
+        fits = fit_slopes(store.records())
+        head = {"title": title, "versions": sweeps[-1][1] if sweeps else {}}
+        head |= {"slopes": slopes_of(fits), "fits": fits_as_json(fits)}
+        _write_json(head, ({name: row.get(name) for name in columns} for row in rows()), file)
+
+
+def _write_json(head: dict[str, Any], rows: Iterable[dict[str, Any]], file: TextIO) -> None:
+    file.write(json.dumps(jsonable(head)).removesuffix("}") + ', "rows": [')
+    for index, row in enumerate(rows):
+        file.write("," * bool(index) + "\n" + json.dumps(jsonable(row), allow_nan=False))
+    file.write("\n]}\n")
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list):
+        return json.dumps(value)
+    if isinstance(value, Decimal):
+        return f"{value:g}" if value.is_finite() else float(value)
+    if isinstance(value, str) and (value[:1].isspace() or value.startswith(FORMULA_STARTS)):
+        return f"'{value}"
+    return value

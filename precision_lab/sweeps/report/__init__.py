@@ -1,0 +1,55 @@
+"""A study as one HTML page, and its figures as files."""
+
+from pathlib import Path
+
+import matplotlib
+
+from precision_lab.display.pages import render_page
+from precision_lab.display.saving import replacing
+from precision_lab.sweeps.report import tables
+from precision_lab.sweeps.report.contents import Contents
+from precision_lab.sweeps.report.figures import Plate, all_plates
+from precision_lab.sweeps.report.findings import findings
+from studies.sweeps.results.definition import Definition
+from studies.sweeps.results.store import Store
+
+PRINT_DOTS_PER_INCH = 300
+
+
+def write_report(
+    store: Store, out: Path, figures: Path | None = None, within: Definition | None = None
+) -> tuple[list[str], list[Path]]:
+    """Gives the findings, and the files that were written."""
+    contents = Contents(store, within)
+    sections, found = all_plates(contents), findings(contents)
+    page = render_page(
+        __name__,
+        "report.html",
+        title=contents.title or "Precision sweep",
+        scope=tables.scope(contents),
+        findings=found,
+        plates=sections,
+        slopes=tables.slopes(contents),
+        left_out=tables.left_out(contents),
+        audits=tables.audits(contents),
+        cases=tables.cases(contents),
+        total=len(contents.records),
+        commands=tables.commands(contents),
+        versions=tables.versions(contents),
+    )
+    with replacing(out) as file:
+        file.write(page)
+    plates = [plate for section in sections.values() for plate in section]
+    return found, [out, *(_save(plates, figures) if figures else ())]
+
+
+def _save(plates: list[Plate], folder: Path) -> list[Path]:
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = []
+    for plate in plates:
+        pdf, png = (folder / f"{plate.name}.{kind}" for kind in ("pdf", "png"))
+        with matplotlib.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
+            plate.figure.savefig(pdf, metadata={"CreationDate": None})
+        plate.figure.savefig(png, dpi=PRINT_DOTS_PER_INCH, facecolor="white")
+        paths += [pdf, png]
+    return paths

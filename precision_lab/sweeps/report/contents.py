@@ -1,0 +1,84 @@
+"""What a report draws on."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from studies.karmarkar.audits import Audit
+from studies.karmarkar.trace import Trace
+from studies.sweeps.cases.record import Record, trace_from_json
+from studies.sweeps.results.definition import Definition
+from studies.sweeps.results.fit import MEASURES, fit_slopes
+from studies.sweeps.results.store import Store
+from studies.sweeps.results.stored import title_of
+
+_NAMES = {
+    "objective": "objective error",
+    "residual": "constraint error ‖Ax‖",
+    "distance": "distance ‖x − x*‖",
+    "gap": "duality gap",
+    "error": "relative error",
+}
+
+
+class Contents:
+    def __init__(self, store: Store, within: Definition | None = None) -> None:
+        self._store, self.file = store, store.name
+        self.records = list(store.records(within))
+        if not self.records:
+            raise ValueError(f"{store.name} holds no finished case yet: run its sweep again")
+        self.sweeps = store.sweeps()
+        stored = [definition for definition, _ in self.sweeps]
+        self.title = title_of([*stored, within])
+        self._grids = [within] if within else stored
+        self.kinds = {name: kind for grid in self._grids for name, kind in grid.kinds.items()}
+        self.fits = fit_slopes(self.records)
+        self.methods = list(self.fits)
+        self.measures = [m for m in MEASURES if any(m in row for row in self.fits.values())]
+
+    @cached_property
+    def grids(self) -> list[Definition]:
+        """The sweeps that make this file again: those with a case in it, less any that repeat."""
+        kept: list[Definition] = []
+        for grid in self._grids:
+            if not any(record.key in grid for record in self.records):
+                continue
+            kept = [earlier for earlier in kept if not grid.covers(earlier)]
+            if not any(earlier.covers(grid) for earlier in kept):
+                kept.append(grid)
+        return kept
+
+    @cached_property
+    def audits(self) -> dict[str, dict[str, Audit]]:
+        """Totals by claim, then by method, where anything was checked."""
+        found: dict[str, dict[str, list[Audit]]] = {}
+        for record in self.records:
+            for claim, audit in record.summary.audit.items():
+                by_method = found.setdefault(claim, {})
+                if audit.checked:
+                    by_method.setdefault(record.key.method, []).append(audit)
+        return {
+            claim: {method: Audit.total(by[method]) for method in self.methods if method in by}
+            for claim, by in found.items()
+            if by
+        }
+
+    def measure_name(self, measure: str) -> str:
+        if measure == "residual" and "program" in self.kinds.values():
+            return "constraint error"
+        return _NAMES[measure]
+
+    def of_method(self, method: str) -> list[Record]:
+        return [record for record in self.records if record.key.method == method]
+
+    def trace(self, record: Record) -> Trace:
+        return trace_from_json(self._store.details(record.key))
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def listed(words: Sequence[str], most: int = 6) -> str:
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -1,0 +1,129 @@
+"""The findings of a study, in sentences computed from its cases."""
+
+from collections import Counter
+from collections.abc import Iterator
+from decimal import Decimal
+from statistics import median_low
+
+from precision_lab.display.terminal import scientific
+from precision_lab.karmarkar.run_output import CLAIMS, ratio_text
+from precision_lab.sweeps.report.contents import Contents, counted, listed
+from studies.exact.measurements import WIDE
+from studies.karmarkar.audits import Audit
+from studies.sweeps.results.fit import Fit, left_out_by_reason, why_left_out
+from studies.sweeps.subjects.true_path import DEPARTURE
+
+LAWS = {0.5: "√ε₁", 1.0: "ε₁"}
+# A slope is given a law's name when it is this near, and its standard error is no larger.
+NEAR = 0.1
+MOST_METHODS = 12
+
+
+def findings(contents: Contents) -> list[str]:
+    parts = (_unfinished, _laws, _finest, _bounds, _departures, _audits, _ends)
+    return [sentence for part in parts for sentence in part(contents)]
+
+
+def law_of(fit: Fit) -> str:
+    slope, error = fit.slope, fit.standard_error
+    if slope is None:
+        return "has no slope: that needs two usable precisions of one problem"
+    if error is None:
+        return f"has the slope {fit}, from too few cases to tell its uncertainty"
+    if error > NEAR:
+        return f"is too scattered to name a law (slope {fit})"
+    if abs(slope) <= NEAR:
+        return f"hardly changes with the precision (slope {fit})"
+    name = next((name for power, name in LAWS.items() if abs(slope - power) <= NEAR), None)
+    return f"scales as {name or f'ε₁ to the power {slope:.2f}'} (slope {fit})"
+
+
+def _unfinished(contents: Contents) -> Iterator[str]:
+    for grid in contents.grids:
+        done = sum(record.key in grid for record in contents.records)
+        if done < grid.cases:
+            yield f"This study is unfinished: it has {done:,} of its sweep's {grid.cases:,} cases."
+
+
+def _laws(contents: Contents) -> Iterator[str]:
+    for method in contents.methods[:MOST_METHODS]:
+        fits = list(contents.fits[method].items())[:2]
+        laws = [f"the {contents.measure_name(measure)} {law_of(fit)}" for measure, fit in fits]
+        yield f"{method}: {'; '.join(laws)}."
+
+
+def _finest(contents: Contents) -> Iterator[str]:
+    """Compares the methods in the finest arithmetic, where all of them have usable cases."""
+    measure = contents.measures[0]
+    cells: dict[tuple[Decimal, str], dict[tuple[str, int | None], dict[str, Decimal]]] = {}
+    for record in contents.records:
+        if not why_left_out(record, measure):
+            problems = cells.setdefault((record.eps1, record.key.arithmetic), {})
+            errors = problems.setdefault(record.key[:2], {})
+            errors[record.key.method] = record.summary.measures[measure] or Decimal()
+    for (_, arithmetic), problems in sorted(cells.items()):
+        if full := [errors for errors in problems.values() if len(errors) == len(contents.methods)]:
+            middle = {m: median_low(errors[m] for errors in full) for m in contents.methods}
+            best_first = sorted(middle, key=middle.__getitem__)
+            values = listed([f"{scientific(middle[m])} for {m}" for m in best_first])
+            name = "median " * (len(full) > 1) + contents.measure_name(measure)
+            yield f"In {arithmetic} the {name} is {values}."
+            return
+
+
+def _bounds(contents: Contents) -> Iterator[str]:
+    worst: dict[str, Decimal] = {}
+    for record in contents.records:
+        residual, bound = map(record.summary.measures.get, ("residual", "bound"))
+        if residual is not None and bound:
+            ratio = WIDE.divide(residual, bound)
+            worst[record.key.method] = max(ratio, worst.get(record.key.method, ratio))
+    if worst:
+        ratios = [f"{ratio_text(worst[m])} for {m}" for m in contents.methods if m in worst]
+        yield f"The final ‖Ax‖ over its bound 2ε₁‖A‖‖x‖ is at worst {listed(ratios)}."
+
+
+def _departures(contents: Contents) -> Iterator[str]:
+    parts = []
+    for method in contents.methods[:MOST_METHODS]:
+        runs = [r.summary for r in contents.of_method(method) if "departure" in r.summary.facts]
+        left = [run.facts for run in runs if run.facts["departure"] is not None]
+        early = [int(facts["iterations"] or 0) - int(facts["departure"] or 0) for facts in left]
+        last = [error for run in runs if (error := run.measures["path_error"]) is not None]
+        if left:
+            steps = median_low(early)
+            when = f"{counted(steps, 'iteration')} before the end" if steps else "at the end"
+            parts.append(
+                f"{method} in {len(left):,} of {counted(len(runs), 'run')}, typically {when}"
+            )
+        elif last:
+            parts.append(f"{method} never, ending within a relative {scientific(max(last))} of it")
+    if parts:
+        leaving = f"Leaving the true path, by {DEPARTURE:.0%} in some entry of x"
+        yield f"{leaving}: {'; '.join(parts)}."
+
+
+def _audits(contents: Contents) -> Iterator[str]:
+    held = []
+    for claim, by_method in contents.audits.items():
+        total, name = Audit.total(by_method.values()), CLAIMS.get(claim, claim)
+        name = name[0].upper() + name[1:]
+        if total.violations:
+            where = listed([method for method, audit in by_method.items() if audit.violations])
+            yield (
+                f"“{name}” fails {total.violations:,} of {counted(total.checked, 'check')}, in "
+                f"{where}, at worst by the factor {ratio_text(total.worst)}."
+            )
+        else:
+            held.append(total.checked)
+    if held:
+        which = "every" if len(held) == len(contents.audits) else "every other"
+        yield f"The lemma audits find that {which} claim holds, in {counted(sum(held), 'check')}."
+
+
+def _ends(contents: Contents) -> Iterator[str]:
+    stops = Counter(record.summary.stop for record in contents.records).most_common()
+    left = {case for cases in left_out_by_reason(contents.fits).values() for case in cases}
+    ends = listed([f"{count:,} {stop}" for stop, count in stops], most=20)
+    fitted = f"Left out of one fit or more: {len(left):,}" if left else "None is left out of a fit"
+    yield f"The cases end as {ends}. {fitted}."

@@ -1,0 +1,122 @@
+"""The tables and lists of a report, as text for its template."""
+
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+
+from precision_lab.display.terminal import MISSING, scientific
+from precision_lab.karmarkar.run_output import CLAIMS, ratio_text
+from precision_lab.sweeps.report.contents import Contents, counted, listed
+from studies.sweeps.cases.record import Record
+from studies.sweeps.results.definition import Definition
+from studies.sweeps.results.fit import left_out_by_reason, why_in_no_fit
+
+MOST_ROWS = 2_000
+MOST_NAMED = 200  # of the cases left out for one reason, and of the reasons
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: dict[str, str]  # each heading, with the class of its cells
+    rows: list[list[object]]
+
+
+def scope(contents: Contents) -> str:
+    keys = [record.key for record in contents.records]
+    problems = listed(list(dict.fromkeys(key.problem for key in keys)))
+    on = "" if set(contents.kinds.values()) == {"function"} else f" on {problems}"
+    seeds = {key.seed for key in keys} - {None}
+    with_seeds = f", with {counted(len(seeds), 'seed')}" if seeds else ""
+    arithmetics = counted(len({key.arithmetic for key in keys}), "arithmetic")
+    eps1 = [record.eps1 for record in contents.records]
+    span = " to ".join(dict.fromkeys(map(scientific, (max(eps1), min(eps1)))))
+    return (
+        f"{counted(len(keys), 'case')}: {listed(contents.methods)}{on}{with_seeds}, in "
+        f"{arithmetics} with ε₁ of {span}. 1 + ε₁ is an arithmetic's next number after 1."
+    )
+
+
+def slopes(contents: Contents) -> Table:
+    columns = {"method": ""} | {contents.measure_name(name): "number" for name in contents.measures}
+    rows: list[list[object]] = [
+        [
+            method,
+            *(f"{row[m]} ({row[m].cases:,})" if m in row else MISSING for m in contents.measures),
+        ]
+        for method, row in contents.fits.items()
+    ]
+    return Table(columns, rows)
+
+
+def left_out(contents: Contents) -> list[tuple[str, list[str]]]:
+    reasons, groups = left_out_by_reason(contents.fits), []
+    for reason, cases in list(reasons.items())[:MOST_NAMED]:
+        more = [f"and {len(cases) - MOST_NAMED:,} more"] * (len(cases) > MOST_NAMED)
+        heading = f"{counted(len(cases), 'case')} left out: {reason}"
+        groups.append((heading, [*map(str, cases[:MOST_NAMED]), *more]))
+    if len(reasons) > MOST_NAMED:
+        more = ["precision-lab export --json lists them all"]
+        groups.append((f"{len(reasons) - MOST_NAMED:,} more reasons", more))
+    return groups
+
+
+def audits(contents: Contents) -> Table:
+    numbers = dict.fromkeys(("checked", "violated", "skipped", "worst / bound"), "number")
+    rows: list[list[object]] = [
+        [
+            *(CLAIMS.get(claim, claim), method, audit.verdict),
+            *(f"{count:,}" for count in (audit.checked, audit.violations, audit.skipped)),
+            ratio_text(audit.worst),
+        ]
+        for claim, by_method in contents.audits.items()
+        for method, audit in by_method.items()
+    ]
+    return Table({"claim": "", "method": "", "verdict": ""} | numbers, rows)
+
+
+def cases(contents: Contents) -> Table:
+    rows = [_case(record, contents.measures) for record in contents.records[:MOST_ROWS]]
+    used = [name for name in rows[0] if any(row[name] != MISSING for row in rows)]
+    kinds = dict.fromkeys(("problem", "method", "arithmetic", "stop"), "") | {"left out": "prose"}
+    columns = {name: kinds.get(name, "number") for name in used}
+    return Table(columns, [[row[name] for name in used] for row in rows])
+
+
+def commands(contents: Contents) -> str:
+    file = Path(contents.file).name
+    file = f"./{file}" if file.startswith("-") else file
+    lines = [_command(grid, file) for grid in contents.grids]
+    return "\n".join([*lines, shlex.join(["precision-lab", "report", file])])
+
+
+def versions(contents: Contents) -> list[str]:
+    lines = (", ".join(map(" ".join, used.items())) for _, used in contents.sweeps)
+    return list(dict.fromkeys(lines))
+
+
+def _case(record: Record, measures: list[str]) -> dict[str, object]:
+    summary = record.summary
+    row: dict[str, object] = {**record.key._asdict(), "ε₁": scientific(record.eps1)}
+    row |= {"stop": summary.stop, "iterations": summary.facts.get("iterations")}
+    row["off the path at"] = summary.facts.get("departure")
+    row |= {name: scientific(summary.measures.get(name)) for name in measures}
+    row["left out"] = why_in_no_fit(record)
+    return {name: MISSING if value is None else value for name, value in row.items()}
+
+
+def _command(grid: Definition, file: str) -> str:
+    if grid.arguments is not None:
+        return shlex.join(["precision-lab", "sweep", *grid.arguments, "--out", file])
+    # The file never holds a user's code or objects, so their names stand in for them.
+    methods = [f"<{name}>" if digest else repr(name) for name, digest in grid.methods.items()]
+    specs = [f"<{name}>" if digest else repr(name) for name, digest in grid.arithmetics.items()]
+    problems = [repr(p) if kind == "random" else f"<{p}>" for p, kind in grid.kinds.items()]
+    if "function" in grid.kinds.values():
+        words = [f"[{', '.join(methods)}]", "<inputs>"]
+    else:
+        words = [f"[{', '.join(problems)}]", f"methods=[{', '.join(methods)}]"]
+    words += [f"arithmetics=[{', '.join(specs)}]", f"seeds={grid.seeds}"]
+    words += [["audit=False"], [], ["audit='all'"]][grid.audit]
+    words += [] if grid.true_path else ["true_path=False"]
+    words += [f"title={grid.title!r}"] if grid.title else []
+    return f"pl.sweep({', '.join(words)}, out={file!r})  # each <name> is an object of yours"

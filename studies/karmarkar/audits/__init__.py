@@ -1,0 +1,6 @@
+"""Checks of the paper's lemmas and premises, made from outside the run, in exact arithmetic."""
+
+from studies.karmarkar.audits.auditor import Auditor
+from studies.karmarkar.audits.tally import Audit
+
+__all__ = ["Audit", "Auditor"]

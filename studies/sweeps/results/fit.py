@@ -1,0 +1,161 @@
+"""The slope of log |error| against log ε₁."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from studies.exact.measurements import WIDE
+from studies.sweeps.cases.methods import method_order
+from studies.sweeps.cases.record import CaseKey
+from studies.sweeps.cases.record import Record
+
+MEASURES = ("objective", "residual", "distance", "gap", "error")
+# These are measured against a truth that has an error of its own, and count only well above it.
+_AGAINST_TRUTH = ("objective", "error")
+TRUTH_MARGIN = 16
+
+
+class LeftOut(NamedTuple):
+    case: CaseKey
+    reason: str
+
+
+@dataclass
+class _Sums:
+    """Of squares and products about the means, by Welford's update."""
+
+    count: int = 0
+    mean_x: float = 0.0
+    mean_y: float = 0.0
+    xx: float = 0.0
+    xy: float = 0.0
+    yy: float = 0.0
+
+    def add(self, x: float, y: float) -> None:
+        self.count += 1
+        dx, dy = x - self.mean_x, y - self.mean_y
+        self.mean_x += dx / self.count
+        self.mean_y += dy / self.count
+        self.xx += dx * (x - self.mean_x)
+        self.xy += dx * (y - self.mean_y)
+        self.yy += dy * (y - self.mean_y)
+
+
+@dataclass(repr=False)
+class Fit:
+    """Least squares with one slope, and an intercept for each problem and seed.
+
+    Problems differ by a constant factor in their errors, which must not pass for a slope.
+    """
+
+    cases: int = 0
+    left_out: list[LeftOut] = field(default_factory=list)
+    _intercepts: int = 0
+    _group: object = None
+    _sums: _Sums = field(default_factory=_Sums)
+
+    @property
+    def slope(self) -> float | None:
+        """None unless some problem was measured at two values of ε₁."""
+        return self._sums.xy / self._sums.xx if self._sums.xx else None
+
+    @property
+    def standard_error(self) -> float | None:
+        """None where the line is bound to pass through every point."""
+        freedom = self.cases - self._intercepts - 1
+        if self.slope is None or freedom < 1:
+            return None
+        scatter = max(0.0, self._sums.yy - self.slope * self._sums.xy)
+        return math.sqrt(scatter / freedom / self._sums.xx)
+
+    def add(self, group: object, log_eps1: float, log_error: float) -> None:
+        """The points of one group must come together."""
+        if group != self._group:
+            self._group, self._intercepts = group, self._intercepts + 1
+            self._sums.count, self._sums.mean_x, self._sums.mean_y = 0, 0.0, 0.0
+        self._sums.add(log_eps1, log_error)
+        self.cases += 1
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "slope": self.slope,
+            "standard_error": self.standard_error,
+            "cases": self.cases,
+            "left_out": [case._asdict() | {"reason": reason} for case, reason in self.left_out],
+        }
+
+    def __repr__(self) -> str:
+        return f"<Fit of {self.cases} cases, {len(self.left_out)} left out: slope {self}>"
+
+    def __str__(self) -> str:
+        if self.slope is None:
+            return "–"
+        error = self.standard_error
+        return f"{self.slope:z.3f}" + ("" if error is None else f" ± {error:.3f}")
+
+
+Fits = dict[str, dict[str, Fit]]  # by method, then by measure
+
+
+def fit_slopes(records: Iterable[Record]) -> Fits:
+    """The records come in the store's order. Only those left out are kept in memory."""
+    fits: Fits = {}
+    unmeasured: dict[str, list[LeftOut]] = {}
+    for record in records:
+        key, summary = record.key, record.summary
+        by_measure = fits.setdefault(key.method, {})
+        if not summary.measures.keys() & MEASURES:
+            unmeasured.setdefault(key.method, []).append(LeftOut(key, summary.unfit or "no result"))
+        for measure in filter(summary.measures.__contains__, MEASURES):
+            fit = by_measure.setdefault(measure, Fit())
+            if reason := why_left_out(record, measure):
+                fit.left_out.append(LeftOut(key, reason))
+            else:
+                fit.add(key[:2], log10(record.eps1), log10(summary.measures[measure]))
+    for method, cases in unmeasured.items():
+        others = {measure for row in fits.values() for measure in row} or {"error"}
+        fits[method] = fits[method] or {name: Fit() for name in MEASURES if name in others}
+        for fit in fits[method].values():
+            fit.left_out += cases
+    return {method: fits[method] for method in sorted(fits, key=method_order)}
+
+
+def why_left_out(record: Record, measure: str) -> str | None:
+    summary = record.summary
+    error = summary.measures.get(measure)
+    if summary.unfit or error is None:
+        return summary.unfit or f"its {measure} could not be measured"
+    if not error.is_finite():
+        return "its result is infinite or NaN"
+    doubt = summary.measures.get("truth_error") if measure in _AGAINST_TRUTH else None
+    if doubt and error <= WIDE.multiply(TRUTH_MARGIN, doubt):
+        return "its error is too small for the ground truth to tell"
+    if not error:
+        return f"its {measure} is exactly 0, which has no logarithm"
+    return None
+
+
+def why_in_no_fit(record: Record) -> str | None:
+    reasons = [why_left_out(record, name) for name in MEASURES if name in record.summary.measures]
+    return record.summary.unfit or (reasons[0] if reasons and all(reasons) else None)
+
+
+def left_out_by_reason(fits: Fits) -> dict[str, list[CaseKey]]:
+    """The commonest reason first."""
+    found: dict[str, dict[CaseKey, None]] = {}
+    for row in fits.values():
+        for fit in row.values():
+            for case, reason in fit.left_out:
+                found.setdefault(reason, {})[case] = None
+    return {reason: list(found[reason]) for reason in sorted(found, key=lambda r: -len(found[r]))}
+
+
+def slopes_of(fits: Fits) -> dict[str, dict[str, float | None]]:
+    return {method: {name: fit.slope for name, fit in row.items()} for method, row in fits.items()}
+
+
+def log10(value: Decimal | None) -> float:
+    """NaN for None and for 0."""
+    return float(WIDE.log10(value.copy_abs())) if value else math.nan

@@ -1,0 +1,104 @@
+"""A study's results, as a sequence of rows."""
+
+import gzip
+import pickle
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from io import BytesIO
+from pathlib import Path
+from typing import Any, SupportsIndex, overload
+
+from studies.sweeps.results.definition import Definition
+from studies.sweeps.results.fit import Fits
+from studies.sweeps.results.fit import fit_slopes
+from studies.sweeps.results.fit import slopes_of
+from studies.sweeps.cases.record import CaseKey
+from studies.sweeps.cases.record import Record
+from studies.sweeps.cases.record import point_from_json
+from studies.sweeps.cases.record import trace_from_json
+from studies.sweeps.results.rows import columns_of
+from studies.sweeps.results.rows import flat_row
+from studies.sweeps.results.rows import with_floats
+from studies.sweeps.results.store import Store
+from studies.karmarkar.trace import Trace
+
+Row = dict[str, Any]
+
+
+class StoredResults(Sequence[Row]):
+    """Rows stay compressed until they are used. Traces and points stay in the file."""
+
+    def __init__(self, store: Store, within: Definition | None = None) -> None:
+        """`within` picks one grid's cases."""
+        self.path = Path(store.name).absolute()
+        self._within = within
+        sweeps = store.sweeps()
+        self.title = title_of([*(definition for definition, _ in sweeps), within])
+        self.versions = sweeps[-1][1] if sweeps else {}
+        packed, self._count = BytesIO(), 0
+        with gzip.open(packed, "wb", compresslevel=1) as file:
+            for record in store.records(within):
+                pickle.dump(record, file)
+                self._count += 1
+        self._packed = packed.getvalue()
+
+    @cached_property
+    def fits(self) -> Fits:
+        """By method and measure: `.slope`, `.standard_error`, `.cases` and `.left_out`."""
+        return fit_slopes(self._records())
+
+    @property
+    def slopes(self) -> dict[str, dict[str, float | None]]:
+        return slopes_of(self.fits)
+
+    def trace(self, row: int | Mapping[str, Any]) -> Trace:
+        """The trace of a row, which is given as itself or by its position."""
+        return trace_from_json(self._details(row))
+
+    def point(self, row: int | Mapping[str, Any]) -> Any:
+        """A row's final point or value, exactly, as Fractions. None if it has none."""
+        return point_from_json(self._details(row))
+
+    def _records(self) -> Iterator[Record]:
+        with gzip.open(BytesIO(self._packed)) as file:
+            for _ in range(self._count):
+                yield pickle.load(file)
+
+    @cached_property
+    def _rows(self) -> list[Row]:
+        rows = [flat_row(record, self.title) for record in self._records()]
+        return list(with_floats(rows, columns_of(rows)))
+
+    def _details(self, row: int | Mapping[str, Any]) -> str:
+        found = self[int(row)] if isinstance(row, SupportsIndex) else row
+        problem, seed, method, arithmetic = (found[name] for name in CaseKey._fields)
+        seed = None if seed is None or seed != seed else int(seed)  # pandas makes None a NaN
+        with Store(self.path, verify=False) as store:
+            return store.details(CaseKey(problem, seed, method, arithmetic))
+
+    @overload
+    def __getitem__(self, index: int) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Row]: ...
+    def __getitem__(self, index: int | slice) -> Row | list[Row]:
+        return self._rows[index]
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self._rows)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, StoredResults | list) and self._rows == list(other)
+
+    def __repr__(self) -> str:
+        lines = [f"<Results of {len(self):,} cases. Slopes of log error against log ε₁:"]
+        for method, row in self.fits.items():
+            lines.append(f"  {method}: " + ", ".join(f"{name} {fit}" for name, fit in row.items()))
+        return "\n".join(lines) + ">"
+
+
+def title_of(definitions: Sequence[Definition | None]) -> str:
+    """The last one that was given."""
+    return next((each.title for each in reversed(definitions) if each and each.title), "")

@@ -1,0 +1,1 @@
+"""Runs the cases that a study still lacks, on local processes or a cluster."""

@@ -1,0 +1,1 @@
+"""How a case is measured on each kind of subject: a problem, a program or a function."""

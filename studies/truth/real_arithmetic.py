@@ -1,0 +1,191 @@
+"""The arithmetic that never rounds, so that NumPy code runs on real numbers unchanged."""
+
+import operator
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import gmpy2
+import numpy as np
+from numpy.typing import NDArray
+
+from emulators import Arithmetic
+from emulators.core.comparison import Relation
+from emulators.engines.engine import Enclosure, Stored
+from emulators.functions.intervals import (
+    UNKNOWN,
+    ZERO,
+    Interval,
+    Real,
+    Reals,
+    is_nan,
+    nearby,
+    order,
+    real,
+)
+from emulators.functions.on_intervals import meaning_of, trunc
+from emulators.reference.exact import Exact
+from emulators.reference.operations import Op
+from studies.truth.observing import ObservingEngine
+from studies.truth.source import Place, current_place
+
+if TYPE_CHECKING:
+    from emulators.functions.function import Function
+
+# Each comparison that the enclosures leave open doubles the number of runs.
+MOST_OPEN_BRANCHES = 5
+_MOST_CONSTANTS = 3
+_SHORT_FRACTION = 2**40
+
+
+class Undecided(BaseException):
+    """This precision cannot tell how the function goes on. Passes `except Exception`."""
+
+
+class RealArithmetic(Arithmetic):
+    """Good for one run.
+
+    The comparisons that it cannot decide take their answers from `script`, and after that are
+    false. With `guessing` they go by the enclosures' middles, and the result proves nothing.
+    """
+
+    def __init__(
+        self, bits: int, script: Sequence[bool] = (), guessing: bool = False, eps1_bits: int = 64
+    ) -> None:
+        self.bits, self.script, self.guessing = bits, script, guessing
+        self.eps1_bits, self.eps1_was_read = eps1_bits, False
+
+    def __str__(self) -> str:
+        return "exact arithmetic"
+
+    def round(self, value: Fraction) -> Fraction:
+        return value
+
+    @property
+    def eps1(self) -> Fraction:
+        """Not zero, which an iteration that stops at ε₁ would never reach."""
+        self.eps1_was_read = True
+        return Fraction(1, 2**self.eps1_bits)
+
+    @cached_property
+    def engine(self) -> "RealEngine":
+        return RealEngine(self)
+
+
+def operations_of(reals: Reals) -> dict[Op, Callable[..., Real]]:
+    return {
+        Op.ADD: reals.add,
+        Op.SUBTRACT: reals.subtract,
+        Op.MULTIPLY: reals.multiply,
+        Op.DIVIDE: reals.divide,
+        Op.SQRT: reals.sqrt,
+        Op.FMA: reals.fma,
+    }
+
+
+def as_exact(x: Real) -> Exact:
+    return x if type(x) is float else Fraction(int(x.numerator), int(x.denominator))
+
+
+class RealEngine(ObservingEngine):
+    arithmetic: RealArithmetic
+
+    def __init__(self, arithmetic: RealArithmetic) -> None:
+        super().__init__(arithmetic)
+        self.reals = Reals(arithmetic.bits)
+        self.answers: list[bool] = []  # given to the open comparisons
+        self.first_open: Place | None = None
+        self.constants: list[float] = []  # doubles that may have been meant as something else
+        self._operations = operations_of(self.reals)
+        self._double = gmpy2.context(precision=53)
+
+    def round(self, value: Exact) -> Real:
+        x = real(value)
+        if type(x) is float:
+            return x
+        if type(value) is float and x.denominator > _SHORT_FRACTION:
+            self._note(value)
+        return self.reals.kept(x)
+
+    def _note(self, constant: float) -> None:
+        if len(self.constants) < _MOST_CONSTANTS and constant not in self.constants:
+            self.constants.append(constant)
+
+    def unrounded(self, value: Exact) -> Real:
+        return real(value)
+
+    def round_enclosed(self, enclose: Enclosure) -> Real:
+        low, high = map(real, enclose(self.reals.bits))
+        return self.reals.hull(low, high)
+
+    def exact(self, element: Real) -> Exact:
+        if type(element) is not Interval:
+            return as_exact(element)
+        if not self.arithmetic.guessing:
+            raise Undecided(f"{current_place()} needs all the digits of a number that is enclosed")
+        return self.to_double(element)
+
+    def truncated(self, element: Real) -> Real:
+        return trunc(self.reals, element)
+
+    def to_double(self, element: Real) -> float:
+        return float(nearby(element, self._double))
+
+    def operation(self, op: Op) -> Callable[..., Real]:
+        return self._operations[op]
+
+    def evaluate(self, function: "Function", *operands: Stored) -> Stored:
+        meaning = meaning_of(function.name, function.parameter)
+        return self.elementwise(lambda *row: meaning(self.reals, *row), *operands)
+
+    def negate(self, element: Real) -> Real:
+        return self.reals.negate(element)
+
+    def absolute(self, element: Real) -> Real:
+        return self.reals.absolute(element)
+
+    def extreme(self, largest: bool, x: Stored, y: Stored) -> Stored:
+        return self.elementwise(lambda a, b: self.reals.extreme(largest, a, b), x, y)
+
+    def relate(self, relation: Relation, x: Real, y: Real) -> bool:
+        sign = order(x, y)
+        if sign is not None:
+            return bool(relation(sign, 0))
+        if self.arithmetic.guessing:
+            return bool(relation(self.to_double(x), self.to_double(y)))
+        if (settled := _by_touching_ends(relation, x, y)) is not None:
+            return settled
+        return self._answer()
+
+    def _answer(self) -> bool:
+        if self.arithmetic.guessing:
+            return False
+        self.first_open = self.first_open or current_place()
+        taken, script = len(self.answers), self.arithmetic.script
+        if taken == MOST_OPEN_BRANCHES:
+            raise Undecided(f"the comparison at {self.first_open} cannot be decided")
+        self.answers.append(taken < len(script) and script[taken])
+        return self.answers[-1]
+
+    def is_negative(self, element: Real) -> bool:
+        return self.relate(operator.lt, element, ZERO)
+
+    def are_nan(self, stored: Stored) -> NDArray[np.bool_]:
+        return self.map(lambda x: self._answer() if x is UNKNOWN else is_nan(x), stored, bool)
+
+    def are_finite(self, stored: Stored) -> NDArray[np.bool_]:
+        def is_finite(x: Real) -> bool:
+            return not self._answer() if x is UNKNOWN else type(x) is not float
+
+        return self.map(is_finite, stored, bool)
+
+
+def _by_touching_ends(relation: Relation, x: Real, y: Real) -> bool | None:
+    """A square or an |x| around zero is still known not to be negative."""
+    if x is UNKNOWN or y is UNKNOWN:
+        return None
+    (a, b), (c, d) = ((v.low, v.high) if type(v) is Interval else (v, v) for v in (x, y))
+    signs = (0, 1) if a >= d else (-1, 0) if b <= c else (-1, 0, 1)
+    answers = {bool(relation(sign, 0)) for sign in signs}
+    return answers.pop() if len(answers) == 1 else None
