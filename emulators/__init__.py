@@ -1,6 +1,6 @@
 """What a number is: arithmetics, their formats and rounding, and arrays of their numbers."""
 
-from emulators import moved, numpy_api  # noqa: F401 (they register themselves)
+from emulators import moved, numpy_api, pickles  # noqa: F401 (they register themselves)
 from emulators.backends.floating import FloatArithmetic
 from emulators.backends.spec import arithmetic, split_specs
 from emulators.core.arithmetic import Arithmetic

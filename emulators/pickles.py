@@ -5,30 +5,27 @@ version that was ever written.
 """
 
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from emulators.backends.floating import FloatArithmetic
+from emulators.backends.spec import arithmetic
+from emulators.core.arithmetic import Arithmetic
 from emulators.core.array import Array, wrap
-from emulators.core.comparison import all_doubles
-from emulators.engines.floating import PlainEngine
+from emulators.engines.floating import FloatEngine
 from emulators.formats.number import Number
-
-if TYPE_CHECKING:
-    from emulators.backends.floating import FloatArithmetic
-    from emulators.core.arithmetic import Arithmetic
 
 VERSION = 1
 
 
-def reduce_arithmetic(arithmetic: "FloatArithmetic") -> tuple[Any, ...]:
+def reduce_arithmetic(arithmetic: FloatArithmetic) -> tuple[Any, ...]:
     position = arithmetic.stream.position if arithmetic.stream else 0
     return restore_arithmetic, (VERSION, str(arithmetic), position)
 
 
-def restore_arithmetic(version: int, spec: str, position: int) -> "Arithmetic":
-    from emulators.backends.spec import arithmetic
-
+def restore_arithmetic(version: int, spec: str, position: int) -> Arithmetic:
+    """`position` is that of its random stream."""
     _require_known(version)
     restored = arithmetic(spec)
     if stream := getattr(restored, "stream", None):
@@ -45,11 +42,11 @@ def reduce_array(x: Array) -> tuple[Any, ...]:
     """
     engine, stored = x.engine, x.stored
     entries: Any
-    if not isinstance(engine, PlainEngine):
+    if not isinstance(engine, FloatEngine):
         values = map(engine.exact, engine.unpack(stored))
         form, entries = "ratios", [value.as_integer_ratio() for value in values]
     # Bringing doubles back would draw random bits, and would quieten a signalling NaN.
-    elif all_doubles(engine) and not engine.stream and not engine.are_nan(stored).any():
+    elif engine.all_doubles and not engine.stream and not engine.are_nan(stored).any():
         form, entries = "doubles", engine.to_doubles(stored).astype("<f8").tobytes()
     else:
         numbers = map(engine.number, engine.unpack(stored))
@@ -76,3 +73,8 @@ def _require_known(version: int) -> None:
         raise ValueError(
             f"this pickle is of version {version}, from a later Precision Lab: upgrade to read it"
         )
+
+
+# Not by copyreg, which would pass over their subclasses.
+Array.__reduce__ = reduce_array  # type: ignore[method-assign, assignment]
+FloatArithmetic.__reduce__ = reduce_arithmetic  # type: ignore[method-assign, assignment]

@@ -1,45 +1,64 @@
 """Floating-point arithmetics: a format, a rounding mode and an accumulator."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from emulators.core.arithmetic import Accumulate, Arithmetic
 from emulators.core.array import Array, stored_in, wrap
 from emulators.engines.accumulators import Accumulator, ExtendedSums
 from emulators.engines.bit_patterns import decoded, encoded
-from emulators.engines.choice import engine_for
-from emulators.engines.floating import PlainEngine
+from emulators.engines.doubles import DoubleEngine
+from emulators.engines.floating import FloatEngine
+from emulators.engines.mpfr import MpfrEngine
+from emulators.engines.multiword import MultiwordEngine
+from emulators.engines.stochastic import StochasticEngine
 from emulators.formats.format import Format
-from emulators.formats.layouts import Layout, layout_for
+from emulators.formats.layout import Layout
 from emulators.formats.rounding import Rounding
-from emulators.pickles import reduce_arithmetic
+from emulators.reference.model import Model
 from emulators.reference.random_stream import Stream
 
+Engines = tuple[type[FloatEngine], ...]
 
-@dataclass(frozen=True, repr=False)
+
+@dataclass(frozen=True, repr=False, eq=False)
 class FloatArithmetic(Arithmetic):
-    """Made by `arithmetic(spec)`. Two specs for the same rules are equal."""
+    """Made by `arithmetic(spec)`. Two specs for the same rules are equal.
 
-    name: str = field(compare=False)  # the spec without its options
+    As it stands it has IEEE 754's rules. A backend is a subclass that says where its own differ.
+    """
+
+    name: str  # the spec without its options
     format: Format
     rounding: Rounding
     accumulate: Accumulate = Accumulate.SEQUENTIAL
     seed: int | None = None
     kernels: bool = True
-    stream: Stream | None = field(default=None, compare=False)
+    stream: Stream | None = None
+
+    roundings: ClassVar[tuple[Rounding, ...]] = tuple(Rounding)  # the first is the default
+    # The fastest first. Where none suits the format, the model itself computes.
+    engines: ClassVar[Engines] = (StochasticEngine, DoubleEngine, MultiwordEngine, MpfrEngine)
+
+    def __post_init__(self) -> None:
+        if self.format.subnormals and not self.format.bounded:
+            raise ValueError(f"{self.name} cannot have subnormals=on: it has no emin")
+
+    def model(self, format: Format) -> Model:
+        """The specification of every operation, in our format or in that of an extended sum."""
+        return Model(format, self.rounding)
 
     def options(self) -> dict[str, object]:
         """The options that differ from the format's defaults."""
-        chosen: dict[str, object] = {}
-        if self.format.radix != 16:
-            if self.rounding is not Rounding.NEAREST:
-                chosen["round"] = self.rounding
-            if self.seed:
-                chosen["seed"] = self.seed
-            if self.format.bounded and not self.format.subnormals:
-                chosen["subnormals"] = "off"
+        format, chosen = self.format, dict[str, object]()
+        if self.rounding is not self.roundings[0]:
+            chosen["round"] = self.rounding
+        if self.seed:
+            chosen["seed"] = self.seed
+        if format.bounded and format.family.has_subnormals and not format.subnormals:
+            chosen["subnormals"] = "off"
         if self.accumulate is not Accumulate.SEQUENTIAL:
             chosen["accumulate"] = self.accumulate
         if not self.kernels:
@@ -53,8 +72,15 @@ class FloatArithmetic(Arithmetic):
     def __repr__(self) -> str:
         return f"arithmetic({str(self)!r})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return reduce_arithmetic(self)
+    @cached_property
+    def _rules(self) -> tuple[object, ...]:
+        return self.format, self.rounding, self.accumulate, self.seed, self.kernels
+
+    def __eq__(self, other: object) -> bool:
+        return self._rules == other._rules if isinstance(other, FloatArithmetic) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._rules)
 
     @cached_property
     def eps1(self) -> Fraction:
@@ -66,17 +92,19 @@ class FloatArithmetic(Arithmetic):
         return None if largest is None else 1 / largest
 
     @cached_property
-    def engine(self) -> PlainEngine:
-        return engine_for(self)
+    def engine(self) -> FloatEngine:
+        return self._engine_for(self.format)
 
     @cached_property
     def accumulator(self) -> Accumulator:
         if self.accumulate is not Accumulate.EXTENDED:
             return super().accumulator
-        # An equal arithmetic owns the wide engine, so that its flags and traps are ours.
-        wide = engine_for(replace(self, format=self.format.doubled()))
-        wide.arithmetic = self
-        return ExtendedSums(self.engine, wide)
+        return ExtendedSums(self.engine, self._engine_for(self.format.doubled()))
+
+    def _engine_for(self, format: Format) -> FloatEngine:
+        allowed = self.engines if self.kernels else ()
+        suited = (kind for kind in allowed if kind.suits(format, self.rounding))
+        return next(suited, FloatEngine)(self, self.model(format), self.stream)
 
     def round(self, value: Fraction) -> Fraction:
         return Fraction(self.engine.exact(self.engine.round(value)))
@@ -86,14 +114,14 @@ class FloatArithmetic(Arithmetic):
 
     @property
     def layout(self) -> Layout:
-        layout = layout_for(self.format)
+        layout = self.format.family.layout(self.format)
         if layout is None:
-            raise self._no_images()
+            raise self._no_layout()
         return layout
 
     def from_bits(self, images: Any) -> Array:
         return wrap(self.engine, decoded(self.engine, self.layout, images))
 
     def to_bits(self, x: Array) -> Any:
-        images = encoded(self.engine, self.layout, stored_in(self.engine, x))
-        return images if images.ndim else int(images[()])
+        patterns = encoded(self.engine, self.layout, stored_in(self.engine, x))
+        return patterns if patterns.ndim else int(patterns[()])

@@ -8,23 +8,14 @@ from enum import StrEnum
 from functools import lru_cache
 from typing import TypeVar
 
+from emulators.backends.catalogue import CATALOGUE, Sized
 from emulators.backends.floating import FloatArithmetic
 from emulators.core.arithmetic import Accumulate, Arithmetic
-from emulators.formats.format import DOUBLE, NAMED, Format, hexadecimal, like_mpmath
+from emulators.formats.format import Format
 from emulators.formats.rounding import Rounding
 from emulators.reference.random_stream import Stream
 
-MAX_BITS = 65_536
-MAX_DIGITS = MAX_BITS // 4
 MAX_EXPONENT = 1_000_000
-
-# Each family's keys. The first is required.
-FAMILIES = {
-    "binary": ("p", "emin", "emax"),
-    "mpmath": ("p",),
-    "hex": ("digits",),
-    "decimal": ("digits", "emin", "emax"),
-}
 OPTIONS = ("round", "seed", "subnormals", "accumulate", "kernels")
 
 _OTHER_NAMES = {
@@ -36,7 +27,6 @@ _OTHER_NAMES = {
     "fp8": "e4m3",
 }
 _SWITCH = {"on": True, "true": True, "off": False, "false": False}
-_MPMATH_MODES = (Rounding.NEAREST, Rounding.ZERO, Rounding.UP, Rounding.DOWN)
 
 Settings = dict[str, str]
 Choice = TypeVar("Choice", bound=StrEnum)
@@ -80,22 +70,26 @@ def _split(spec: str) -> tuple[str, Settings]:
 @lru_cache(maxsize=512)
 def _build(name: str, items: tuple[tuple[str, str], ...]) -> FloatArithmetic:
     settings = dict(items)
-    if name not in NAMED and name not in FAMILIES:
-        known = [*NAMED, *FAMILIES]
-        raise _unknown("arithmetic", name, known, _OTHER_NAMES.get(name))
-    keys = (*FAMILIES.get(name, ()), *OPTIONS)
+    if (entry := CATALOGUE.get(name)) is None:
+        raise _unknown("arithmetic", name, CATALOGUE, _OTHER_NAMES.get(name))
+    keys: tuple[str, ...] = OPTIONS
+    if isinstance(entry, Sized):
+        keys = (entry.key, *("emin", "emax") * entry.any_range, *keys)
     for key in settings:
         if key not in keys:
             raise _unknown(f"{name} option", key, keys)
 
-    full_name, format = (name, NAMED[name]) if name in NAMED else _family_format(name, settings)
-    rounding = _rounding(name, format, settings)
+    if isinstance(entry, Sized):
+        name, format = _sized(name, entry, settings)
+    else:
+        format = entry.format
+    rounding = _choice(settings, "round", entry.backend.roundings[0])
     if "seed" in settings and rounding is not Rounding.STOCHASTIC:
         raise ValueError(f"seed needs round=stochastic, but {name} has round={rounding}")
     seed = _integer(settings, "seed", 0, 2**64 - 1, 0) if rounding is Rounding.STOCHASTIC else None
-    return FloatArithmetic(
-        full_name,
-        _with_subnormals(full_name, format, settings),
+    return entry.backend(
+        name,
+        replace(format, subnormals=_switch(settings, "subnormals", format.subnormals)),
         rounding,
         _choice(settings, "accumulate", Accumulate.SEQUENTIAL),
         seed,
@@ -104,46 +98,19 @@ def _build(name: str, items: tuple[tuple[str, str], ...]) -> FloatArithmetic:
     )
 
 
-def _family_format(family: str, settings: Settings) -> tuple[str, Format]:
-    key = FAMILIES[family][0]
-    if key not in settings:
-        raise ValueError(f"{family} needs {key}, as in {family}:{key}={40 if key == 'p' else 10}")
-    least, most = (2, MAX_BITS) if key == "p" else (1, MAX_DIGITS)
-    digits = _integer(settings, key, least, most)
-    name, radix = f"{family}:{key}={digits}", 2 if key == "p" else 10
-    if family == "hex":
-        return name, hexadecimal(digits)
-    if family == "mpmath":
-        return name, like_mpmath(digits)
-    if "emin" in settings or "emax" in settings:
-        # IEEE 754 has emin = 1 − emax, which gives the one that is left out.
-        emin = _integer(settings, "emin", -MAX_EXPONENT, 0)
-        emax = _integer(settings, "emax", 1, MAX_EXPONENT, min(1 - emin, MAX_EXPONENT))
-        emin = emin if "emin" in settings else 1 - emax
-        return f"{name},emin={emin},emax={emax}", Format(radix, digits, emin, emax, True)
-    if radix == 2 and digits <= DOUBLE.digits:
-        return name, replace(DOUBLE, digits=digits)
-    return name, Format(radix, digits)
-
-
-def _rounding(name: str, format: Format, settings: Settings) -> Rounding:
-    rounding = _choice(settings, "round", Rounding.ZERO if format.radix == 16 else Rounding.NEAREST)
-    if format.radix == 16 and rounding is not Rounding.ZERO:
-        raise ValueError(
-            f"{name} cannot have round={rounding}: System/370 truncates. Use a binary format"
-        )
-    if name == "mpmath" and rounding not in _MPMATH_MODES:
-        raise ValueError(f"mpmath has no round={rounding}: use binary:p={format.digits}")
-    return rounding
-
-
-def _with_subnormals(name: str, format: Format, settings: Settings) -> Format:
-    subnormals = _switch(settings, "subnormals", format.subnormals)
-    if subnormals and format.radix == 16:
-        raise ValueError(f"{name} cannot have subnormals=on: System/370 underflows to a true zero")
-    if subnormals and not format.bounded:
-        raise ValueError(f"{name} cannot have subnormals=on: it has no emin")
-    return replace(format, subnormals=subnormals)
+def _sized(name: str, entry: Sized, settings: Settings) -> tuple[str, Format]:
+    """The spec without its options, and its format."""
+    if entry.key not in settings:
+        raise ValueError(f"{name} needs {entry.key}, as in {name}:{entry.key}={entry.example}")
+    size = _integer(settings, entry.key, entry.sizes[0], entry.sizes[-1])
+    name, format = f"{name}:{entry.key}={size}", entry.format(size)
+    if "emin" not in settings and "emax" not in settings:
+        return name, format
+    # IEEE 754 has emin = 1 − emax, which gives the one that is left out.
+    emin = _integer(settings, "emin", -MAX_EXPONENT, 0)
+    emax = _integer(settings, "emax", 1, MAX_EXPONENT, min(1 - emin, MAX_EXPONENT))
+    emin = emin if "emin" in settings else 1 - emax
+    return f"{name},emin={emin},emax={emax}", replace(format, emin=emin, emax=emax, subnormals=True)
 
 
 def _integer(settings: Settings, key: str, least: int, most: int, default: int = 0) -> int:

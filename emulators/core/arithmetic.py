@@ -95,13 +95,13 @@ class Arithmetic(ABC):
         return identity
 
     def from_bits(self, images: Any) -> Array:
-        """The numbers that these storage images, given as integers, denote."""
-        raise self._no_images()
+        """The numbers that these bit patterns, given as integers, denote."""
+        raise self._no_layout()
 
     def to_bits(self, x: Array) -> Any:
-        raise self._no_images()
+        raise self._no_layout()
 
-    def _no_images(self) -> ValueError:
+    def _no_layout(self) -> ValueError:
         return ValueError(
             f"{self} has no bit layout: only hexadecimal and bounded binary formats do. "
             "Use exact() and array() instead"
@@ -114,3 +114,8 @@ class Arithmetic(ABC):
     def trapping(self) -> AbstractContextManager[None]:
         """Within the block, overflow, divide and invalid raise `ArithmeticTrap`."""
         return flags.trapping(self)
+
+
+def precision_in_bits(arithmetic: Arithmetic) -> int:
+    """The p of the binary format whose ε₁ is about the same."""
+    return int(1 / Fraction(arithmetic.eps1)).bit_length()

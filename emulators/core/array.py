@@ -14,7 +14,6 @@ from emulators.core.intake import holds, round_plain
 from emulators.core.methods import NumberMethods, NumPyMethods, in_place
 from emulators.core.products import matmul
 from emulators.engines.engine import Element, Engine, Stored
-from emulators.engines.hooks import Hooks
 from emulators.reference.exact import is_special
 from emulators.reference.operations import Op
 
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
     from emulators.core.arithmetic import Arithmetic
 
 _new = object.__new__
-_ufuncs = dispatch.implementations
+_implementations = dispatch.implementations
 _TRUE, _FALSE = np.True_, np.False_
 
 
@@ -54,7 +53,9 @@ class Array(NumPyMethods):
 
     @property
     def arithmetic(self) -> "Arithmetic":
-        return self.engine.arithmetic
+        """The one that rounds this array's operations."""
+        arithmetic: Arithmetic = self.engine.arithmetic
+        return arithmetic
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -71,7 +72,7 @@ class Array(NumPyMethods):
     @property
     def dtype(self) -> "Arithmetic":
         """The arithmetic, which `astype` and the `*_like` functions take in a dtype's place."""
-        return self.engine.arithmetic
+        return self.arithmetic
 
     @property
     def T(self) -> "Array":
@@ -128,7 +129,7 @@ class Array(NumPyMethods):
         return self.engine.to_doubles(self.stored)
 
     def to_bits(self) -> Any:
-        """The storage images: an int, or an ndarray of uint64, or of Python ints past 64 bits."""
+        """The bit patterns: an int, or an ndarray of uint64, or of Python ints past 64 bits."""
         return self.arithmetic.to_bits(self)
 
     def scaled_integers(self) -> tuple[NDArray[Any], Fraction]:
@@ -144,9 +145,7 @@ class Array(NumPyMethods):
 
         `float` keeps this arithmetic. `bool` and the integer types give a NumPy array.
         """
-        from emulators.numpy_api.creation import cast
-
-        return cast(self, arithmetic, copy=copy)
+        return _implementations[np.astype](self, arithmetic, copy=copy)
 
     def __float__(self) -> float:
         return float(self._only("float"))
@@ -163,11 +162,11 @@ class Array(NumPyMethods):
         return self.reshape(())
 
     def _leave(self, how: str) -> None:
-        if isinstance(self.engine, Hooks):
-            self.engine.leaving(how)
+        if self.engine.on_leaving:
+            self.engine.on_leaving(how)
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[Any]:
-        if isinstance(self.engine, Hooks) and self.engine.warns:
+        if self.engine.on_leaving:
             if dtype is not None and np.dtype(dtype).kind != "O":
                 self._leave("ndarray")
                 return self.engine.to_doubles(self.stored).astype(dtype)
@@ -191,11 +190,6 @@ class Array(NumPyMethods):
         if spec:
             raise TypeError(f"the format {spec!r} is for one number, not shape {self.shape}")
         return str(self)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        from emulators.pickles import reduce_array
-
-        return reduce_array(self)
 
     def __copy__(self) -> "Array":
         return self.copy()
@@ -223,7 +217,7 @@ class Array(NumPyMethods):
     def __pow__(self, exponent: Any) -> "Array":
         if type(exponent) is int and exponent == 2:
             return self * self
-        power: Array = _ufuncs[np.power](self, exponent)
+        power: Array = _implementations[np.power](self, exponent)
         return power
 
     __imatmul__, __ipow__ = in_place(__matmul__), in_place(__pow__)
@@ -238,16 +232,11 @@ class Array(NumPyMethods):
         return self.copy()
 
     def __abs__(self) -> "Array":
-        engine, stored = self.engine, self.stored
-        if isinstance(engine, Hooks) and (known := engine.absolute_all(stored)) is not None:
-            return wrap(engine, known)
-        magnitudes, negative = stored.copy(), engine.are_negative(stored)
-        magnitudes[negative] = engine.negate_all(stored[negative])
-        return wrap(engine, magnitudes)
+        return wrap(self.engine, self.engine.absolute_all(self.stored))
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        if not options and method == "__call__" and ufunc in _ufuncs:
-            return _ufuncs[ufunc](*inputs)
+        if not options and method == "__call__" and ufunc in _implementations:
+            return _implementations[ufunc](*inputs)
         return dispatch.call_ufunc(self, ufunc, method, inputs, options)
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
@@ -315,10 +304,7 @@ class Scalar(NumberMethods, Array):
 
     def __int__(self) -> int:
         self._leave("int()")
-        engine, element = self.engine, self.element
-        if isinstance(engine, Hooks):
-            element = engine.truncated(element)
-        return int(engine.exact(element))
+        return int(self.engine.exact(self.engine.truncated(self.element)))
 
     __trunc__ = __int__
 
@@ -332,9 +318,7 @@ class Scalar(NumberMethods, Array):
         return scalar(self.engine, self.engine.negate(self.element))
 
     def __abs__(self) -> Array:
-        if isinstance(self.engine, Hooks):
-            return super().__abs__()
-        return -self if self.engine.is_negative(self.element) else self
+        return scalar(self.engine, self.engine.absolute(self.element))
 
     __add__ = __iadd__ = _scalar_binary("add", Op.ADD)
     __sub__ = __isub__ = _scalar_binary("subtract", Op.SUBTRACT)

@@ -3,7 +3,6 @@
 import operator
 from collections.abc import Callable
 from contextlib import nullcontext
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,27 +10,15 @@ from numpy.typing import NDArray
 
 from emulators.core.intake import as_doubles
 from emulators.engines.engine import Element, Engine, Stored
-from emulators.engines.floating import PlainEngine
-from emulators.engines.hooks import Hooks
+from emulators.engines.floating import FloatEngine
 from emulators.reference.exact import Exact, exact_value
 
 Relation = Callable[[Any, Any], Any]
 
 
-def all_doubles(engine: Engine) -> bool:
-    """Whether `to_doubles` is exact, and `round_doubles` its inverse."""
-    return isinstance(engine, PlainEngine) and engine.format.all_doubles
-
-
-def _comparand(engine: Engine, element: Element) -> Any:
-    if isinstance(engine, Hooks) and (comparand := engine.comparand(element)) is not None:
-        return comparand
-    return engine.exact(element)
-
-
 def comparands(engine: Engine, stored: Stored) -> NDArray[Any]:
     """An object array that compares exactly with those of `plain_comparands`."""
-    return engine.map(partial(_comparand, engine), stored, object)
+    return engine.map(engine.comparand, stored, object)
 
 
 def plain_comparands(engine: Engine, values: Any) -> NDArray[Any]:
@@ -43,22 +30,22 @@ def plain_comparands(engine: Engine, values: Any) -> NDArray[Any]:
 
 
 def compare_scalar(relation: Relation, engine: Engine, element: Element, value: Exact) -> Any:
-    if type(element) is float and all_doubles(engine):
+    if type(element) is float and engine.all_doubles:
         return relation(engine.to_double(element), value)
     located = engine.locate(value)
     if located is None:
-        return relation(_comparand(engine, element), value)
+        return relation(engine.comparand(element), value)
     key, neighbour = engine.key(element), engine.key(located[0])
     return relation(0, located[1]) if key == neighbour else relation(key, neighbour)
 
 
 def compare_plain(relation: Relation, engine: Engine, stored: Stored, other: Any) -> Any:
-    if all_doubles(engine) and isinstance(other, float | int | np.ndarray):
+    if engine.all_doubles and isinstance(other, float | int | np.ndarray):
         held = isinstance(other, float) or (type(other) is int and abs(other) <= 2**53)
         doubles = other if held else as_doubles(np.asarray(other))
         if doubles is not None:
             return relation(engine.to_doubles(stored), doubles)
-    elif isinstance(engine, PlainEngine) and type(other) is np.ndarray and other.ndim:
+    elif isinstance(engine, FloatEngine) and type(other) is np.ndarray and other.ndim:
         doubles = as_doubles(other)
         if doubles is not None:
             return _compare_doubles(relation, engine, stored, doubles)
@@ -95,7 +82,7 @@ def compare_stored(relation: Relation, engine: Engine, x: Stored, y: Stored) -> 
     keys = engine.keys(x), engine.keys(y)
     with np.errstate(invalid="ignore") if keys[0].dtype.hasobject else nullcontext():
         result = np.asarray(relation(*keys), bool)
-    if isinstance(engine, PlainEngine) and not engine.format.nans:
+    if isinstance(engine, FloatEngine) and not engine.format.nans:
         return result[()]
     unordered = engine.are_nan(x) | engine.are_nan(y)
     return result | unordered if relation is operator.ne else result & ~unordered

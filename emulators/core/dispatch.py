@@ -8,12 +8,9 @@ ufunc's `where`, and whatever only repeats NumPy's default.
 import inspect
 from collections.abc import Callable
 from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-
-if TYPE_CHECKING:
-    from emulators.core.array import Array
 
 Implementation = TypeVar("Implementation", bound=Callable[..., Any])
 Options = dict[str, Any]
@@ -51,7 +48,7 @@ def implements(
     return register
 
 
-def call_function(array: "Array", function: Any, args: Any, options: Options) -> Any:
+def call_function(array: Any, function: Any, args: Any, options: Options) -> Any:
     implementation = implementations.get(function) or _find(function)
     if function in _creators:
         args = (array, *args)
@@ -67,7 +64,7 @@ def call_function(array: "Array", function: Any, args: Any, options: Options) ->
     return _call(array, name_of(function), implementation, args, options, function)
 
 
-def call_ufunc(array: "Array", ufunc: Any, method: str, inputs: Any, options: Options) -> Any:
+def call_ufunc(array: Any, ufunc: Any, method: str, inputs: Any, options: Options) -> Any:
     implementation = implementations.get(ufunc) or _find(ufunc)
     name = name_of(ufunc)
     if method == "__call__":
@@ -85,7 +82,7 @@ def call_ufunc(array: "Array", ufunc: Any, method: str, inputs: Any, options: Op
 
 
 def _call(
-    array: "Array", name: str, implementation: Any, args: Any, options: Options, function: Any
+    array: Any, name: str, implementation: Any, args: Any, options: Options, function: Any
 ) -> Any:
     accepted = _parameters(implementation).defaults
     out = None if "out" in accepted else options.get("out")
@@ -124,7 +121,7 @@ def _is_default(function: Any, key: str, value: Any) -> bool:
 
 def write_out(name: str, result: Any, out: Any, where: Any = ...) -> Any:
     if isinstance(out, np.ndarray) and hasattr(result, "arithmetic"):
-        if not getattr(result.engine, "warns", False):
+        if not result.engine.on_leaving:
             raise TypeError(
                 f"{name} cannot write numbers of {result.arithmetic} into a NumPy array, as that "
                 "would leave the arithmetic. Make the target with np.zeros_like or like=, or call "
@@ -137,14 +134,14 @@ def write_out(name: str, result: Any, out: Any, where: Any = ...) -> Any:
     return out
 
 
-def keeps_arithmetic(array: "Array", dtype: Any) -> bool:
+def keeps_arithmetic(array: Any, dtype: Any) -> bool:
     """The builtin `float` asks for real numbers, not for 64 bits: it means the arithmetic's own."""
     if dtype is None or dtype is float:
         return True
-    return isinstance(dtype, type(array.arithmetic)) and dtype == array.arithmetic
+    return hasattr(dtype, "engine") and bool(dtype == array.arithmetic)
 
 
-def leaving_error(array: "Array", what: str) -> TypeError:
+def leaving_error(array: Any, what: str) -> TypeError:
     return TypeError(
         f"{what} would leave {array.arithmetic}. Call to_numpy() for the nearest doubles, "
         "or astype('single') and the like for another arithmetic"

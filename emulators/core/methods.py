@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from emulators.core.dispatch import call_function, implementations
+from emulators.functions.table import FUNCTIONS
 
 Method = Callable[..., Any]
 
@@ -96,7 +97,7 @@ class NumberMethods:
 
     __slots__ = ()
 
-    # By int() and comparisons, which an engine with Hooks can follow, and not by exact().
+    # By int() and comparisons, which an observing engine can follow, and not by exact().
 
     def __floor__(self: Any) -> Any:
         whole = int(self)
@@ -125,11 +126,7 @@ def _function_method(name: str) -> Method:
 
 
 # On an ndarray of objects, NumPy computes these by calling each entry's method of the same name.
-for _name in (
-    *("sqrt", "cbrt", "hypot", "exp", "exp2", "expm1", "log", "log2", "log10", "log1p", "fabs"),
-    *("sin", "cos", "tan", "arcsin", "arccos", "arctan", "arctan2", "rint"),
-    *("sinh", "cosh", "tanh", "arcsinh", "arccosh", "arctanh"),
-):
+for _name in (*FUNCTIONS, "sqrt", "fabs"):
     setattr(NumberMethods, _name, _function_method(_name))
 
 

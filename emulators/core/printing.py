@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
 from typing import Any, NamedTuple
 
 import gmpy2
@@ -12,12 +11,11 @@ import numpy as np
 from gmpy2 import mpq, mpz
 
 from emulators.engines.engine import Element, Engine, Stored
-from emulators.engines.floating import PlainEngine
-from emulators.engines.hooks import Hooks
+from emulators.engines.floating import FloatEngine
+from emulators.formats.decimal import DECIMAL
 from emulators.formats.flags import OVERFLOW
 from emulators.functions.function import binary, nearest_integer
 from emulators.reference.exact import MAX_DECIMAL_EXPONENT
-from emulators.reference.model import Model
 
 MAX_PRECISION = MAX_DECIMAL_EXPONENT
 _LONGEST_OWN = 1000  # digits to try in a user's arithmetic, before writing a fraction
@@ -70,7 +68,7 @@ def array_text(engine: Engine, stored: Stored, separator: str, prefix: str) -> s
 
 def shortest(engine: Engine, element: Element) -> str:
     """The fewest digits that the element's own arithmetic reads back as this number."""
-    if isinstance(engine, Hooks):
+    if engine.prints_doubles:
         return repr(engine.to_double(element))
     if (special := _special(engine, element)) is not None:
         return repr(special)
@@ -86,22 +84,22 @@ def shortest(engine: Engine, element: Element) -> str:
 
 def _special(engine: Engine, element: Element) -> float | None:
     """A zero, an infinity or NaN, as a float."""
-    if isinstance(engine, PlainEngine):
+    if isinstance(engine, FloatEngine):
         return None if engine.number(element).significand else engine.to_double(element)
     value = engine.exact(element)
     return float(value) if not value or value != value or abs(value) == math.inf else None
 
 
 def _shortest_digits(engine: Engine, element: Element) -> _Decimal | None:
-    if not isinstance(engine, PlainEngine):
+    if not isinstance(engine, FloatEngine):
         value = engine.exact(element)
         return _search(mpq(value), lambda near: _own_round(engine, near) == value, _LONGEST_OWN)
     x, format = engine.number(element), engine.format
-    if format.radix == 10:
+    if engine.family is DECIMAL:
         return _decimal(x.significand, x.exponent)
     if abs(x.exponent) * math.log10(format.radix) > MAX_DECIMAL_EXPONENT:
         return _significant(engine, element, math.ceil(format.bits * math.log10(2)) + 1)
-    model = _reader(format, engine.rounding)
+    model = engine.model
     # Stochastic rounding must come back whatever its random bits, and these are the extremes.
     draws = (0, model.power(model.deciding) - 1) if engine.stream else (0,)
 
@@ -112,10 +110,7 @@ def _shortest_digits(engine: Engine, element: Element) -> _Decimal | None:
     return _search(mpq(engine.exact(element)), reads_back, math.inf)
 
 
-_reader = cache(Model)
-
-
-def _own_round(engine: Engine, near: Any) -> Fraction | None:
+def _own_round(engine: Engine, near: Any) -> Any:
     try:
         return engine.arithmetic.round(Fraction(*map(int, near.as_integer_ratio())))
     except OverflowError:
@@ -160,13 +155,13 @@ def _leading(magnitude: Any) -> int:
 def _significant(engine: Engine, element: Element, count: int) -> _Decimal:
     """The magnitude to so many digits, ties to even."""
     shift = 0
-    if not isinstance(engine, PlainEngine):
+    if not isinstance(engine, FloatEngine):
         magnitude = abs(mpq(engine.exact(element)))
-    elif (x := engine.number(element)).significand and engine.format.radix == 10:
+    elif (x := engine.number(element)).significand and engine.family is DECIMAL:
         magnitude, shift = mpq(x.significand), x.exponent
     else:
         with gmpy2.context():
-            exact = binary(x.significand, x.exponent * (engine.format.radix.bit_length() - 1))
+            exact = binary(x.significand, x.exponent * engine.family.digit_bits)
             if abs(x.exponent) > MAX_DECIMAL_EXPONENT:  # too long for a fraction, and never a tie
                 digits, exponent, _ = exact.digits(10, count + 20)
                 magnitude, shift = mpq(mpz(digits + "1")), exponent - count - 21
@@ -186,7 +181,7 @@ def formatted(engine: Engine, element: Element, spec: str) -> str:
     precision = None if parts["precision"] is None else int(parts["precision"])
     if precision and precision > MAX_PRECISION:
         raise ValueError(f"a precision of {precision} is past the limit of {MAX_PRECISION:,}")
-    if isinstance(engine, Hooks) or _special(engine, element) is not None:
+    if engine.prints_doubles or _special(engine, element) is not None:
         return format(engine.to_double(element), spec)
     kind = parts["type"] or ""
     if not kind and precision is None:

@@ -1,6 +1,7 @@
 """Sums and matrix products of any shape, reduced to the accumulator's matrices."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -8,17 +9,18 @@ from emulators.engines.engine import Engine, Stored
 
 
 def zeros(engine: Engine, shape: tuple[int, ...]) -> Stored:
-    return engine.arithmetic.zeros(shape).stored
+    stored: Stored = engine.arithmetic.zeros(shape).stored
+    return stored
 
 
-def sum_first_axis(engine: Engine, stored: Stored) -> Stored:
+def sum_first_axis(engine: Engine, stored: Stored) -> Any:
     if not stored.size:
         return zeros(engine, stored.shape[1:])
     rows = stored.reshape(len(stored), -1)
     return engine.arithmetic.accumulator.sum_rows(rows).reshape(stored.shape[1:])
 
 
-def matmul(engine: Engine, a: Stored, b: Stored) -> Stored:
+def matmul(engine: Engine, a: Stored, b: Stored) -> Any:
     """NumPy's `@`, for vectors, matrices and stacks of matrices."""
     if not a.ndim or not b.ndim:
         raise ValueError("@ needs vectors or matrices: use * to multiply by one number")

@@ -9,9 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulators.engines.engine import Element, Engine, Stored
-from emulators.engines.floating import PlainEngine
-from emulators.formats.rounding import Rounding
-from emulators.reference.model import Model
+from emulators.engines.floating import FloatEngine
 from emulators.reference.operations import Op
 
 Outlines = NDArray[np.float64]
@@ -64,29 +62,30 @@ class PairwiseSums(Accumulator):
 class ExtendedSums(Accumulator):
     """Left to right with twice the digits, and one rounding at the end."""
 
-    engine: PlainEngine
+    engine: FloatEngine
 
-    def __init__(self, engine: PlainEngine, wide: PlainEngine) -> None:
+    def __init__(self, engine: FloatEngine, extended: FloatEngine) -> None:
         super().__init__(engine)
-        self.wide = wide
-        # LRDR is the one System/370 instruction that rounds: to nearest, with ties away.
-        hexadecimal = engine.format.radix == 16
-        self.narrowing = Model(engine.format, Rounding.NEAREST_AWAY) if hexadecimal else None
+        self.extended = extended
+        narrowing = engine.family.narrowing
+        self.narrowing = engine.model.in_mode(narrowing) if narrowing else None
 
     def _widened(self, stored: Stored) -> Stored:
-        return self.wide.convert(self.engine, stored)
+        return self.extended.convert(self.engine, stored)
 
     def _narrowed(self, stored: Stored) -> Stored:
-        return self.engine.convert(self.wide, stored, self.narrowing)
+        return self.engine.convert(self.extended, stored, self.narrowing)
 
     def sum_rows(self, rows: Stored) -> Stored:
-        return self._narrowed(self.wide.sum_rows(self._widened(rows)))
+        return self._narrowed(self.extended.sum_rows(self._widened(rows)))
 
     def running_sums(self, rows: Stored) -> Stored:
-        return self._narrowed(self.wide.running_sums(self._widened(rows)))
+        return self._narrowed(self.extended.running_sums(self._widened(rows)))
 
     def products(self, a: Stored, b: Stored) -> Stored:
-        return self._narrowed(self.wide.products(self._widened(a), self._widened(b), None, False))
+        return self._narrowed(
+            self.extended.products(self._widened(a), self._widened(b), None, False)
+        )
 
 
 class ExactSums(Accumulator):

@@ -9,13 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulators.engines.engine import Element, Engine, Stored
-from emulators.engines.simd import CompiledEngine, Lanes
+from emulators.engines.simd import SimdEngine, SimdKernels
 from emulators.formats.format import Format
 from emulators.formats.number import FINITE, INFINITE, NAN, SIGNALLING, Number
 from emulators.formats.rounding import Rounding
-from emulators.kernels import multiword as records
-from emulators.kernels.multiword import SHORT, Records
-from emulators.kernels.simd.binary import DirectedLane, DoubleLane, NarrowLane, NearestLane
+from emulators.kernels import multiword
+from emulators.kernels.multiword import SHORT, Multiwords
+from emulators.kernels.simd.binary import (
+    DirectedKernel,
+    NarrowKernel,
+    NearestKernel,
+    ProcessorKernel,
+)
 from emulators.reference.exact import Exact
 from emulators.reference.model import Model
 
@@ -23,9 +28,14 @@ _SIGNALLING_NAN: float = struct.unpack(">d", bytes.fromhex("7ff4000000000000"))[
 _SPECIALS = {INFINITE: math.inf, NAN: math.nan, SIGNALLING: _SIGNALLING_NAN}
 
 
-class DoubleEngine(CompiledEngine):
+class DoubleEngine(SimdEngine):
     dtype, limbs = np.dtype(np.float64), SHORT
-    lanes: ClassVar[Lanes] = (DoubleLane, NarrowLane, NearestLane, DirectedLane)
+    simd_kernels: ClassVar[SimdKernels] = (
+        ProcessorKernel,
+        NarrowKernel,
+        NearestKernel,
+        DirectedKernel,
+    )
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
@@ -44,11 +54,11 @@ class DoubleEngine(CompiledEngine):
         size = _SPECIALS[number.kind] if number.kind else math.ldexp(*number[2:])
         return -size if number.negative else size
 
-    def to_records(self, stored: Stored) -> Records:
-        return records.from_doubles(stored)
+    def to_multiwords(self, stored: Stored) -> Multiwords:
+        return multiword.from_doubles(stored)
 
-    def from_records(self, numbers: Records) -> Stored:
-        return records.to_doubles(numbers)
+    def from_multiwords(self, numbers: Multiwords) -> Stored:
+        return multiword.to_doubles(numbers)
 
     def load(self, item: Any) -> Element:
         return float(item)
@@ -97,13 +107,3 @@ class DoubleEngine(CompiledEngine):
 
     def negate_all(self, stored: Stored) -> Stored:
         return np.asarray(-stored)
-
-
-class NativeEngine(DoubleEngine):
-    """`double` to nearest, which need not wait for the emulating lanes to be compiled."""
-
-    lanes = (DoubleLane,)
-
-    @classmethod
-    def suits(cls, format: Format, rounding: Rounding) -> bool:
-        return DoubleLane.suits(format, rounding)

@@ -4,17 +4,15 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from emulators.functions.function import Function
 from emulators.reference.exact import Exact, is_special
 from emulators.reference.operations import Op
-
-if TYPE_CHECKING:
-    from emulators.core.arithmetic import Arithmetic
-    from emulators.functions.function import Function
 
 Element = Any  # one number, in the engine's own form
 Stored = NDArray[Any]  # an array of them, of the engine's dtype
@@ -27,14 +25,21 @@ class Engine(ABC):
     """Subclasses define single elements, and may replace any loop with an equal, faster one."""
 
     dtype: np.dtype[Any] = np.dtype(object)
+    bounded = False  # whether every tiny enough value rounds alike, and every huge enough one
+    all_doubles = False  # whether `to_doubles` is exact, and `round_doubles` its inverse
+    # Told when the user takes values out, as by "float()". NumPy may then take them out too.
+    on_leaving: Callable[[str], None] | None = None
+    # The larger or the smaller of each pair, where that can be known though their order is not.
+    extreme: Callable[[bool, Stored, Stored], Stored] | None = None
 
-    def __init__(self, arithmetic: "Arithmetic") -> None:
+    def __init__(self, arithmetic: Any) -> None:
+        """The arithmetic is the one whose flags and traps this engine raises."""
         self.arithmetic = arithmetic
 
     @property
-    def bounded(self) -> bool:
-        """Whether every tiny enough value rounds alike, and every huge enough one."""
-        return False
+    def prints_doubles(self) -> bool:
+        """A function that is being measured prints its numbers alike in every run."""
+        return self.on_leaving is not None
 
     # Single elements
 
@@ -52,7 +57,17 @@ class Engine(ABC):
     def operate(self, op: Op, *elements: Element) -> Element: ...
 
     @abstractmethod
+    def function_value(self, function: Function, *elements: Element) -> Element: ...
+
+    @abstractmethod
     def negate(self, element: Element) -> Element: ...
+
+    def absolute(self, element: Element) -> Element:
+        return self.negate(element) if self.is_negative(element) else element
+
+    def truncated(self, element: Element) -> Element:
+        """What int() reads: the whole part can be known even where the element is not."""
+        return element
 
     def add(self, x: Element, y: Element) -> Element:
         return self.operate(Op.ADD, x, y)
@@ -68,6 +83,10 @@ class Engine(ABC):
 
     def key(self, element: Element) -> Any:
         """A Python value that compares with other keys as the element does."""
+        return self.exact(element)
+
+    def comparand(self, element: Element) -> Any:
+        """What stands for the element in a comparison with a plain number."""
         return self.exact(element)
 
     def locate(self, value: Exact) -> tuple[Element, int] | None:
@@ -147,17 +166,23 @@ class Engine(ABC):
     def negate_all(self, stored: Stored) -> Stored:
         return self.pack(map(self.negate, self.unpack(stored)), stored.shape)
 
+    def absolute_all(self, stored: Stored) -> Stored:
+        magnitudes, negative = stored.copy(), self.are_negative(stored)
+        magnitudes[negative] = self.negate_all(stored[negative])
+        return magnitudes
+
     def apply(self, op: Op, *operands: Stored) -> Stored:
         """Elementwise, with broadcasting, in row-major order."""
         spread = np.broadcast_arrays(*operands)
         rows = zip(*map(self.unpack, spread), strict=True)
         return self.pack((self.operate(op, *row) for row in rows), spread[0].shape)
 
-    def evaluate(self, function: "Function", *operands: Stored) -> Stored:
+    def evaluate(self, function: Function, *operands: Stored) -> Stored:
         """Like `apply`, for every other operation that rounds: exp, power, floor and so on."""
-        from emulators.engines.evaluation import evaluate
-
-        return evaluate(self, function, *operands)
+        if operands[0].shape != operands[-1].shape:
+            operands = np.broadcast_arrays(*operands)
+        values = map(partial(self.function_value, function), *map(self.unpack, operands))
+        return self.pack(values, operands[0].shape)
 
     # Sums from left to right. The operands are matrices, and none is empty.
 
@@ -182,12 +207,3 @@ class Engine(ABC):
     def sum_rows(self, rows: Stored) -> Stored:
         total: Stored = self.running_sums(rows)[-1].copy()
         return total
-
-
-def widths(start: int = 64) -> Iterable[int]:
-    """The precisions at which to try an enclosure."""
-    bits = start
-    while bits < 2**24:
-        yield bits
-        bits *= 2
-    raise ArithmeticError("a function's value lies too near a rounding boundary to be settled")

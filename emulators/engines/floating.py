@@ -1,44 +1,46 @@
-"""Runs the model one element at a time. Faster engines fall back on it."""
+"""Any floating-point format, by the model, an element at a time. Faster engines fall back on it."""
 
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emulators.backends.es1061 import model_for
-from emulators.engines.engine import Element, Enclosure, Engine, Stored, widths
+from emulators.engines.engine import Element, Enclosure, Engine, Stored
 from emulators.formats import flags
-from emulators.formats.format import DOUBLE, UNBOUNDED
-from emulators.formats.number import FINITE, INFINITE, NAN, Number
+from emulators.formats.binary import BINARY, DOUBLE
+from emulators.formats.format import UNBOUNDED, Format
+from emulators.formats.number import FINITE, INFINITE, NAN, QUIET_NAN, SIGNALLING, Number
 from emulators.formats.rounding import Rounding
+from emulators.functions.digits import digits_of
+from emulators.functions.function import Function, rising_precisions
 from emulators.reference.exact import Exact, approximate, is_special, require_reach, scaled
 from emulators.reference.model import Model, Result, value_of
 from emulators.reference.operations import Op
-
-if TYPE_CHECKING:
-    from emulators.backends.floating import FloatArithmetic
+from emulators.reference.random_stream import Stream
 
 _DOUBLE = Model(DOUBLE, Rounding.NEAREST)
 _LONGEST_IN_MESSAGE = 20_000
 
 
-class PlainEngine(Engine):
-    def __init__(self, arithmetic: "FloatArithmetic") -> None:
+class FloatEngine(Engine):
+    """An element is the model's `Number`, unless a subclass has a more compact form."""
+
+    def __init__(self, arithmetic: Any, model: Model, stream: Stream | None = None) -> None:
         super().__init__(arithmetic)
-        self.format = arithmetic.format
-        self.rounding = arithmetic.rounding
-        self.stream = arithmetic.stream
-        self.model = model_for(self.format, self.rounding)
-        self._truncating = Model(self.format, Rounding.ZERO)
+        self.model, self.stream = model, stream
+        self.format, self.rounding, self.family = model.format, model.rounding, model.format.family
+        self.bounded, self.all_doubles = self.format.bounded, self.format.all_doubles
+        self._truncating = model.in_mode(Rounding.ZERO)
         self._significands = self.model.power(self.format.digits)
         self._located: dict[int, tuple[Element, int] | None] = {}
 
-    @property
-    def bounded(self) -> bool:
-        return self.format.bounded
+    @classmethod
+    def suits(cls, format: Format, rounding: Rounding) -> bool:
+        """Whether this engine can compute in the format."""
+        return True
 
     def number(self, element: Element) -> Number:
         number: Number = element
@@ -65,7 +67,7 @@ class PlainEngine(Engine):
     def describe(self, x: Number) -> str:
         if abs(x.exponent) > _LONGEST_IN_MESSAGE:
             return f"about {self.format.radix}^{x.exponent + self.format.digits}"
-        return approximate(value_of(x, self.format.radix))
+        return approximate(value_of(x, self.family))
 
     def operate(self, op: Op, *elements: Element) -> Element:
         numbers = [self.number(element) for element in elements]
@@ -78,16 +80,32 @@ class PlainEngine(Engine):
 
     def round_enclosed(self, enclose: Enclosure) -> Element:
         random_bits = self.draw()
-        for bits in widths(int(self.format.bits) + 64):
+        for bits in rising_precisions(int(self.format.bits) + 64):
             low, high = enclose(bits)
             result = self.model.from_exact(low, random_bits)
             if low is high or result == self.model.from_exact(high, random_bits):
                 break
         return self.deliver(result, lambda: Op.ROUND.describe(approximate(low)))
 
+    def function_value(self, function: Function, *elements: Element) -> Element:
+        numbers = [self.number(element) for element in elements]
+        value = digits_of(function, numbers, self.family, self.model.needed)
+        result = self._rounded_value(value, [x.kind for x in numbers])
+        return self.deliver(result, lambda: function.describe(*map(self.describe, numbers)))
+
+    def _rounded_value(self, value: Number, kinds: list[int]) -> Result:
+        random_bits = self.draw()
+        if SIGNALLING in kinds:
+            return QUIET_NAN, flags.INVALID
+        if value.kind == NAN:
+            return QUIET_NAN, 0 if NAN in kinds else flags.INVALID
+        if value.kind == INFINITE:
+            return self.model.infinity(value.negative), flags.DIVIDE if max(kinds) == FINITE else 0
+        return self.model.round(value.negative, value.significand, value.exponent, random_bits)
+
     def convert(self, source: Engine, stored: Stored, model: Model | None = None) -> Stored:
         """Rounds another engine's array, by this engine's model unless another is given."""
-        if not isinstance(source, PlainEngine):
+        if not isinstance(source, FloatEngine):
             return super().convert(source, stored)
 
         def converted(element: Element) -> Element:
@@ -98,12 +116,12 @@ class PlainEngine(Engine):
         return self.pack(map(converted, source.unpack(stored)), stored.shape)
 
     def exact(self, element: Element) -> Exact:
-        return value_of(self.number(element), self.format.radix)
+        return value_of(self.number(element), self.family)
 
     def to_double(self, element: Element) -> float:
         x, _ = _DOUBLE.convert(self.number(element), self.format)
         if x.kind != FINITE:
-            return float(value_of(x, 2))
+            return float(value_of(x, BINARY))
         return math.copysign(math.ldexp(x.significand, x.exponent), -x.negative)
 
     def negate(self, element: Element) -> Element:
@@ -152,7 +170,7 @@ class PlainEngine(Engine):
             significand and (-significand if negative else significand) * power(exponent - lowest)
             for _, negative, significand, exponent in numbers
         )
-        scale = scaled(1, self.format.radix, lowest)
+        scale = scaled(1, self.family, lowest)
         return np.fromiter(integers, object).reshape(stored.shape), scale
 
 
@@ -162,4 +180,4 @@ def _on_one_scale(
     nonzero = significands != 0
     lowest = int(exponents[nonzero].min()) if nonzero.any() else 0
     places = np.where(nonzero, exponents - lowest, 0).astype(object)
-    return np.asarray(significands.astype(object) << places, object), scaled(1, 2, lowest)
+    return np.asarray(significands.astype(object) << places, object), scaled(1, BINARY, lowest)

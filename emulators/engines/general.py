@@ -10,52 +10,56 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulators.engines.engine import Engine, Stored
-from emulators.engines.floating import PlainEngine
+from emulators.engines.floating import FloatEngine
 from emulators.formats import flags
-from emulators.formats.format import DOUBLE, Format
+from emulators.formats.binary import DOUBLE
+from emulators.formats.decimal import DECIMAL
+from emulators.formats.format import Format
 from emulators.formats.rounding import Rounding
-from emulators.kernels import multiword as records
-from emulators.kernels.multiword import LONG, Records
+from emulators.kernels import multiword
+from emulators.kernels.multiword import LONG, Multiwords
 from emulators.reference.model import Model
 from emulators.reference.operations import Op
 
-FEW = 8  # operations: the model does so many sooner than records can be made
 CHUNK = 2**15  # operations to a call, which bounds memory and the wait for Ctrl-C
 
-_DIGIT_BITS = {2: 1, 16: 4, 10: 0}
 _MODES = list(Rounding)
 
 Outcome = tuple[int, int]  # the flags raised, and the index of the result that trapped, or −1
 
 
-class GeneralEngine(PlainEngine):
-    limbs: int  # of its records
+class GeneralEngine(FloatEngine):
+    """A subclass says how its storage turns into multiword numbers, and back."""
+
+    limbs: int  # of its multiword numbers
+    # The model does so many operations sooner. Infinite for rules that the general kernel lacks.
+    few: float = 8
 
     @abstractmethod
-    def to_records(self, stored: Stored) -> Records:
+    def to_multiwords(self, stored: Stored) -> Multiwords:
         """May be a view."""
 
     @abstractmethod
-    def from_records(self, numbers: Records) -> Stored: ...
+    def from_multiwords(self, numbers: Multiwords) -> Stored: ...
 
     def _settings_for(self, rounding: Rounding, source: Format, limbs: int) -> NDArray[np.int64]:
-        format = self.format
-        rules = [_DIGIT_BITS[format.radix], format.digits, format.emin, format.emax]
-        rules += [format.tiny_exponent, format.infinities, format.nans, format.signed_zero]
-        rules += [_MODES.index(rounding), rounding.deciding_digits(format.radix)]
-        own = [records.padding(format, self.limbs), self._key]
-        first_operand = [_DIGIT_BITS[source.radix], source.digits, records.padding(source, limbs)]
+        """The kernel's `Rules`, and then how to read our numbers and those of the first operand."""
+        format, family = self.format, self.family
+        rules = [family.digit_bits, format.digits, format.emin, format.emax, format.tiny_exponent]
+        rules += [format.infinities, format.nans, format.signed_zero, family.tiny_before_rounding]
+        rules += [family.guard_digit, _MODES.index(rounding), family.deciding_digits(rounding)]
+        own = [multiword.padding(format, self.limbs), self._key]
+        first_operand = [source.family.digit_bits, source.digits, multiword.padding(source, limbs)]
         return np.array(rules + own + first_operand, np.int64)
 
     @cached_property
     def _settings(self) -> dict[Op, NDArray[np.int64]]:
-        settings = dict.fromkeys(Op, self._settings_for(self.rounding, self.format, self.limbs))
-        if self.format.radix == 16:
-            settings[Op.SQRT] = self._settings_for(Rounding.NEAREST, self.format, self.limbs)
-        return settings
+        modes = dict.fromkeys(Op, self.rounding)
+        modes[Op.SQRT] = self.family.root_rounding or self.rounding
+        return {op: self._settings_for(mode, self.format, self.limbs) for op, mode in modes.items()}
 
     def _run(
-        self, op: Op, operands: list[Records], out: Records, position: int, stride: int = 0
+        self, op: Op, operands: list[Multiwords], out: Multiwords, position: int, stride: int = 0
     ) -> Outcome:
         a, b, c = (*operands, operands[-1], operands[-1])[:3]
         kernel = _kernel(self.limbs)
@@ -74,20 +78,20 @@ class GeneralEngine(PlainEngine):
         if self.stream:
             self.stream.position = position
 
-    def _empty_records(self, *shape: int) -> Records:
+    def _empty_multiwords(self, *shape: int) -> Multiwords:
         return np.empty((*shape, 1 + self.limbs), np.int64)
 
     def _in_chunks(
         self,
         size: int,
-        run: Callable[[slice, Records, int], Outcome],
+        run: Callable[[slice, Multiwords, int], Outcome],
         model: Callable[[slice], Any],
     ) -> Stored:
         """A vector of results. The model redoes one that traps, so as to name the operands."""
         results = np.empty(size, self.dtype)
         for first in range(0, size, CHUNK):
             part, count = slice(first, first + CHUNK), min(CHUNK, size - first)
-            out, position = self._empty_records(count), self._reserve(count)
+            out, position = self._empty_multiwords(count), self._reserve(count)
             raised, stop = run(part, out[None, None], position)
             flags.record(self.arithmetic, raised)
             if stop >= 0:
@@ -96,58 +100,63 @@ class GeneralEngine(PlainEngine):
                 raise AssertionError(
                     f"in {self.arithmetic}, a kernel trapped and the model did not"
                 )
-            results[part] = self.from_records(out)
+            results[part] = self.from_multiwords(out)
         return results
 
     def apply(self, op: Op, *operands: Stored) -> Stored:
         both = np.broadcast(*operands)
-        if both.size <= FEW:
+        if both.size <= self.few:
             return super().apply(op, *operands)
         vectors = [as_vector(x, both.shape) for x in operands]
 
         def cut(part: slice) -> list[Stored]:
             return [x if len(x) == 1 else x[part] for x in vectors]
 
-        def run(part: slice, out: Records, position: int) -> Outcome:
-            return self._run(op, [self.to_records(x)[None, None] for x in cut(part)], out, position)
+        def run(part: slice, out: Multiwords, position: int) -> Outcome:
+            return self._run(
+                op, [self.to_multiwords(x)[None, None] for x in cut(part)], out, position
+            )
 
         results = self._in_chunks(both.size, run, lambda one: Engine.apply(self, op, *cut(one)))
         return results.reshape(both.shape)
 
     def round_doubles(self, doubles: NDArray[np.float64]) -> Stored:
-        def quiet_records(part: Stored) -> Records:
-            return records.from_doubles(np.where(np.isnan(part), np.nan, part))
+        def quiet_multiwords(part: Stored) -> Multiwords:
+            return multiword.from_doubles(np.where(np.isnan(part), np.nan, part))
 
-        return self._rounded(doubles, DOUBLE, quiet_records, self.rounding, super().round_doubles)
+        return self._rounded(
+            doubles, DOUBLE, quiet_multiwords, self.rounding, super().round_doubles
+        )
 
     def convert(self, source: Engine, stored: Stored, model: Model | None = None) -> Stored:
         def by_model(part: Stored) -> Stored:
-            return PlainEngine.convert(self, source, part, model)
+            return FloatEngine.convert(self, source, part, model)
 
         if not isinstance(source, GeneralEngine):
             return by_model(stored)
         if self.format.holds(source.format) and source.are_finite(stored).all():
             self._reserve(stored.size)
-            return self.from_records(records.resized(source.to_records(stored), self.limbs))
+            return self.from_multiwords(multiword.resized(source.to_multiwords(stored), self.limbs))
         rounding = (model or self.model).rounding
-        return self._rounded(stored, source.format, source.to_records, rounding, by_model)
+        return self._rounded(stored, source.format, source.to_multiwords, rounding, by_model)
 
     def _rounded(
         self,
         values: Stored,
         source: Format,
-        to_records: Callable[[Stored], Records],
+        to_multiwords: Callable[[Stored], Multiwords],
         rounding: Rounding,
         by_model: Callable[[Stored], Stored],
     ) -> Stored:
-        vector, into_decimal = values.reshape(-1), source.radix != 10 == self.format.radix
-        if len(vector) <= FEW or source.radix == 10 != self.format.radix:
+        vector, crossing = values.reshape(-1), source.family is not self.family
+        into_decimal = crossing and self.family is DECIMAL
+        if len(vector) <= self.few or (crossing and source.family is DECIMAL):
             return by_model(values)
-        if into_decimal and not records.fit_in_decimal(to_records(vector), source):
+        if into_decimal and not multiword.fit_in_decimal(to_multiwords(vector), source):
             return by_model(values)
 
-        def run(part: slice, out: Records, position: int) -> Outcome:
-            x = to_records(vector[part])[None, None]
+        def run(part: slice, out: Multiwords, position: int) -> Outcome:
+            x = to_multiwords(vector[part])[None, None]
             limbs = x.shape[-1] - 1
             kernel = _kernel(LONG if into_decimal else max(limbs, self.limbs))
             settings = self._settings_for(rounding, source, limbs)
@@ -157,20 +166,20 @@ class GeneralEngine(PlainEngine):
         return results.reshape(values.shape)
 
     def products(self, a: Stored, b: Stored, start: Stored | None, fused: bool) -> Stored:
-        if len(a) * b.size <= FEW:
+        if len(a) * b.size <= self.few:
             return super().products(a, b, start, fused)
         if start is None:
             start, a, b = self.apply(Op.MULTIPLY, a[:, :1], b[:1]), a[:, 1:], b[1:]
-        total, size = self.to_records(start).copy()[None], start.size
+        total, size = self.to_multiwords(start).copy()[None], start.size
         stride, layers, raised = size * (1 if fused else 2), max(1, CHUNK // size), 0
         position = self._reserve(stride * len(b))
         for k in range(0, len(b), layers):
-            columns = self.to_records(a.T[k : k + layers, :, None])
-            rows, at = self.to_records(b[k : k + layers, None]), position + k * stride
+            columns = self.to_multiwords(a.T[k : k + layers, :, None])
+            rows, at = self.to_multiwords(b[k : k + layers, None]), position + k * stride
             if fused:
                 raised |= self._run(Op.FMA, [columns, rows, total], total, at, stride)[0]
             else:
-                terms = self._empty_records(len(rows), *start.shape)
+                terms = self._empty_multiwords(len(rows), *start.shape)
                 raised |= self._run(Op.MULTIPLY, [columns, rows], terms, at, stride)[0]
                 if not raised & self.traps():
                     raised |= self._run(Op.ADD, [total, terms], total, at + size, stride)[0]
@@ -178,19 +187,19 @@ class GeneralEngine(PlainEngine):
                 self._rewind(position)
                 return super().products(a, b, start, fused)
         flags.record(self.arithmetic, raised)
-        return self.from_records(total[0])
+        return self.from_multiwords(total[0])
 
     def running_sums(self, rows: Stored) -> Stored:
-        if rows.size <= FEW or len(rows) == 1:
+        if rows.size <= self.few or len(rows) == 1:
             return super().running_sums(rows)
-        sums, width = self.to_records(rows).copy()[:, None], rows.shape[1]
+        sums, width = self.to_multiwords(rows).copy()[:, None], rows.shape[1]
         position = self._reserve(rows.size - width)
         raised, stop = self._run(Op.ADD, [sums[:-1], sums[1:]], sums[1:], position, width)
         if stop >= 0:
             self._rewind(position)
             return super().running_sums(rows)
         flags.record(self.arithmetic, raised)
-        return self.from_records(sums[:, 0])
+        return self.from_multiwords(sums[:, 0])
 
 
 def _kernel(limbs: int) -> Callable[..., Outcome]:

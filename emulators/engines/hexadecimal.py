@@ -1,4 +1,4 @@
-"""System/370 formats of up to 14 digits, stored as the machine's own long images."""
+"""System/370 formats of up to 14 digits, stored as the machine's own long bit patterns."""
 
 import math
 from typing import Any
@@ -7,23 +7,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulators.engines.engine import Element, Stored
-from emulators.engines.simd import CompiledEngine
+from emulators.engines.simd import SimdEngine
 from emulators.formats.format import Format
 from emulators.formats.number import FINITE, Number
 from emulators.formats.rounding import Rounding
-from emulators.kernels import multiword as records
-from emulators.kernels.multiword import FRACTION, SHORT, SIGN, Records
-from emulators.kernels.simd.hexadecimal import HexLane
+from emulators.kernels import multiword
+from emulators.kernels.multiword import FRACTION, SHORT, SIGN, Multiwords
+from emulators.kernels.simd.hexadecimal import HexKernel
 
 _DIGITS, _BIAS = 14, 64
 
 
-class HexEngine(CompiledEngine):
-    dtype, limbs, lanes = np.dtype(np.int64), SHORT, (HexLane,)
+class HexEngine(SimdEngine):
+    dtype, limbs, simd_kernels = np.dtype(np.int64), SHORT, (HexKernel,)
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
-        return format.radix == 16 and format.digits <= _DIGITS
+        return HexKernel.suits(format, rounding)
 
     def number(self, element: int) -> Number:
         digits = self.format.digits
@@ -34,14 +34,14 @@ class HexEngine(CompiledEngine):
     def element(self, number: Number) -> int:
         _, negative, significand, exponent = number
         digits = self.format.digits
-        image = exponent + digits + _BIAS << 56 | significand << 4 * (_DIGITS - digits)
-        return significand and image | SIGN * negative
+        pattern = exponent + digits + _BIAS << 56 | significand << 4 * (_DIGITS - digits)
+        return significand and pattern | SIGN * negative
 
-    def to_records(self, stored: Stored) -> Records:
-        return records.from_hex_images(stored)
+    def to_multiwords(self, stored: Stored) -> Multiwords:
+        return multiword.from_hex_patterns(stored)
 
-    def from_records(self, numbers: Records) -> Stored:
-        return records.to_hex_images(numbers)
+    def from_multiwords(self, numbers: Multiwords) -> Stored:
+        return multiword.to_hex_patterns(numbers)
 
     def load(self, item: Any) -> Element:
         return int(item)

@@ -1,4 +1,4 @@
-"""The fast path: settles most entries of an array at once, with a proof for each.
+"""The functions' fast path: settles most entries of an array at once, with a proof for each.
 
 An entry is settled if its value is a double, or if a ball around the value holds no rounding
 boundary. The centre of such a ball rounds as the value does, in every mode and with its flags.
@@ -13,39 +13,81 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from emulators.backends.spec import arithmetic
-from emulators.core.comparison import all_doubles
 from emulators.engines.engine import Engine, Stored
-from emulators.engines.floating import PlainEngine
-from emulators.functions.balls import UNDERFLOW, Ball, Doubles, two_sum
+from emulators.engines.floating import FloatEngine
+from emulators.engines.general import GeneralEngine
+from emulators.engines.multiword import MultiwordEngine
+from emulators.formats.binary import ieee
+from emulators.formats.rounding import Rounding
+from emulators.functions.balls import UNDERFLOW, Ball, Doubles
 from emulators.functions.function import Function
-from emulators.functions.on_balls import ON_BALLS
+from emulators.reference.model import Model
 from emulators.reference.operations import Op
 
 # Which entries are settled, and a function that rounds a selection of those.
 Attempt = tuple[NDArray[np.bool_], Callable[[Any], Stored]]
 
+FEW = 48  # entries: so many are sooner done one by one
+_BLOCK = 8192  # entries at a time, so that the fast path's many temporaries stay in the cache
 MOST_BITS = 90  # that a rounding may read: the balls are not much sharper
 _BITS_FOR_ONE_DOUBLE = 40
 _RANGE = 2.0**800
 
 
-def attempt(engine: PlainEngine, function: Function, *operands: Stored) -> Attempt | None:
+def evaluate_in_bulk(engine: Engine, function: Function, *operands: Stored) -> Stored:
+    """What `engine.evaluate` gives, sooner."""
+    if operands[0].shape != operands[-1].shape:
+        operands = np.broadcast_arrays(*operands)
+    total = operands[0].size
+    if total <= FEW or not isinstance(engine, GeneralEngine):
+        return engine.evaluate(function, *operands)
+    results = np.empty(total, engine.dtype)
+    for first in range(0, total, _BLOCK):
+        block = slice(first, first + _BLOCK)
+        _fill(results[block], engine, function, [x.flat[block] for x in operands])
+    return results.reshape(operands[0].shape)
+
+
+def _fill(
+    results: Stored, engine: GeneralEngine, function: Function, operands: list[Stored]
+) -> None:
+    if (found := attempt(engine, function, *operands)) is None:
+        results[:] = engine.evaluate(function, *operands)
+        return
+    settled, rounded = found
+    if engine.stream:  # the entries must draw their random bits in order
+        for run in np.split(np.arange(len(results)), np.flatnonzero(np.diff(settled)) + 1):
+            rest = (x[run] for x in operands)
+            results[run] = rounded(run) if settled[run[0]] else engine.evaluate(function, *rest)
+        return
+    results[settled] = rounded(settled)
+    if not settled.all():
+        results[~settled] = _each_once(engine, function, [x[~settled] for x in operands])
+
+
+def _each_once(engine: GeneralEngine, function: Function, operands: list[Stored]) -> Stored:
+    """What the fast path leaves is mostly the same few operands, such as 0 and 1."""
+    patterns = np.stack(operands, 1).view(f"V{len(operands) * engine.dtype.itemsize}").ravel()
+    _, first, inverse = np.unique(patterns, return_index=True, return_inverse=True)
+    return engine.evaluate(function, *(x[first] for x in operands))[inverse]
+
+
+def attempt(engine: FloatEngine, function: Function, *operands: Stored) -> Attempt | None:
     """The operands are vectors of one length."""
     if function.parameter is not None and abs(function.parameter) >= 2**31:
         return None
     extra = [] if function.parameter is None else [function.parameter]
     bits = engine.model.needed * math.log2(engine.format.radix)
     with np.errstate(all="ignore"):
-        if function.name in _EXACT_IN_DOUBLES and all_doubles(engine):
+        if function.in_doubles and engine.all_doubles:
             doubles = [engine.to_doubles(x) for x in operands]
-            values, exact = _EXACT_IN_DOUBLES[function.name](*doubles, *extra)
+            values, exact = function.in_doubles(*doubles, *extra)
             exact = exact & np.isfinite(doubles).all(0) & (abs(values) < _ceiling(engine))
             return exact, lambda chosen: engine.round_doubles(values[chosen])
-        if function.name not in ON_BALLS or bits > MOST_BITS:
+        if not function.on_balls or bits > MOST_BITS:
             return None
         balls = [_ball_of(engine, x, bits) for x in operands] + [Ball(np.float64(n)) for n in extra]
-        ball = ON_BALLS[function.name](*balls)
+        ball = function.on_balls(*balls)
         if bits <= _BITS_FOR_ONE_DOUBLE:
             ball = Ball(ball.high, 0.0, ball.radius + abs(ball.low))
         settled = _holds_no_boundary(ball, engine.format.radix, engine.model.needed)
@@ -55,32 +97,34 @@ def attempt(engine: PlainEngine, function: Function, *operands: Stored) -> Attem
     return settled, lambda chosen: _rounded_sum(engine, ball.high[chosen], ball.low[chosen])
 
 
-def _ceiling(engine: PlainEngine) -> Any:
+def _ceiling(engine: FloatEngine) -> Any:
     """What might trap is left to the slow path, whose message names the function."""
     return np.float64(engine.format.radix) ** engine.format.emax if engine.traps() else np.inf
 
 
 @cache
-def _wide() -> Engine:
-    # Its range is an unlikely one, so that no user is watching its flags.
-    return arithmetic("binary:p=128,emax=4999").engine
+def _extended() -> MultiwordEngine:
+    """Holds a ball's centre. It belongs to no arithmetic, so nobody is watching its flags."""
+    return MultiwordEngine(None, Model(ieee(128, 4999), Rounding.NEAREST))
 
 
-def _rounded_sum(engine: PlainEngine, high: Doubles, low: Doubles) -> Stored:
-    wide = _wide()
-    return engine.convert(wide, wide.apply(Op.ADD, *map(wide.round_doubles, (high, low))))
+def _rounded_sum(engine: FloatEngine, high: Doubles, low: Doubles) -> Stored:
+    extended = _extended()
+    return engine.convert(
+        extended, extended.apply(Op.ADD, *map(extended.round_doubles, (high, low)))
+    )
 
 
-def _ball_of(engine: PlainEngine, stored: Stored, bits: float) -> Ball:
-    if all_doubles(engine):
+def _ball_of(engine: FloatEngine, stored: Stored, bits: float) -> Ball:
+    if engine.all_doubles:
         return Ball(engine.to_doubles(stored))
     if bits <= _BITS_FOR_ONE_DOUBLE:
         nearest = engine.to_doubles(stored)
         return Ball(nearest, 0.0, abs(nearest) * 2.0**-53 + UNDERFLOW)
-    wide = _wide()
-    values = wide.convert(engine, stored)
-    high = wide.to_doubles(values)
-    low = wide.to_doubles(wide.apply(Op.SUBTRACT, values, wide.round_doubles(high)))
+    extended = _extended()
+    values = extended.convert(engine, stored)
+    high = extended.to_doubles(values)
+    low = extended.to_doubles(extended.apply(Op.SUBTRACT, values, extended.round_doubles(high)))
     return Ball(high, low, abs(high) * 2.0**-105 + UNDERFLOW)
 
 
@@ -101,33 +145,3 @@ def _holds_no_boundary(ball: Ball, radix: int, digits: int) -> Any:
 def _powers(radix: int) -> tuple[Ball, int]:
     last = int(910 / math.log2(radix))
     return Ball.table(Fraction(radix) ** k for k in range(-last, last + 1)), -last
-
-
-def _remainder(x: Doubles, y: Doubles) -> tuple[Doubles, Any]:
-    rest = np.fmod(x, y)
-    rest, error = two_sum(rest, np.where((rest != 0) & ((rest < 0) != (y < 0)), y, 0))
-    return np.copysign(rest, y), error == 0
-
-
-def _floor_divide(x: Doubles, y: Doubles) -> tuple[Doubles, Any]:
-    """Two roundings cannot move a quotient below 2⁵⁰ by a half."""
-    rest = np.fmod(x, y)
-    whole = np.rint((x - rest) / y) - ((rest != 0) & ((rest < 0) != (y < 0)))
-    return np.copysign(whole, x / y), abs(whole) < 2.0**50
-
-
-def _ldexp(x: Doubles, n: int) -> tuple[Doubles, Any]:
-    values = np.ldexp(x, n)
-    return values, (x == 0) | (abs(values) > 2.0**-1022)
-
-
-def _always_exact(ufunc: np.ufunc) -> Callable[..., tuple[Doubles, Any]]:
-    return lambda *doubles: (ufunc(*doubles), True)
-
-
-_EXACT_IN_DOUBLES: dict[str, Callable[..., tuple[Doubles, Any]]] = {
-    **{f.__name__: _always_exact(f) for f in (np.floor, np.ceil, np.trunc, np.rint, np.fmod)},
-    "remainder": _remainder,
-    "floor_divide": _floor_divide,
-    "ldexp": _ldexp,
-}

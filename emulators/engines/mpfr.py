@@ -1,20 +1,21 @@
 """Binary formats of more than 256 bits and no bounds, computed by MPFR."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any
 
 import gmpy2
 import numpy as np
 
 from emulators.engines.engine import Element, Stored
-from emulators.engines.floating import PlainEngine
+from emulators.engines.floating import FloatEngine
+from emulators.formats.binary import BINARY
 from emulators.formats.flags import watched
 from emulators.formats.format import Format
 from emulators.formats.number import FINITE, NAN, Number
 from emulators.formats.rounding import Rounding
+from emulators.reference.model import Model
 from emulators.reference.operations import Op
-
-if TYPE_CHECKING:
-    from emulators.backends.floating import FloatArithmetic
+from emulators.reference.random_stream import Stream
 
 _MODES = {
     Rounding.NEAREST: gmpy2.RoundToNearest,
@@ -35,13 +36,26 @@ class _Unordered:
     __le__ = __gt__ = __ge__ = __eq__ = __lt__
 
 
-class MpfrEngine(PlainEngine):
+def _or_by_the_model(by_mpfr: Callable[..., Any]) -> Any:
+    """The method of the same name does what MPFR refuses or leaves as None, and gives flags."""
+
+    def method(self: FloatEngine, *operands: Any) -> Any:
+        try:
+            result = None if watched() else by_mpfr(self, *operands)
+        except _LEFT_TO_THE_MODEL:
+            result = None
+        return getattr(FloatEngine, by_mpfr.__name__)(self, *operands) if result is None else result
+
+    return method
+
+
+class MpfrEngine(FloatEngine):
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
-        return format.radix == 2 and not format.bounded and rounding in _MODES
+        return format.family is BINARY and not format.bounded and rounding in _MODES
 
-    def __init__(self, arithmetic: "FloatArithmetic") -> None:
-        super().__init__(arithmetic)
+    def __init__(self, arithmetic: Any, model: Model, stream: Stream | None = None) -> None:
+        super().__init__(arithmetic, model, stream)
         self._context = context = gmpy2.context(
             precision=self.format.digits,
             round=_MODES[self.rounding],
@@ -55,12 +69,9 @@ class MpfrEngine(PlainEngine):
         functions = (context.add, context.sub, context.mul, context.div, context.sqrt, context.fma)
         self._functions = dict(zip(Op, functions, strict=False))
         self._ufuncs: dict[Op, Any] = {
-            op: np.frompyfunc(function, count, 1)
-            for (op, function), count in zip(
-                self._functions.items(), (2, 2, 2, 2, 1, 3), strict=True
-            )
+            op: np.frompyfunc(function, {Op.SQRT: 1, Op.FMA: 3}.get(op, 2), 1)
+            for op, function in self._functions.items()
         }
-        self._zero = gmpy2.mpfr(0, self.format.digits, context)
 
     def number(self, element: Element) -> Number:
         if isinstance(element, Number):
@@ -90,37 +101,23 @@ class MpfrEngine(PlainEngine):
     def negate(self, element: Element) -> Element:
         return element.negated() if isinstance(element, Number) else self._context.minus(element)
 
+    @_or_by_the_model
     def operate(self, op: Op, *elements: Element) -> Element:
-        if not watched():
-            try:
-                return self._functions[op](*elements)
-            except _LEFT_TO_THE_MODEL:
-                pass
-        return super().operate(op, *elements)
+        return self._functions[op](*elements)
 
+    @_or_by_the_model
     def apply(self, op: Op, *operands: Stored) -> Stored:
-        if not watched():
-            try:
-                return np.asarray(self._ufuncs[op](*operands), object)
-            except _LEFT_TO_THE_MODEL:
-                pass
-        return super().apply(op, *operands)
+        return np.asarray(self._ufuncs[op](*operands), object)
 
+    @_or_by_the_model
     def running_sums(self, rows: Stored) -> Stored:
-        if not watched():
-            try:
-                return np.asarray(self._ufuncs[Op.ADD].accumulate(rows), object)
-            except _LEFT_TO_THE_MODEL:
-                pass
-        return super().running_sums(rows)
+        return np.asarray(self._ufuncs[Op.ADD].accumulate(rows), object)
 
-    def products(self, a: Stored, b: Stored, start: Stored | None, fused: bool) -> Stored:
+    @_or_by_the_model
+    def products(self, a: Stored, b: Stored, start: Stored | None, fused: bool) -> Stored | None:
         brief = len(a) * b.size <= 2**20  # NumPy's loop cannot be interrupted
-        if brief and not fused and not watched() and (start is None or len(b) == 1):
-            try:
-                # NumPy sums a product of objects from left to right, in the current context.
-                with gmpy2.context(self._context):
-                    return a @ b if start is None else start + a @ b
-            except _LEFT_TO_THE_MODEL:
-                pass
-        return super().products(a, b, start, fused)
+        if not brief or fused or (start is not None and len(b) > 1):
+            return None
+        # NumPy sums a product of objects from left to right, in the current context.
+        with gmpy2.context(self._context):
+            return a @ b if start is None else start + a @ b

@@ -1,48 +1,45 @@
-"""Any other format of up to 256 bits, stored as records. An element is a tuple of their words."""
+"""Any other format of up to 256 bits, as multiword numbers. An element is a tuple of words."""
 
 import math
 import struct
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from emulators.engines.engine import Element, Stored
-from emulators.engines.simd import CompiledEngine
+from emulators.engines.simd import SimdEngine
 from emulators.formats.format import UNBOUNDED, Format
 from emulators.formats.number import NAN, Number
 from emulators.formats.rounding import Rounding
-from emulators.kernels import multiword as records
-from emulators.kernels.multiword import LONG, SIGN, Records
-from emulators.kernels.simd.decimal import DecimalLane
-from emulators.kernels.simd.multiword import Lane128, Lane256
+from emulators.kernels import multiword
+from emulators.kernels.multiword import LONG, SIGN, Multiwords
+from emulators.kernels.simd.decimal import DecimalKernel
+from emulators.kernels.simd.multiword import Kernel128, Kernel256
 from emulators.reference.exact import require_reach, scaled
-
-if TYPE_CHECKING:
-    from emulators.backends.floating import FloatArithmetic
+from emulators.reference.model import Model
+from emulators.reference.random_stream import Stream
 
 Words = tuple[int, ...]
 
 
-class RecordEngine(CompiledEngine):
-    lanes = (Lane128, Lane256, DecimalLane)
+class MultiwordEngine(SimdEngine):
+    simd_kernels = (Kernel128, Kernel256, DecimalKernel)
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
-        return records.limbs_for(format, rounding) is not None
+        return multiword.limbs_for(format, rounding) is not None
 
-    def __init__(self, arithmetic: "FloatArithmetic") -> None:
-        rules = arithmetic.format, arithmetic.rounding
-        self.limbs = LONG if Lane256.suits(*rules) else records.limbs_for(*rules) or LONG
+    def __init__(self, arithmetic: Any, model: Model, stream: Stream | None = None) -> None:
+        rules = model.format, model.rounding
+        self.limbs = LONG if Kernel256.suits(*rules) else multiword.limbs_for(*rules) or LONG
         self.dtype = np.dtype((np.void, 8 * (1 + self.limbs)))
-        self._padding = records.padding(arithmetic.format, self.limbs)
-        self._words, self._tail = (
-            struct.Struct(f"{1 + self.limbs}q"),
-            struct.Struct(f">{self.limbs}q"),
-        )
-        super().__init__(arithmetic)
+        self._padding = multiword.padding(model.format, self.limbs)
+        self._words = struct.Struct(f"{1 + self.limbs}q")
+        self._tail = struct.Struct(f">{self.limbs}q")
+        super().__init__(arithmetic, model, stream)
 
     def number(self, element: Words) -> Number:
         head = element[0]
@@ -56,10 +53,10 @@ class RecordEngine(CompiledEngine):
         tail = self._tail.unpack((significand << self._padding).to_bytes(8 * self.limbs))
         return (leading << 3 | kind << 1 | negative, *tail)
 
-    def to_records(self, stored: Stored) -> Records:
+    def to_multiwords(self, stored: Stored) -> Multiwords:
         return stored[..., None].view(np.int64)
 
-    def from_records(self, numbers: Records) -> Stored:
+    def from_multiwords(self, numbers: Multiwords) -> Stored:
         return np.ascontiguousarray(numbers).view(self.dtype)[..., 0]
 
     def load(self, item: Any) -> Element:
@@ -92,23 +89,23 @@ class RecordEngine(CompiledEngine):
 
     def negate_all(self, stored: Stored) -> Stored:
         negated = stored.copy()
-        words = self.to_records(negated)
-        has_sign = (words[..., 1] != 0) | (records.kinds(words) != 0) | self.format.signed_zero
+        words = self.to_multiwords(negated)
+        has_sign = (words[..., 1] != 0) | (multiword.kinds(words) != 0) | self.format.signed_zero
         words[..., 0] ^= has_sign
         return negated
 
     def are_nan(self, stored: Stored) -> NDArray[np.bool_]:
-        return np.asarray(records.kinds(self.to_records(stored)) >= NAN)
+        return np.asarray(multiword.kinds(self.to_multiwords(stored)) >= NAN)
 
     def are_finite(self, stored: Stored) -> NDArray[np.bool_]:
-        return np.asarray(records.kinds(self.to_records(stored)) == 0)
+        return np.asarray(multiword.kinds(self.to_multiwords(stored)) == 0)
 
     def are_negative(self, stored: Stored) -> NDArray[np.bool_]:
-        return np.asarray(self.to_records(stored)[..., 0] & 1 == 1)
+        return np.asarray(self.to_multiwords(stored)[..., 0] & 1 == 1)
 
     def keys(self, stored: Stored) -> NDArray[Any]:
         """Strings of bytes."""
-        words = self.to_records(stored.reshape(-1)).copy()
+        words = self.to_multiwords(stored.reshape(-1)).copy()
         head, nonzero = words[:, 0].copy(), words[:, 1] != 0
         rank = np.where(head & 6, 4 * UNBOUNDED, np.where(nonzero, (head >> 3) + 2 * UNBOUNDED, 0))
         words[:, 0] = rank | SIGN
@@ -117,24 +114,24 @@ class RecordEngine(CompiledEngine):
 
     def to_doubles(self, stored: Stored) -> NDArray[np.float64]:
         vector = stored.reshape(-1)
-        doubles, settled = records.nearest_doubles(self.to_records(vector), self.format)
+        doubles, settled = multiword.nearest_doubles(self.to_multiwords(vector), self.format)
         if not settled.all():
             doubles[~settled] = super().to_doubles(vector[~settled])
         return doubles.reshape(stored.shape)
 
     def scaled_integers(self, stored: Stored) -> tuple[NDArray[Any], Fraction]:
         self.require_finite(stored)
-        words, radix = self.to_records(stored.reshape(-1)), self.format.radix
+        words, family = self.to_multiwords(stored.reshape(-1)), self.family
         heads, nonzero = words[:, 0], words[:, 1] != 0
         lowest = int((heads[nonzero] >> 3).min()) if nonzero.any() else 0
-        scale = scaled(1, radix, lowest - self.format.digits + 1)
+        scale = scaled(1, family, lowest - self.format.digits + 1)
         places = np.where(nonzero, (heads >> 3) - lowest, 0)
         tails = words[:, 1:].astype(">i8", order="C").view((np.void, 8 * self.limbs)).ravel()
         integers = np.fromiter(map(int.from_bytes, tails.tolist()), object) >> self._padding
-        require_reach(radix, int(places.max(initial=0)))
-        if radix == 10:
-            integers *= 10 ** places.astype(object)
+        require_reach(family.radix, int(places.max(initial=0)))
+        if family.digit_bits:
+            integers <<= (places * family.digit_bits).astype(object)
         else:
-            integers <<= (places * (radix.bit_length() - 1)).astype(object)
+            integers *= family.radix ** places.astype(object)
         np.negative(integers, out=integers, where=heads & 1 == 1)
         return integers.reshape(stored.shape), scale

@@ -1,4 +1,4 @@
-"""The engine that tries a lane first, and leaves to the general kernel what the lane cannot do."""
+"""The engine that tries a SIMD kernel first, and leaves exceptional cases to the general one."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -12,15 +12,16 @@ from emulators.engines.general import GeneralEngine, as_vector
 from emulators.engines.threads import WORTH_A_THREAD, over_rows
 from emulators.formats.flags import watched
 from emulators.formats.rounding import Rounding
-from emulators.kernels.simd.kernel import Lane
+from emulators.kernels.simd.kernel import SimdKernel
 from emulators.reference.exact import Exact
+from emulators.reference.model import Model
 from emulators.reference.operations import Op
+from emulators.reference.random_stream import Stream
 
 if TYPE_CHECKING:
-    from emulators.backends.floating import FloatArithmetic
     from emulators.kernels.simd.entry_points import EntryPoints
 
-Lanes = tuple[type[Lane[Any]], ...]
+SimdKernels = tuple[type[SimdKernel[Any]], ...]
 
 _WHOLE_DOUBLES = range(-(2**53), 2**53)
 _FMA = Op.FMA
@@ -30,21 +31,21 @@ _THIN = 12  # columns
 def _on_two_elements(op: Op) -> Any:
     code = op.value
 
-    def method(self: "CompiledEngine", x: Element, y: Element) -> Element:
+    def method(self: "SimdEngine", x: Element, y: Element) -> Element:
         result = None if watched() else self._single(self._constants, code, x, y)
         return self.operate(op, x, y) if result is None else result
 
     return method
 
 
-class CompiledEngine(GeneralEngine):
-    lanes: ClassVar[Lanes]  # the fastest first
+class SimdEngine(GeneralEngine):
+    simd_kernels: ClassVar[SimdKernels]  # the fastest first
 
-    def __init__(self, arithmetic: "FloatArithmetic") -> None:
-        super().__init__(arithmetic)
+    def __init__(self, arithmetic: Any, model: Model, stream: Stream | None = None) -> None:
+        super().__init__(arithmetic, model, stream)
         rules = self.format, self.rounding
-        self.lane = next((lane for lane in self.lanes if lane.suits(*rules)), None)
-        self._constants = self.lane and self.lane.constants(*rules)
+        self.simd = next((kernel for kernel in self.simd_kernels if kernel.suits(*rules)), None)
+        self._constants = self.simd and self.simd.constants(*rules)
         # Sums start from the zero that changes nothing, not even the sign of another zero.
         zero = self.model.zero(self.rounding is not Rounding.DOWN)
         self._nothing = self.store(self.element(zero)).reshape(1, 1)
@@ -53,12 +54,13 @@ class CompiledEngine(GeneralEngine):
     def _loops(self) -> "EntryPoints":
         from emulators.kernels.simd.entry_points import entry_points
 
-        assert self.lane
-        return entry_points(self.lane, tuple(k for k in self.lanes if k.words == self.lane.words))
+        assert self.simd
+        kin = tuple(kernel for kernel in self.simd_kernels if kernel.words == self.simd.words)
+        return entry_points(self.simd, kin)
 
     @cached_property
     def _single(self) -> Callable[..., Any]:
-        return self._loops.single if self.lane else lambda *_: None
+        return self._loops.single if self.simd else lambda *_: None
 
     add, subtract = _on_two_elements(Op.ADD), _on_two_elements(Op.SUBTRACT)
     multiply, divide = _on_two_elements(Op.MULTIPLY), _on_two_elements(Op.DIVIDE)
@@ -72,14 +74,14 @@ class CompiledEngine(GeneralEngine):
 
     def round(self, value: Exact) -> Element:
         is_double = type(value) is float or (type(value) is int and value in _WHOLE_DOUBLES)
-        if is_double and self.lane and not watched():
+        if is_double and self.simd and not watched():
             result = self._loops.single_rounding(self._constants, value)
             if result is not None:
                 return result
         return super().round(value)
 
     def apply(self, op: Op, *operands: Stored) -> Stored:
-        if op is _FMA or not self.lane or watched():
+        if op is _FMA or not self.simd or watched():
             return super().apply(op, *operands)
         a, b = operands[0], operands[-1]
         shape = a.shape or b.shape
@@ -95,7 +97,7 @@ class CompiledEngine(GeneralEngine):
         return out if len(shape) == 1 else out.reshape(shape)
 
     def round_doubles(self, doubles: NDArray[np.float64]) -> Stored:
-        if not self.lane or watched():
+        if not self.simd or watched():
             return super().round_doubles(doubles)
         vector, out = doubles.ravel(), np.empty(doubles.size, self.dtype)
         if self._loops.rounding(self._constants, vector, out):
@@ -104,31 +106,31 @@ class CompiledEngine(GeneralEngine):
         return out.reshape(doubles.shape)
 
     def _unsettled(self, results: Stored) -> NDArray[np.intp]:
-        assert self.lane
-        return np.flatnonzero(results.view(np.int64)[:: self.lane.words] == self.lane.unsettled)
+        assert self.simd
+        return np.flatnonzero(results.view(np.int64)[:: self.simd.words] == self.simd.unsettled)
 
     def products(self, a: Stored, b: Stored, start: Stored | None, fused: bool) -> Stored:
-        if fused or not self.lane or watched():
+        if fused or not self.simd or watched():
             return super().products(a, b, start, fused)
         first = self._nothing if start is None else start
         # Vectors run along the rows of the result, so a tall and thin one is made on its side.
         on_its_side = b.shape[1] < len(a) and b.shape[1] < _THIN
         if on_its_side:
-            out = self._lane_products(self.lane, b.T, a.T, first.T)
+            out = self._simd_products(self.simd, b.T, a.T, first.T)
         else:
-            out = self._lane_products(self.lane, a, b, first)
+            out = self._simd_products(self.simd, a, b, first)
         if out is None:
             return super().products(a, b, start, fused)
         return out.T if on_its_side else out
 
-    def _lane_products(
-        self, lane: type[Lane[Any]], a: Stored, b: Stored, start: Stored
+    def _simd_products(
+        self, kernel: type[SimdKernel[Any]], a: Stored, b: Stored, start: Stored
     ) -> Stored | None:
         loop, constants, rows = self._loops.products, self._constants, len(a)
         out = np.empty((rows, b.shape[1]), self.dtype)
         if rows > 2:
             b = np.ascontiguousarray(b)
-        work = int(lane.cost * rows * b.size)
+        work = int(kernel.cost * rows * b.size)
         if work < 2 * WORTH_A_THREAD:
             return None if loop(constants, start, a, b, out) else out
 
@@ -138,17 +140,17 @@ class CompiledEngine(GeneralEngine):
 
         return out if over_rows(block, rows, work) else None
 
-    def _lane_sums(self, rows: Stored, kept: int) -> Stored | None:
-        if not self.lane or watched():
+    def _simd_sums(self, rows: Stored, kept: int) -> Stored | None:
+        if not self.simd or watched():
             return None
         out = np.empty((kept, rows.shape[1]), self.dtype)
         return None if self._loops.running_sums(self._constants, self._nothing, rows, out) else out
 
     def running_sums(self, rows: Stored) -> Stored:
-        sums = self._lane_sums(rows, len(rows))
+        sums = self._simd_sums(rows, len(rows))
         return super().running_sums(rows) if sums is None else sums
 
     def sum_rows(self, rows: Stored) -> Stored:
-        sums = self._lane_sums(rows, 1)
+        sums = self._simd_sums(rows, 1)
         total: Stored = super().sum_rows(rows) if sums is None else sums[0]
         return total

@@ -1,4 +1,4 @@
-"""Stochastic rounding up to 53 bits. After trouble, the general kernel redraws the same bits."""
+"""Stochastic rounding up to 53 bits. In an exceptional case the same bits are drawn again."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -14,7 +14,7 @@ from emulators.engines.threads import over_rows
 from emulators.formats.flags import watched
 from emulators.formats.format import Format
 from emulators.formats.rounding import Rounding
-from emulators.kernels.simd.stochastic import StochasticLane
+from emulators.kernels.simd.stochastic import StochasticKernel
 from emulators.reference.operations import Op
 
 if TYPE_CHECKING:
@@ -24,82 +24,86 @@ if TYPE_CHECKING:
 class StochasticEngine(DoubleEngine):
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
-        return super().suits(format, rounding) and StochasticLane.suits(format, rounding)
+        return StochasticKernel.suits(format, rounding)
 
     @cached_property
     def _loops(self) -> "EntryPoints":
         from emulators.kernels.simd.entry_points import entry_points
 
-        return entry_points(StochasticLane, ())
+        return entry_points(StochasticKernel, ())
 
     @cached_property
     def _usual_constants(self) -> list[int]:
-        return [*StochasticLane.constants(self.format, self.rounding).tolist(), self._key]
+        return [*StochasticKernel.constants(self.format, self.rounding).tolist(), self._key]
 
     def _constants_at(self, position: int, step: int = 0, row: int = 0, column: int = 1) -> Any:
         return np.array([*self._usual_constants, position, step, row, column], np.int64)
 
-    def _went_well(self, count: int, trouble: Callable[[int], object]) -> bool:
-        """Tries a loop on the stream's next positions, and gives them back if it has trouble."""
+    def _went_well(self, count: int, is_exceptional: Callable[[int], bool]) -> bool:
+        """Tries a loop on the stream's next positions, and gives them back if it fails."""
         if watched():
             return False
         position = self._reserve(count)
-        if troubled := trouble(position):
+        if exceptional := is_exceptional(position):
             self._rewind(position)
-        return not troubled
+        return not exceptional
 
     def operate(self, op: Op, *elements: Element) -> Element:
-        if op is not Op.FMA and not watched():
-            position = self._reserve(1)
+        result = None
+
+        def loop(position: int) -> bool:
+            nonlocal result
             result = self._loops.single(self._constants_at(position), op, elements[0], elements[-1])
-            if result is not None:
-                return result
-            self._rewind(position)
+            return result is None
+
+        if op is not Op.FMA and self._went_well(1, loop):
+            return result
         return super().operate(op, *elements)
 
     def apply(self, op: Op, *operands: Stored) -> Stored:
         out = np.empty(np.broadcast(*operands).shape)
 
-        def trouble(position: int) -> bool:
+        def loop(position: int) -> bool:
             a, b = as_vector(operands[0], out.shape), as_vector(operands[-1], out.shape)
             return self._loops.elementwise(self._constants_at(position), op, a, b, out.reshape(-1))
 
-        if op is not Op.FMA and self._went_well(out.size, trouble):
+        if op is not Op.FMA and self._went_well(out.size, loop):
             return out
         return super().apply(op, *operands)
 
     def round_doubles(self, doubles: NDArray[np.float64]) -> Stored:
         out = np.empty(doubles.shape)
 
-        def trouble(position: int) -> bool:
+        def loop(position: int) -> bool:
             return self._loops.rounding(self._constants_at(position), doubles.ravel(), out.ravel())
 
-        return out if self._went_well(out.size, trouble) else super().round_doubles(doubles)
+        return out if self._went_well(out.size, loop) else super().round_doubles(doubles)
 
     def products(self, a: Stored, b: Stored, start: Stored | None, fused: bool) -> Stored:
         if start is None:
             start, a, b = self.apply(Op.MULTIPLY, a[:, :1], b[:1]), a[:, 1:], b[1:]
-        out, loop, columns = np.empty(start.shape), self._loops.products, b.shape[1]
+        out, columns = np.empty(start.shape), b.shape[1]
 
-        def trouble(position: int) -> bool:
+        def loop(position: int) -> bool:
+            products = self._loops.products
             if columns == 1:
-                return loop(self._constants_at(position, out.size), start.T, b.T, a.T, out.T)
+                return products(self._constants_at(position, out.size), start.T, b.T, a.T, out.T)
 
             def block(part: slice) -> bool:
                 constants = self._constants_at(position + part.start * columns, out.size, columns)
-                return not loop(constants, start[part], a[part], b, out[part])
+                return not products(constants, start[part], a[part], b, out[part])
 
-            return not over_rows(block, len(a), int(StochasticLane.cost * len(a) * b.size))
+            return not over_rows(block, len(a), int(StochasticKernel.cost * len(a) * b.size))
 
-        if not fused and self._went_well(2 * len(b) * out.size, trouble):
+        if not fused and self._went_well(2 * len(b) * out.size, loop):
             return out
         return super().products(a, b, start, fused)
 
-    def _lane_sums(self, rows: Stored, kept: int) -> Stored | None:
+    def _simd_sums(self, rows: Stored, kept: int) -> Stored | None:
         out, width = np.empty((kept, rows.shape[1])), rows.shape[1]
 
-        def trouble(position: int) -> bool:
+        def loop(position: int) -> bool:
             constants = self._constants_at(position, width)
             return self._loops.running_sums(constants, self._nothing, rows, out)
 
-        return out if self._went_well(rows.size - width, trouble) else None
+        return out if self._went_well(rows.size - width, loop) else None

@@ -1,11 +1,11 @@
-"""A format is a record of which numbers exist. The named formats are constants."""
+"""A format is a record of which numbers exist."""
 
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
-from emulators.formats.flags import SERIOUS
+from emulators.formats.family import BY_RADIX, Family
 
 # An exponent range this wide counts as unbounded. It lies just inside MPFR's.
 UNBOUNDED = 10**9
@@ -24,6 +24,11 @@ class Format:
     nans: bool = True
     signed_zero: bool = True
     traps: int = 0  # the flags that raise an error in place of a result
+
+    @property
+    def family(self) -> Family:
+        """That of the radix. A subclass may name another."""
+        return BY_RADIX[self.radix]
 
     @property
     def bounded(self) -> bool:
@@ -64,48 +69,16 @@ class Format:
     @cached_property
     def all_doubles(self) -> bool:
         """Whether each of its numbers is a double too."""
-        in_range = self.emax <= DOUBLE.emax and self.emin - self.digits + 1 >= DOUBLE.tiny_exponent
-        return self.radix == 2 and self.digits <= DOUBLE.digits and in_range
+        in_range = self.emax <= 1023 and self.emin - self.digits + 1 >= -1074
+        return self.family.digit_bits == 1 and self.digits <= 53 and in_range
 
     def holds(self, other: "Format") -> bool:
         """Whether every finite number of another format is ours, with the same leading digits."""
-        if self.radix != other.radix or self.radix == 10 or self.signed_zero < other.signed_zero:
-            return False
+        alike = self.family is other.family and self.family.digit_bits > 0
         in_range = self.emin <= other.tiny_exponent and other.emax <= self.emax
-        return in_range and other.digits < self.digits
+        finer = other.digits < self.digits and other.signed_zero <= self.signed_zero
+        return alike and in_range and finer
 
     def doubled(self) -> "Format":
         """Twice the digits over the same range."""
         return replace(self, digits=2 * self.digits, infinities=self.nans)
-
-
-def ieee(digits: int, emax: int) -> Format:
-    return Format(2, digits, 1 - emax, emax, subnormals=True)
-
-
-def hexadecimal(digits: int) -> Format:
-    """System/370: a fraction 0.dd…d times 16⁻⁶⁴ … 16⁶³."""
-    return Format(
-        16, digits, -65, 62, infinities=False, nans=False, signed_zero=False, traps=SERIOUS
-    )
-
-
-def like_mpmath(digits: int) -> Format:
-    return Format(2, digits, signed_zero=False, traps=SERIOUS)
-
-
-DOUBLE = ieee(53, 1023)
-
-NAMED = {
-    "double": DOUBLE,
-    "single": ieee(24, 127),
-    "half": ieee(11, 15),
-    "quad": ieee(113, 16383),
-    "bfloat16": ieee(8, 127),
-    "tf32": ieee(11, 127),
-    "e4m3": Format(2, 4, -6, 8, subnormals=True, infinities=False),
-    "e5m2": ieee(3, 15),
-    "es1061": hexadecimal(14),
-    "es1061-short": hexadecimal(6),
-    "es1061-extended": hexadecimal(28),
-}

@@ -26,9 +26,3 @@ class Rounding(StrEnum):
     def stops_short(self, negative: bool) -> bool:
         """Whether overflow gives the largest finite number, rather than infinity."""
         return self in (Rounding.ZERO, Rounding.ODD, Rounding.UP if negative else Rounding.DOWN)
-
-    def deciding_digits(self, radix: int) -> int:
-        """How many digits past the last place the decision reads."""
-        if self is not Rounding.STOCHASTIC:
-            return 1
-        return 32 if radix == 2 else 10

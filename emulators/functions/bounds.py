@@ -1,14 +1,13 @@
-"""The elementary functions, bounded by MPFR's directed rounding."""
+"""Bounds on the elementary functions at one point, by MPFR's directed rounding."""
 
 from collections.abc import Callable
-from functools import partial
 from itertools import product
 from typing import Any
 
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from emulators.functions.function import Bounds, Function, Real, binary, is_ordinary, ratio, size
+from emulators.functions.function import Bounds, Real, binary, is_ordinary, ratio, size
 from emulators.reference.exact import MAX_BINARY_EXPONENT
 
 AtPoint = Callable[..., Bounds]  # of (bits, *mpfrs)
@@ -21,13 +20,14 @@ def _directed(bits: int) -> tuple[Any, Any]:
     )
 
 
-def _by_mpfr(name: str, bits: int, *values: Any) -> Bounds:
+def by_mpfr(name: str, bits: int, *values: Any) -> Bounds:
+    """Of the function that MPFR calls by this name."""
     down = gmpy2.context(precision=bits, round=gmpy2.RoundDown)
     low = getattr(down, name)(*values)
     return low, down.next_above(low) if down.inexact else low
 
 
-def _at_corners(at_point: AtPoint, periodic: bool, bits: int, *values: Real) -> Bounds:
+def at_corners(at_point: AtPoint, periodic: bool, bits: int, *values: Real) -> Bounds:
     """An argument that is not binary lies in a box, small enough for monotony in each variable."""
     if periodic and is_ordinary(values[0]) and size(values[0]) > MAX_BINARY_EXPONENT:
         raise OverflowError(f"an angle past 2^{MAX_BINARY_EXPONENT} takes too long to reduce")
@@ -56,7 +56,8 @@ def _quadrant(angle: Real) -> tuple[bool, bool]:
     return gmpy2.sin(angle) > 0, gmpy2.cos(angle) > 0
 
 
-def _times_angle(to_radians: bool, bits: int, x: Real) -> Bounds:
+def times_angle(to_radians: bool, bits: int, x: Real) -> Bounds:
+    """x·π/180, or else x·180/π."""
     if not is_ordinary(x):
         return x, x
     down, up = _directed(bits)
@@ -67,13 +68,13 @@ def _times_angle(to_radians: bool, bits: int, x: Real) -> Bounds:
     return min(down.mul(x, f) for f in factors), max(up.mul(x, f) for f in factors)
 
 
-def _times_power_of_two(bits: int, x: Real, n: Real) -> Bounds:
+def times_power_of_two(bits: int, x: Real, n: Real) -> Bounds:
     # MPFR's range is crossed long before 2^32.
     count = min(abs(int(n)), 2**32 - 1)
-    return _by_mpfr("mul_2exp" if n >= 0 else "div_2exp", bits, x, count)
+    return by_mpfr("mul_2exp" if n >= 0 else "div_2exp", bits, x, count)
 
 
-def _log_of_sum(base_two: bool, bits: int, *values: Real) -> Bounds:
+def log_of_sum(base_two: bool, bits: int, *values: Real) -> Bounds:
     """log(eˣ + eʸ) = max + log1p(exp(min − max))."""
     if nans := [x for x in values if isinstance(x, mpfr) and gmpy2.is_nan(x)]:
         return nans[0], nans[0]
@@ -102,7 +103,7 @@ def _log_of_sum(base_two: bool, bits: int, *values: Real) -> Bounds:
 # Where the value is rational. The operands are finite, and in the domain.
 
 
-def _root(x: Real, degree: int) -> Real | None:
+def rational_root(x: Real, degree: int) -> Real | None:
     """Of a rational that is not negative."""
     terms = x.as_integer_ratio()
     if degree > max(terms).bit_length():
@@ -111,9 +112,9 @@ def _root(x: Real, degree: int) -> Real | None:
     return mpq(numerator, denominator) if whole and also else None
 
 
-def _rational_power(x: Real, y: Real) -> Real | None:
+def rational_power(x: Real, y: Real) -> Real | None:
     x, (count, degree) = ratio(x), ratio(y).as_integer_ratio()
-    base = _root(abs(x), degree)
+    base = rational_root(abs(x), degree)
     if base is None:
         return None
     if base == 1:
@@ -123,8 +124,8 @@ def _rational_power(x: Real, y: Real) -> Real | None:
     return (base if x > 0 else -base) ** count
 
 
-def _rational_cube_root(x: Real) -> Real | None:
-    root = _root(abs(ratio(x)), 3)
+def rational_cube_root(x: Real) -> Real | None:
+    root = rational_root(abs(ratio(x)), 3)
     return -root if root and x < 0 else root
 
 
@@ -134,73 +135,35 @@ def without_tens(x: Real) -> tuple[Real, int]:
     return mpq(numerator, denominator), above - below
 
 
-def _rational_log10(x: Real) -> Real | None:
+def rational_log10(x: Real) -> Real | None:
     core, count = without_tens(ratio(x))
     return mpq(count) if core == 1 else None
 
 
-def _rational_ldexp(x: Real, n: Real) -> Real | None:
+def rational_ldexp(x: Real, n: Real) -> Real | None:
     return ratio(x) * mpq(2) ** int(n) if abs(n) <= MAX_BINARY_EXPONENT else None
 
 
-def _log_of_magnitude(x: Real) -> Real:
+def rational_hypot(x: Real, y: Real) -> Real | None:
+    return rational_root(ratio(x) ** 2 + ratio(y) ** 2, 2)
+
+
+def rational_quotient(x: Real, y: Real) -> Real:
+    return ratio(x) / ratio(y)
+
+
+# Logarithms of values that are too large or too small to write.
+
+
+def log_of_expm1(x: Real) -> Real | None:
+    return mpfr(x) if x > 1 else None
+
+
+def log_of_magnitude(x: Real) -> Real:
     x = abs(ratio(x))
     return gmpy2.log1p(mpfr(x - 1)) if 0.5 < x < 2 else gmpy2.log(mpfr(x))
 
 
-def _log_of_half_exp(x: Real) -> Real | None:
+def log_of_half_exp(x: Real) -> Real | None:
+    """ln|sinh x| and ln cosh x, where x is large."""
     return abs(mpfr(x)) - gmpy2.const_log2() if abs(x) > 1 else None
-
-
-def _monotone(name: str, at_point: AtPoint | str = "", **knowledge: Any) -> Function:
-    """`at_point` may be MPFR's name of the function, which by default is NumPy's."""
-    if isinstance(at_point, str):
-        knowledge["in_mpfr"] = at_point or name.replace("arc", "a")
-        at_point = partial(_by_mpfr, knowledge["in_mpfr"])
-    periodic = name in ("sin", "cos", "tan")
-    return Function(name, partial(_at_corners, at_point, periodic), **knowledge)
-
-
-_POWER = {"rational": _rational_power, "logarithm": lambda x, y: y * _log_of_magnitude(x)}
-_NEVER_ON_A_BOUNDARY = (
-    *("log", "log2", "log1p", "sin", "cos", "tan", "tanh"),
-    *("arcsin", "arccos", "arctan", "arctan2", "arcsinh", "arccosh", "arctanh"),
-)
-
-ELEMENTARY = (
-    *map(_monotone, _NEVER_ON_A_BOUNDARY),
-    _monotone("exp", logarithm=mpfr),
-    _monotone("exp2", logarithm=lambda x: x * gmpy2.const_log2()),
-    _monotone("expm1", logarithm=lambda x: mpfr(x) if x > 1 else None),
-    _monotone("sinh", logarithm=_log_of_half_exp),
-    _monotone("cosh", logarithm=_log_of_half_exp),
-    _monotone("log10", rational=_rational_log10),
-    _monotone("cbrt", rational=_rational_cube_root),
-    _monotone("hypot", rational=lambda x, y: _root(ratio(x) ** 2 + ratio(y) ** 2, 2)),
-    _monotone("power", "pow", **_POWER),
-    _monotone("deg2rad", partial(_times_angle, True)),
-    _monotone("rad2deg", partial(_times_angle, False)),
-    Function(
-        "logaddexp",
-        partial(_log_of_sum, False),
-        logarithm=lambda *xs: mpfr(min(xs)) if max(xs) == 0 else None,
-    ),
-    Function(
-        "logaddexp2",
-        partial(_log_of_sum, True),
-        rational=lambda x, y: ratio(x) + 1 if x == y else None,
-        logarithm=lambda *xs: (
-            min(xs) * gmpy2.const_log2() - gmpy2.log(gmpy2.const_log2()) if max(xs) == 0 else None
-        ),
-    ),
-)
-
-# These three await an integer parameter.
-POWN = _monotone("pown", "pow", **_POWER)
-DIVIDE_BY = _monotone("divide_by", "div", rational=lambda x, n: ratio(x) / ratio(n))
-LDEXP = _monotone(
-    "ldexp",
-    _times_power_of_two,
-    rational=_rational_ldexp,
-    logarithm=lambda x, n: _log_of_magnitude(x) + n * gmpy2.const_log2(),
-)

@@ -1,6 +1,6 @@
 """A real function, known by rigorous bounds on its value."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -8,6 +8,8 @@ from typing import Any
 import gmpy2
 from gmpy2 import mpfr, mpq
 
+from emulators.functions.balls import Ball
+from emulators.functions.intervals import UNKNOWN, Reals
 from emulators.reference.exact import MAX_BINARY_EXPONENT
 
 # An mpfr (of any precision; ±0, ±inf and NaN too), or an mpq for what no mpfr can hold.
@@ -21,18 +23,32 @@ def _unknown(*values: Real) -> None:
     return None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Function:
-    """The callables run in a private gmpy2 context, and take `parameter` last if there is one."""
+    """A row of `table.FUNCTIONS`. The callables take `parameter` last if there is one.
+
+    `bounds`, `rational` and `logarithm` run in a private gmpy2 context.
+    """
 
     name: str
     bounds: Callable[..., Bounds]  # of (bits, *values)
+    on_intervals: Callable[..., Any]  # of (reals, *operands): for ground truth
+    on_balls: Callable[..., Ball] | None = None  # for whole arrays
+    in_doubles: Callable[..., Any] | None = None  # gives doubles, and which of them are exact
     # The value, where it is rational. Bounds alone could not tell it from a rounding boundary.
     rational: Callable[..., Real | None] = _unknown
     # ln|value|, good to the context's precision where the value is very large or very small.
     logarithm: Callable[..., Real | None] = _unknown
     in_mpfr: str = ""  # its name there, if MPFR has it
+    jumps: bool = False  # as a branch does
     parameter: int | None = None
+
+    def interval(self, reals: Reals, *operands: Any) -> Any:
+        """An enclosure of the value, for every point of the operands' enclosures."""
+        if operands[0] is UNKNOWN or operands[-1] is UNKNOWN:
+            return UNKNOWN
+        fixed = () if self.parameter is None else (mpq(self.parameter),)
+        return self.on_intervals(reals, *operands, *fixed)
 
     def enclose(self, bits: int, *values: Any) -> Bounds:
         """Bounds that close in on the value as `bits` grows: NaN off the domain, ±inf at a pole."""
@@ -92,3 +108,12 @@ def nearest_integer(x: Real) -> Any:
     """Of an mpq, with ties to even. The builtin `round` would obey gmpy2's current context."""
     whole, rest = divmod(2 * x.numerator + x.denominator, 2 * x.denominator)
     return whole if rest else whole - whole % 2
+
+
+def rising_precisions(start: int = 64) -> Iterable[int]:
+    """The precisions at which to try an enclosure."""
+    bits = start
+    while bits < 2**24:
+        yield bits
+        bits *= 2
+    raise ArithmeticError("a function's value lies too near a rounding boundary to be settled")

@@ -1,4 +1,4 @@
-"""Enclosures of the elementary functions, under NumPy's names."""
+"""The elementary functions on intervals, and on the rationals between them: for ground truth."""
 
 import math
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from functools import partial
 import gmpy2
 from gmpy2 import mpq
 
+from emulators.functions.bounds import rational_root
 from emulators.functions.intervals import (
     ONE,
     UNKNOWN,
@@ -24,27 +25,7 @@ _BOTTOM, _TOP = gmpy2.mpfr(-1, 2), gmpy2.mpfr(1, 2)
 _HIGHEST_EXACT_ROOT = 64
 
 
-def evaluate(reals: Reals, name: str, *operands: Real) -> Real:
-    return meaning_of(name)(reals, *operands)
-
-
-def meaning_of(name: str, parameter: int | None = None) -> Callable[..., Real]:
-    """A function of `Reals` and the operands. `parameter` is the exact n of x**n and its like."""
-    if name not in FUNCTIONS:
-        raise TypeError(f"there is no ground truth for numpy.{name}: supply it with truth=")
-    function, fixed = FUNCTIONS[name], () if parameter is None else (mpq(parameter),)
-
-    def meaning(reals: Reals, *operands: Real) -> Real:
-        return UNKNOWN if _has_unknown(operands) else function(reals, *operands, *fixed)
-
-    return meaning
-
-
-def _has_unknown(operands: tuple[Real, ...]) -> bool:
-    return operands[0] is UNKNOWN or operands[-1] is UNKNOWN
-
-
-def _monotonic(
+def monotonic(
     name: str, least: Real = None, most: Real = None, rising: bool = True
 ) -> Callable[[Reals, Real], Real]:
     """MPFR's function of this name, whose domain is [least, most]."""
@@ -83,14 +64,24 @@ def _wave(name: str) -> Callable[[Reals, Real], Real]:
 
 
 def _step(whole: Callable[[Real], Real], name: str) -> Callable[[Reals, Real], Real]:
-    on_enclosure = _monotonic(name)
+    on_enclosure = monotonic(name)
     return lambda reals, x: mpq(whole(x)) if type(x) is mpq else on_enclosure(reals, x)
 
 
 sin, cos = _wave("sin"), _wave("cos")
-exp, log1p, arctan = _monotonic("exp"), _monotonic("log1p", -ONE), _monotonic("atan")
+exp, arctan = monotonic("exp"), monotonic("atan")
+log, log1p = monotonic("log", ZERO), monotonic("log1p", -ONE)
 floor, trunc = _step(math.floor, "rint_floor"), _step(math.trunc, "rint_trunc")
-_cosh, _cbrt = _monotonic("cosh"), _monotonic("cbrt")
+ceil = _step(math.ceil, "rint_ceil")
+_cosh, _cbrt = monotonic("cosh"), monotonic("cbrt")
+
+
+def tan(reals: Reals, x: Real) -> Real:
+    return reals.divide(sin(reals, x), cos(reals, x))
+
+
+def cosh(reals: Reals, x: Real) -> Real:
+    return _cosh(reals, reals.absolute(x))
 
 
 def rint(reals: Reals, x: Real) -> Real:
@@ -105,16 +96,8 @@ def pi(reals: Reals) -> Real:
     return Interval(reals.down.const_pi(), reals.up.const_pi())
 
 
-def _exact_root(x: Real, degree: int) -> Real | None:
-    """The root of a rational that is not negative, if that is rational too."""
-    (top, whole_top), (bottom, whole_bottom) = (
-        gmpy2.iroot(part, degree) for part in (x.numerator, x.denominator)
-    )
-    return mpq(top, bottom) if whole_top and whole_bottom else None
-
-
 def cbrt(reals: Reals, x: Real) -> Real:
-    if type(x) is mpq and (root := _exact_root(abs(x), 3)) is not None:
+    if type(x) is mpq and (root := rational_root(abs(x), 3)) is not None:
         return root if x >= 0 else -root
     return _cbrt(reals, x)
 
@@ -129,7 +112,7 @@ def power(reals: Reals, x: Real, y: Real) -> Real:
     if type(y) is mpq and y.denominator == 1:
         return _whole_power(reals, x, y)
     if type(x) is type(y) is mpq and x > 0 and y.denominator <= _HIGHEST_EXACT_ROOT:
-        root = _exact_root(x, y.denominator)
+        root = rational_root(x, y.denominator)
         if root is not None:
             return _whole_power(reals, root, mpq(y.numerator))
     if order(x, ZERO) == -1 and type(y) is mpq:
@@ -193,11 +176,11 @@ def hypot(reals: Reals, x: Real, y: Real) -> Real:
     return reals.sqrt(reals.add(reals.multiply(x, x), reals.multiply(y, y)))
 
 
-def _log_of_sum(base_two: bool, reals: Reals, x: Real, y: Real) -> Real:
+def log_of_sum(base_two: bool, reals: Reals, x: Real, y: Real) -> Real:
     larger = reals.extreme(True, x, y)
     if type(larger) is float:
         return larger
-    scale = FUNCTIONS["log"](reals, TWO) if base_two else ONE
+    scale = log(reals, TWO) if base_two else ONE
     gap = reals.multiply(reals.negate(reals.absolute(reals.subtract(x, y))), scale)
     return reals.add(larger, reals.divide(log1p(reals, exp(reals, gap)), scale))
 
@@ -208,51 +191,23 @@ def _rest(whole: Callable[[Reals, Real], Real], reals: Reals, x: Real, y: Real) 
     return reals.subtract(x, reals.multiply(whole(reals, reals.divide(x, y)), y))
 
 
-def _floor_divide(reals: Reals, x: Real, y: Real) -> Real:
+remainder, fmod = partial(_rest, floor), partial(_rest, trunc)
+
+
+def floor_divide(reals: Reals, x: Real, y: Real) -> Real:
     return UNKNOWN if float in (type(x), type(y)) else floor(reals, reals.divide(x, y))
 
 
-def _to_decimals(reals: Reals, x: Real, places: Real) -> Real:
+def to_decimals(reals: Reals, x: Real, places: Real) -> Real:
     scale = power(reals, TEN, places)
     return reals.divide(rint(reals, reals.multiply(x, scale)), scale)
 
 
-FUNCTIONS: dict[str, Callable[..., Real]] = {
-    **{name: _monotonic(name) for name in ("exp2", "expm1", "sinh", "tanh")},
-    **{name: _monotonic(name, ZERO) for name in ("log", "log2", "log10")},
-    "exp": exp,
-    "log1p": log1p,
-    "sin": sin,
-    "cos": cos,
-    "tan": lambda reals, x: reals.divide(sin(reals, x), cos(reals, x)),
-    "cosh": lambda reals, x: _cosh(reals, reals.absolute(x)),
-    "arcsin": _monotonic("asin", -ONE, ONE),
-    "arccos": _monotonic("acos", -ONE, ONE, rising=False),
-    "arctan": arctan,
-    "arcsinh": _monotonic("asinh"),
-    "arccosh": _monotonic("acosh", ONE),
-    "arctanh": _monotonic("atanh", -ONE, ONE),
-    "arctan2": arctan2,
-    "deg2rad": lambda reals, x: reals.multiply(x, reals.divide(pi(reals), mpq(180))),
-    "rad2deg": lambda reals, x: reals.multiply(x, reals.divide(mpq(180), pi(reals))),
-    "sqrt": Reals.sqrt,
-    "cbrt": cbrt,
-    "hypot": hypot,
-    "power": power,
-    "pown": power,
-    "divide_by": Reals.divide,
-    "round": _to_decimals,
-    "ldexp": lambda reals, x, n: reals.multiply(x, power(reals, TWO, n)),
-    "logaddexp": partial(_log_of_sum, False),
-    "logaddexp2": partial(_log_of_sum, True),
-    "floor": floor,
-    "ceil": _step(math.ceil, "rint_ceil"),
-    "trunc": trunc,
-    "rint": rint,
-    "floor_divide": _floor_divide,
-    "fmod": partial(_rest, trunc),
-    "remainder": partial(_rest, floor),
-}
+def ldexp(reals: Reals, x: Real, n: Real) -> Real:
+    return reals.multiply(x, power(reals, TWO, n))
 
-# The functions that jump, as a branch does.
-STEPS = frozenset({"floor", "ceil", "trunc", "rint", "round", "floor_divide", "fmod", "remainder"})
+
+def times_angle(to_radians: bool, reals: Reals, x: Real) -> Real:
+    """x·π/180, or else x·180/π."""
+    terms = (pi(reals), mpq(180)) if to_radians else (mpq(180), pi(reals))
+    return reals.multiply(x, reals.divide(*terms))

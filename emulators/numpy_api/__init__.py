@@ -1,29 +1,7 @@
-"""NumPy's functions on Arrays. Importing a module registers its functions."""
+"""NumPy's functions on Arrays. Every module here is imported, and registers its functions."""
 
-from emulators.numpy_api import (
-    calculus,
-    closeness,
-    contractions,
-    creation,
-    elementwise,
-    neighbours,
-    ordering,
-    polynomials,
-    reductions,
-    shaping,
-    ufunc_methods,
-)
+import pkgutil
+from importlib import import_module
 
-__all__ = [
-    "calculus",
-    "closeness",
-    "contractions",
-    "creation",
-    "elementwise",
-    "neighbours",
-    "ordering",
-    "polynomials",
-    "reductions",
-    "shaping",
-    "ufunc_methods",
-]
+for _module in pkgutil.iter_modules(__path__):
+    import_module(f"{__name__}.{_module.name}")

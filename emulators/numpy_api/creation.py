@@ -8,7 +8,6 @@ import numpy as np
 from emulators.backends.spec import arithmetic
 from emulators.core.arithmetic import Arithmetic
 from emulators.core.array import Array, stored_in, wrap
-from emulators.core.comparison import all_doubles
 from emulators.core.dispatch import implements, keeps_arithmetic, leaving_error
 from emulators.numpy_api.elementwise import divide_by_count
 from emulators.numpy_api.operands import adopted, arrays
@@ -39,7 +38,7 @@ def cast(x: Array, dtype: Any, *, copy: bool = True) -> Any:
         return x if not copy and target == x.arithmetic else target.array(x)
     if target.kind == "b":
         return x != 0
-    if all_doubles(x.engine):
+    if x.engine.all_doubles:
         doubles, limits = x.to_numpy(), np.iinfo(target)
         if np.all((doubles >= limits.min) & (doubles < limits.max)):
             return doubles.astype(target)[()]

@@ -12,14 +12,13 @@ import numpy as np
 from emulators.core.array import Array, Scalar, scalar, stored_in, wrap
 from emulators.core.dispatch import implements
 from emulators.core.intake import holds
-from emulators.functions.bounds import DIVIDE_BY, ELEMENTARY, LDEXP, POWN
+from emulators.engines.in_bulk import evaluate_in_bulk
 from emulators.functions.function import Function
-from emulators.functions.stepwise import ROUND, STEPWISE
+from emulators.functions.table import DIVIDE_BY, FUNCTIONS, LDEXP, POWN, ROUND
 from emulators.numpy_api.operands import adopted, arrays, engine_of, truth
 from emulators.reference.exact import Exact, exact_value
 from emulators.reference.operations import Op
 
-_FUNCTIONS = {function.name: function for function in (*ELEMENTARY, *STEPWISE)}
 _SQRT = Op.SQRT
 
 
@@ -67,13 +66,14 @@ def sqrt(x: Array) -> Array:
 
 def evaluate(function: Function, *operands: Any) -> Array:
     engine = engine_of(*operands)
-    return wrap(engine, engine.evaluate(function, *(stored_in(engine, x) for x in operands)))
+    stored = [stored_in(engine, x) for x in operands]
+    return wrap(engine, evaluate_in_bulk(engine, function, *stored))
 
 
-for _name, _function in _FUNCTIONS.items():
+for _name, _function in FUNCTIONS.items():
     implements(getattr(np, _name))(partial(evaluate, _function))
-implements(np.radians)(partial(evaluate, _FUNCTIONS["deg2rad"]))
-implements(np.degrees)(partial(evaluate, _FUNCTIONS["rad2deg"]))
+implements(np.radians)(partial(evaluate, FUNCTIONS["deg2rad"]))
+implements(np.degrees)(partial(evaluate, FUNCTIONS["rad2deg"]))
 implements(np.fix)(lambda x: np.trunc(x))
 implements(np.divmod)(lambda x, y: (np.floor_divide(x, y), np.remainder(x, y)))
 
@@ -125,7 +125,7 @@ def power(x: Any, y: Any) -> Array:
     if isinstance(y, Real) and y == 0.5:
         return sqrt(x)
     if holds(y, Array) or np.ma.is_masked(y):  # `evaluate` refuses a mask
-        return evaluate(_FUNCTIONS["power"], x, y)
+        return evaluate(FUNCTIONS["power"], x, y)
     if (integers := _integers(y)) is not None:
         return _for_each_integer(_integer_power, x, integers)
     plain = np.asarray(y, None if isinstance(y, np.ndarray) else object)
@@ -133,7 +133,7 @@ def power(x: Any, y: Any) -> Array:
     if all(_is_count(exact(value)) for value in plain.flat):
         counts = np.fromiter(map(int, map(exact, plain.flat)), object).reshape(plain.shape)
         return _for_each_integer(_integer_power, x, counts)
-    return evaluate(_FUNCTIONS["power"], x, y)
+    return evaluate(FUNCTIONS["power"], x, y)
 
 
 def _is_count(value: Exact) -> bool:
@@ -161,13 +161,13 @@ def divide_by_count(x: Array, count: Any) -> Array:
 @implements(np.round, np.around)
 def around(a: Array, decimals: int = 0) -> Array:
     if not decimals:
-        return evaluate(_FUNCTIONS["rint"], a)
+        return evaluate(FUNCTIONS["rint"], a)
     return _with_parameter(ROUND, a, operator.index(decimals))
 
 
 @implements(np.modf)
 def modf(x: Array) -> tuple[Array, Array]:
-    return copysign(np.fmod(np.where(isinf(x), 0, x), 1), x), evaluate(_FUNCTIONS["trunc"], x)
+    return copysign(np.fmod(np.where(isinf(x), 0, x), 1), x), evaluate(FUNCTIONS["trunc"], x)
 
 
 @implements(np.isnan)

@@ -8,7 +8,7 @@ import numpy as np
 from emulators.core.array import Array, wrap
 from emulators.core.dispatch import implements
 from emulators.engines.engine import Element
-from emulators.engines.floating import PlainEngine
+from emulators.engines.floating import FloatEngine
 from emulators.formats.flags import OVERFLOW
 from emulators.formats.number import FINITE, INFINITE, NAN, QUIET_NAN, Number
 from emulators.formats.rounding import Rounding
@@ -16,14 +16,14 @@ from emulators.numpy_api.operands import arrays, engine_of
 from emulators.reference.model import Model
 
 
-def _floating(name: str, *operands: Any) -> PlainEngine:
+def _floating(name: str, *operands: Any) -> FloatEngine:
     engine = engine_of(*operands)
-    if not isinstance(engine, PlainEngine):
+    if not isinstance(engine, FloatEngine):
         raise TypeError(f"numpy.{name} needs a floating-point format, not {engine.arithmetic}")
     return engine
 
 
-def _step(engine: PlainEngine, models: list[Model], element: Element, direction: float) -> Element:
+def _step(engine: FloatEngine, models: list[Model], element: Element, direction: float) -> Element:
     x, format, down = engine.number(element), engine.format, direction < 0
     if x.kind >= NAN or direction != direction:
         return engine.element(QUIET_NAN)
@@ -43,7 +43,7 @@ def nextafter(x: Any, toward: Any) -> Array:
     x = x if isinstance(x, Array) else arrays(x, toward)[0]
     direction = np.subtract(x < toward, x > toward, dtype=float)
     direction = np.where((direction == 0) & (x != toward), np.nan, direction)
-    step = partial(_step, engine, [Model(engine.format, r) for r in (Rounding.UP, Rounding.DOWN)])
+    step = partial(_step, engine, [engine.model.in_mode(r) for r in (Rounding.UP, Rounding.DOWN)])
     elements = engine.unpack(np.broadcast_to(x.stored, direction.shape))
     stepped = engine.pack(map(step, elements, direction.ravel().tolist()), direction.shape)
     return wrap(engine, stepped)
@@ -58,7 +58,7 @@ def spacing(x: Array) -> Any:
 @implements(np.frexp)
 def frexp(x: Array) -> tuple[Any, Any]:
     engine = _floating("frexp", x)
-    if engine.format.radix != 2:
+    if engine.family.digit_bits != 1:
         raise TypeError(f"numpy.frexp needs a binary format: in {x.arithmetic} it would round")
 
     def exponent(element: Element) -> int:

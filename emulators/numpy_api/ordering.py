@@ -10,7 +10,6 @@ from emulators.core.array import Array, stored_in, wrap
 from emulators.core.comparison import comparands, plain_comparands, sort_keys
 from emulators.core.dispatch import implements
 from emulators.core.intake import holds
-from emulators.engines.hooks import Hooks
 from emulators.numpy_api.axes import Axes, after, fold, masked, reduce_rows
 from emulators.numpy_api.elementwise import divide_by_count, isnan
 from emulators.numpy_api.operands import arrays, engine_of
@@ -25,11 +24,8 @@ def _of_two(largest: bool, nan_wins: bool, x: Any, y: Any) -> Any:
     if nan_wins and (_never_chosen(largest, x) or _never_chosen(largest, y)):
         return +(x if isinstance(x, Array) else y)
     x, y = arrays(x, y)
-    engine = x.engine
-    if isinstance(engine, Hooks):
-        known = engine.extreme(largest, x.stored, y.stored)
-        if known is not None:
-            return wrap(x.engine, known)
+    if x.engine.extreme:
+        return wrap(x.engine, x.engine.extreme(largest, x.stored, y.stored))
     return np.where((x >= y if largest else x <= y) | isnan(x if nan_wins else y), x, y)
 
 
@@ -63,7 +59,7 @@ def _arg_extreme(largest: bool, nan_wins: bool) -> Any:
 
 def _extreme(largest: bool, nan_wins: bool) -> Any:
     def of_rows(rows: Any) -> Any:
-        if isinstance(rows.engine, Hooks) or not len(rows):
+        if rows.engine.extreme or not len(rows):
             return fold(partial(_of_two, largest, nan_wins), rows)
         if rows.ndim == 1:
             return rows[_place(largest, nan_wins, rows, None, False)]
@@ -78,7 +74,7 @@ def _extreme(largest: bool, nan_wins: bool) -> Any:
         where: Any = True,
     ) -> Any:
         plain = axis is None and initial is None and where is True and not keepdims
-        if plain and a.size and not isinstance(a.engine, Hooks):
+        if plain and a.size and not a.engine.extreme:
             return wrap(a.engine, a.stored.flat[_place(largest, nan_wins, a, None, False)])
         if initial is None and where is not True:
             raise ValueError("a maximum or minimum with where= needs initial= too")

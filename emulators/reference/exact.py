@@ -1,4 +1,4 @@
-"""Reads a user's number exactly."""
+"""Exact values: any user's number is read as one, and no bit of it is lost."""
 
 import math
 import re
@@ -9,6 +9,9 @@ from typing import Any
 
 import gmpy2
 import numpy as np
+
+from emulators.formats.binary import BINARY
+from emulators.formats.family import Family
 
 # A float is exact too, and is the only way to say −0, ±inf or NaN.
 Exact = Fraction | int | float
@@ -90,7 +93,7 @@ def _from_decimal(value: Decimal, saturate: bool) -> Exact:
 def _from_binary(significand: int, exponent: int, saturate: bool) -> Exact:
     if abs(exponent + significand.bit_length()) > MAX_BINARY_EXPONENT:
         return _out_of_reach(significand < 0, exponent, saturate)
-    return scaled(significand, 2, exponent)
+    return scaled(significand, BINARY, exponent)
 
 
 def _out_of_reach(negative: bool, exponent: int, saturate: bool) -> Fraction:
@@ -99,13 +102,13 @@ def _out_of_reach(negative: bool, exponent: int, saturate: bool) -> Fraction:
             f"a number's exponent is past the limit of 1e±{MAX_DECIMAL_EXPONENT}: scale the data"
         )
     limit = MAX_BINARY_EXPONENT if exponent > 0 else -MAX_BINARY_EXPONENT
-    return scaled(-1 if negative else 1, 2, limit)
+    return scaled(-1 if negative else 1, BINARY, limit)
 
 
-def scaled(integer: int, radix: int, exponent: int) -> Fraction:
+def scaled(integer: int, family: Family, exponent: int) -> Fraction:
     """integer × radix^exponent."""
-    require_reach(radix, exponent)
-    power = 1 << abs(exponent) if radix == 2 else radix ** abs(exponent)
+    require_reach(family.radix, exponent)
+    power = family.power(abs(exponent))
     return Fraction(integer * power) if exponent >= 0 else Fraction(integer, power)
 
 

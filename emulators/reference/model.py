@@ -6,7 +6,9 @@ random bits as an argument, and leaves through `Model.round`.
 
 import math
 from collections.abc import Callable
+from typing import Self
 
+from emulators.formats.family import Family
 from emulators.formats.flags import DIVIDE, INEXACT, INVALID, OVERFLOW, UNDERFLOW
 from emulators.formats.format import Format
 from emulators.formats.number import FINITE, INFINITE, NAN, QUIET_NAN, SIGNALLING, Number
@@ -18,10 +20,12 @@ Result = tuple[Number, int]
 
 
 class Model:
+    """IEEE 754's rules in any format. A backend whose rules differ has a subclass."""
+
     def __init__(self, format: Format, rounding: Rounding) -> None:
-        self.format = format
-        self.rounding = rounding
-        self.deciding = rounding.deciding_digits(format.radix)
+        self.format, self.rounding = format, rounding
+        self.power, self.length = format.family.power, format.family.length
+        self.deciding = format.family.deciding_digits(rounding)
         # An exact result matters to this many digits. Of the rest, only whether any is non-zero.
         self.needed = format.digits + self.deciding
         self._bits_per_digit = math.log2(format.radix)
@@ -35,16 +39,8 @@ class Model:
             Op.FMA: self.fma,
         }
 
-    def power(self, exponent: int) -> int:
-        radix = self.format.radix
-        return 1 << exponent if radix == 2 else int(radix**exponent)
-
-    def length(self, significand: int) -> int:
-        """The number of digits of a positive integer."""
-        if self.format.radix == 2:
-            return significand.bit_length()
-        estimate = int(significand.bit_length() / self._bits_per_digit)
-        return estimate + (significand >= self.power(estimate))
+    def in_mode(self, rounding: Rounding) -> Self:
+        return type(self)(self.format, rounding)
 
     def zero(self, negative: bool) -> Number:
         return Number(FINITE, negative and self.format.signed_zero)
@@ -93,8 +89,8 @@ class Model:
         return kept + self.rounding.steps_away(negative, kept % 2 == 1, rest, unit), True
 
     def _is_tiny(self, negative: bool, significand: int, leading: int, bits: int) -> bool:
-        """IEEE 754 judges decimal before rounding. Binary is judged after, as x86 does."""
-        if self.format.radix == 10 or leading < self.format.emin - 1:
+        """Judged after rounding, as x86 does, unless the family says otherwise."""
+        if self.format.family.tiny_before_rounding or leading < self.format.emin - 1:
             return True
         digits = self.format.digits
         kept, _ = self._cut(negative, significand, self.length(significand) - digits, bits)
@@ -141,7 +137,7 @@ class Model:
             return self.round(x.negative, x.significand, x.exponent, bits)
         size = x.significand.bit_length() + x.exponent * math.log2(source.radix)
         return self._far_outside(x.negative, size, bits) or self.from_exact(
-            value_of(x, source.radix), bits
+            value_of(x, source.family), bits
         )
 
     def _far_outside(self, negative: bool, size: float, bits: int) -> Result | None:
@@ -223,13 +219,13 @@ class Model:
         return self._round_inexact(False, root, root * root != square, exponent, bits)
 
 
-def value_of(x: Number, radix: int) -> Exact:
+def value_of(x: Number, family: Family) -> Exact:
     """A Fraction, or a float for −0, ±inf and NaN."""
     if x.kind != FINITE:
         return math.nan if x.kind >= NAN else -math.inf if x.negative else math.inf
     if x.is_zero and x.negative:
         return -0.0
-    return scaled(_signed(x), radix, x.exponent)
+    return scaled(_signed(x), family, x.exponent)
 
 
 def _signed(x: Number) -> int:

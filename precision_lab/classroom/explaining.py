@@ -6,13 +6,13 @@ from fractions import Fraction
 from typing import Any
 
 from emulators import Arithmetic, FloatArithmetic
-from precision_lab.classroom.listing import Line, Part, Sheet, exact_text, shortened, written
+from precision_lab.classroom.listing import Line, Listing, Part, exact_text, shortened, written
 from precision_lab.display.terminal import jsonable
 from studies.classroom import grid
 from studies.classroom.alignment import Aligned, Alignment
 from studies.classroom.expression import parse
 from studies.classroom.inspection import finite
-from studies.classroom.numerals import RADIX_NAMES, counted, in_decimal, rounded
+from studies.classroom.numerals import counted, in_decimal, rounded
 from studies.classroom.steps import Step, follow
 from studies.classroom.unrounded import Value
 
@@ -21,7 +21,7 @@ _CAUSES = {"overflow": "overflow", "divide": "division by zero", "invalid": "an 
 
 
 @dataclass(frozen=True, repr=False)
-class Explanation(Sheet):
+class Explanation(Listing):
     """Made by `explain`."""
 
     expression: str
@@ -88,7 +88,7 @@ def _step_lines(step: Step) -> Iterator[Line]:
         yield Line("note", "the smaller operand has vanished (absorption)")
     # One digit can go by mere borrowing, as in 10 - 1.
     if step.cancelled > 1:
-        digits = f"leading {RADIX_NAMES[step.format.radix]} digit"
+        digits = f"leading {step.format.family.name} digit"
         yield Line("note", f"{counted(min(step.cancelled, step.format.digits), digits)} cancelled")
     if step.true and step.true != step.exact:
         yield Line("true", _unrounded(step.true, step), True)

@@ -5,9 +5,11 @@ from dataclasses import asdict
 from fractions import Fraction
 from typing import Any, overload
 
+from gmpy2 import mpz
+
 import emulators
 from emulators import Arithmetic, Array
-from precision_lab.classroom.listing import Line, Part, Sheet, exact_text, shortened, written
+from precision_lab.classroom.listing import Line, Listing, Part, exact_text, shortened, written
 from precision_lab.display.terminal import jsonable
 from studies.classroom import grid
 from studies.classroom.inspection import Fields, StoredNumber, finite
@@ -18,7 +20,7 @@ DIGITS_SHOWN = 70
 LONGEST_FIELD = 128
 
 
-class Inspection(Sheet, StoredNumber):
+class Inspection(Listing, StoredNumber):
     """A number as one arithmetic stores it. Made by `inspect`."""
 
     def parts(self) -> list[Part]:
@@ -42,7 +44,8 @@ class Inspection(Sheet, StoredNumber):
             "digits": asdict(digits) if digits else None,
             # Most readers of JSON would round an integer of 64 bits.
             "fields": fields
-            and asdict(fields) | {"image": _image(fields), "fraction": self._fraction(fields)},
+            and asdict(fields)
+            | {"image": _bit_pattern(fields), "fraction": self._fraction(fields)},
         }
 
     def _lines(self) -> Iterator[Line]:
@@ -67,24 +70,23 @@ class Inspection(Sheet, StoredNumber):
         yield Line("error", self._error())
 
     def _field_lines(self, fields: Fields) -> Iterator[Line]:
-        hexadecimal = self.arithmetic.format.radix == 16
         meaning = f"{fields.exponent} - {fields.bias} = {fields.exponent - fields.bias}"
         if self.kind == "normal":
-            point = "digits after 0." if hexadecimal else "after a hidden 1."
+            point = "after a hidden 1." if self.arithmetic.layout.hidden_bits else "digits after 0."
         elif self.kind == "subnormal":
             meaning, point = f"subnormal: stands for {1 - fields.bias}", "after a hidden 0."
         else:
             meaning, point = f"marks {_MARKED[self.kind]}", ""
         fraction = shortened(self._fraction(fields), LONGEST_FIELD)
-        yield Line("bits", shortened(_image(fields), LONGEST_FIELD), True)
+        yield Line("bits", shortened(_bit_pattern(fields), LONGEST_FIELD), True)
         yield Line("sign", f"{fields.sign}  ({'-' if fields.sign else '+'})", True)
         yield Line("exponent", f"{fields.exponent:0{fields.exponent_bits}b}  ({meaning})", True)
         yield Line("fraction", fraction + (point and f"  ({point})"), True)
 
     def _fraction(self, fields: Fields) -> str:
-        if self.arithmetic.format.radix == 16:
-            return f"{fields.fraction:0{fields.fraction_bits // 4}X}"
-        return f"{fields.fraction:0{fields.fraction_bits}b}"
+        family = self.arithmetic.format.family
+        digits: str = mpz(fields.fraction).digits(family.radix)
+        return digits.upper().zfill(fields.fraction_bits // family.digit_bits)
 
     def _error(self) -> str:
         error, relative, ulps = self.error, self.relative_error, self.ulps
@@ -103,11 +105,11 @@ class Inspection(Sheet, StoredNumber):
 _MARKED = {"zero": "zero", "infinite": "infinity", "nan": "NaN"}
 
 
-def _image(fields: Fields) -> str:
+def _bit_pattern(fields: Fields) -> str:
     return f"0x{fields.image:0{-(-fields.width // 4)}X}"
 
 
-class Inspections(Sheet, list[Inspection]):
+class Inspections(Listing, list[Inspection]):
     """One number in several arithmetics: a list of `Inspection`."""
 
     def parts(self) -> list[Part]:

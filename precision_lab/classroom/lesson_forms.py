@@ -11,7 +11,7 @@ from markupsafe import Markup, escape
 
 from precision_lab.classroom.charts import Chart
 from precision_lab.classroom.lesson_runner import Block
-from precision_lab.classroom.listing import WIDTH, Sheet
+from precision_lab.classroom.listing import WIDTH, Listing
 from precision_lab.display.pages import picture, render_page
 
 if TYPE_CHECKING:
@@ -105,7 +105,7 @@ def _shown(value: Any) -> Markup:
     return Markup('<pre class="result">{}</pre>').format(repr(value))
 
 
-def record(lesson: "Lesson") -> dict[str, Any]:
+def as_json(lesson: "Lesson") -> dict[str, Any]:
     body, exercises = divided(lesson)
     return {
         "name": lesson.name,
@@ -119,10 +119,10 @@ def record(lesson: "Lesson") -> dict[str, Any]:
 
 
 def _records(blocks: list[Block]) -> list[dict[str, Any]]:
-    records: list[dict[str, Any]] = [{"kind": block.kind, "text": block.text} for block in blocks]
-    for entry, block in zip(records, blocks, strict=True):
+    entries: list[dict[str, Any]] = [{"kind": block.kind, "text": block.text} for block in blocks]
+    for entry, block in zip(entries, blocks, strict=True):
         if block.kind == "cell":
             entry["output"] = output(block)
-        if isinstance(block.value, Sheet):
+        if isinstance(block.value, Listing):
             entry["value"] = block.value.to_dict()
-    return records
+    return entries

@@ -35,7 +35,7 @@ class Lesson:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return lesson_forms.record(self)
+        return lesson_forms.as_json(self)
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write a .html page or a .ipynb notebook."""

@@ -33,7 +33,7 @@ class Part(NamedTuple):
     lines: list[Line]
 
 
-class Sheet(ABC):
+class Listing(ABC):
     @abstractmethod
     def parts(self) -> list[Part]: ...
 
@@ -45,7 +45,7 @@ class Sheet(ABC):
         return "\n\n".join(map(_as_text, self.parts()))
 
     def _repr_html_(self) -> str:
-        return f'<div class="sheet">{"".join(map(_as_html, self.parts()))}</div>'
+        return f'<div class="listing">{"".join(map(_as_html, self.parts()))}</div>'
 
 
 def _as_text(part: Part) -> str:

@@ -4,12 +4,6 @@ from typer import Argument, Option
 
 from precision_lab.display import terminal
 
-FAMILIES = (
-    ("binary:p=40", "any binary format; emin and emax are optional"),
-    ("decimal:digits=4", "textbook decimal; emin and emax are optional"),
-    ("hex:digits=10", "System/370 rules and range, at any length"),
-    ("mpmath:p=200", "as mpmath computes, with an unbounded exponent"),
-)
 HEADINGS = (
     *("format", "radix", "digits", "decimal", "ε₁"),
     *("smallest", "normal", "largest", "round", "overflow"),
@@ -25,11 +19,13 @@ def command(
 ) -> None:
     """List the number formats, with their ε₁, range and digits."""
     from emulators import split_specs
-    from emulators.formats.format import NAMED
+    from emulators.backends.catalogue import CATALOGUE, Sized
     from precision_lab.classroom.format_facts import facts
 
     chosen = [spec for text in specs or () for spec in split_specs(text)]
-    rows = [facts(spec) for spec in chosen or (*NAMED, *(example for example, _ in FAMILIES))]
+    named = [name for name, entry in CATALOGUE.items() if not isinstance(entry, Sized)]
+    sized = {f"{n}:{e.key}={e.example}": e for n, e in CATALOGUE.items() if isinstance(e, Sized)}
+    rows = [facts(spec) for spec in chosen or (*named, *sized)]
     if json:
         terminal.print_json({"formats": rows})
         return
@@ -47,7 +43,9 @@ def command(
         f"normal: the smallest with all its digits. {terminal.MISSING} marks an unbounded range."
     )
     if not chosen:
-        terminal.print_text("The last four stand for families, with any number of digits:")
-        for example, meaning in FAMILIES:
-            print(f"  {example:18}{meaning}")
+        terminal.print_text("These stand for families, with any number of digits:")
+        for example, entry in sized.items():
+            print(
+                f"  {example:18}{entry.meaning}{'; emin and emax are optional' * entry.any_range}"
+            )
         terminal.print_text("Options follow a spec, as in half:round=up,subnormals=off.")

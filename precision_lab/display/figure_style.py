@@ -18,7 +18,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from studies.exact.measurements import WIDE
+from studies.exact.measurements import MEASURING
 
 Magnitude = Decimal | Fraction | float | None
 
@@ -70,7 +70,7 @@ def log10(value: Magnitude) -> float:
     if not value:
         return math.nan
     if isinstance(value, Decimal):
-        return float(WIDE.log10(value.copy_abs())) if value.is_finite() else math.nan
+        return float(MEASURING.log10(value.copy_abs())) if value.is_finite() else math.nan
     if isinstance(value, Fraction):
         return math.log10(abs(value.numerator)) - math.log10(value.denominator)
     return math.log10(abs(value)) if -math.inf < value < math.inf else math.nan

@@ -45,9 +45,9 @@ def scientific(value: Decimal | Fraction | float | None, digits: int = 2) -> str
     if value is None:
         return MISSING
     if isinstance(value, Fraction):
-        from studies.exact.measurements import wide
+        from studies.exact.measurements import measurement
 
-        value = wide(value)
+        value = measurement(value)
     number = value if isinstance(value, Decimal) else Decimal.from_float(value)
     if not number.is_finite():
         return str(float(number))
@@ -97,7 +97,7 @@ def to_json(value: object) -> str:
 
 
 def jsonable(value: Any) -> Any:
-    from studies.exact.measurements import fits_double, wide
+    from studies.exact.measurements import fits_double, measurement
 
     if isinstance(value, Mapping):
         return {str(key): jsonable(entry) for key, entry in value.items()}
@@ -106,7 +106,7 @@ def jsonable(value: Any) -> Any:
     if hasattr(value, "tolist"):
         return jsonable(value.tolist())
     if isinstance(value, Fraction):
-        value = wide(value)
+        value = measurement(value)
     if isinstance(value, Decimal):
         if value.is_finite() and not fits_double(value):
             return scientific(value, 17)

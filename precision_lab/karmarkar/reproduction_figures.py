@@ -155,7 +155,7 @@ def _columns(run: Run) -> int:
 
 
 def _plot_column(axes: Axes, run: Run, column: str, **style: Any) -> None:
-    plot_magnitudes(axes, range(run.iterations + 1), run.trace.wide(column), **style)
+    plot_magnitudes(axes, range(run.iterations + 1), run.trace.measurements(column), **style)
     whole_numbers(axes)
 
 

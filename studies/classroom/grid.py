@@ -9,7 +9,7 @@ from emulators import Arithmetic, Array, FloatArithmetic
 from emulators.formats.format import Format
 from emulators.formats.rounding import Rounding
 from emulators.reference.exact import Exact, exact_value, is_special
-from studies.classroom.numerals import RADIX_NAMES, counted, digits_from, leading_place, tail
+from studies.classroom.numerals import counted, digits_from, leading_place, tail
 
 # Every value is held exactly, so its size decides the time. Quad's range ends near 1e±4966.
 MAX_EXPONENT = 10_000
@@ -49,8 +49,8 @@ def floating(spec: str | Arithmetic) -> FloatArithmetic:
 
 def describe(arithmetic: FloatArithmetic) -> str:
     format = arithmetic.format
-    rule = "truncated" if format.radix == 16 else RULES[arithmetic.rounding]
-    return f"{counted(format.digits, RADIX_NAMES[format.radix] + ' digit')}, {rule}"
+    rule = "truncated" if arithmetic.roundings == (Rounding.ZERO,) else RULES[arithmetic.rounding]
+    return f"{counted(format.digits, format.family.name + ' digit')}, {rule}"
 
 
 def shown_digits(format: Format) -> int:
@@ -130,6 +130,6 @@ def cut(value: Fraction, format: Format) -> Cut | None:
     top = top_place(value, format)
     digits, rest = digits_from(value, format.radix, top, format.digits)
     dropped = tail(rest, format.radix, DROPPED_SHOWN)
-    if format.radix == 16:
-        return Cut(value < 0, f"0.{digits}", dropped, 16, top + 1)
-    return Cut(value < 0, f"{digits[0]}.{digits[1:]}", dropped, format.radix, top)
+    point = format.family.digits_before_point
+    kept = f"{digits[:point] or 0}.{digits[point:]}"
+    return Cut(value < 0, kept, dropped, format.radix, top + 1 - point)

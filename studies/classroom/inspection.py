@@ -6,7 +6,6 @@ from fractions import Fraction
 from typing import Self
 
 from emulators import ArithmeticTrap, FloatArithmetic
-from emulators.formats.layouts import layout_for
 from emulators.reference.exact import Exact, is_special
 from studies.classroom import grid
 from studies.classroom.numerals import leading_place
@@ -14,7 +13,7 @@ from studies.classroom.numerals import leading_place
 
 @dataclass(frozen=True)
 class Fields:
-    """The storage image, and the unsigned integers in its three fields."""
+    """The bit pattern (`image`), and the unsigned integers in its three fields."""
 
     image: int
     width: int
@@ -34,7 +33,7 @@ class StoredNumber:
     given: Exact
     value: Exact | None  # None if the arithmetic refuses the number
     flags: frozenset[str]
-    fields: Fields | None  # None in decimal and unbounded formats, which have no fixed image
+    fields: Fields | None  # None in decimal and unbounded formats, which have no bit patterns
 
     @classmethod
     def of(cls, given: Exact, arithmetic: FloatArithmetic) -> Self:
@@ -44,12 +43,10 @@ class StoredNumber:
             except ArithmeticTrap:
                 return cls(arithmetic, given, None, frozenset(raised), None)
         fields = None
-        if layout := layout_for(arithmetic.format):
-            image, format = x.to_bits(), arithmetic.format
-            negative, exponent, fraction = layout.split(image)
-            sizes = layout.exponent_bits, layout.fraction_bits
-            bias = 64 if format.radix == 16 else 1 - format.emin
-            fields = Fields(image, layout.width, int(negative), exponent, fraction, *sizes, bias)
+        if layout := arithmetic.format.family.layout(arithmetic.format):
+            negative, exponent, fraction = layout.split(pattern := x.to_bits())
+            sizes = layout.exponent_bits, layout.fraction_bits, layout.bias
+            fields = Fields(pattern, layout.width, int(negative), exponent, fraction, *sizes)
         return cls(arithmetic, given, grid.stored_value(x), frozenset(raised), fields)
 
     @property

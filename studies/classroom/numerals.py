@@ -8,7 +8,6 @@ import gmpy2
 from emulators.reference.exact import Exact
 
 MORE = "…"
-RADIX_NAMES = {2: "binary", 10: "decimal", 16: "hexadecimal"}
 
 
 def leading_place(value: Fraction, radix: int) -> int:

@@ -106,9 +106,9 @@ class Step:
 
     @property
     def alignment(self) -> Alignment | None:
-        """Of a hexadecimal sum or difference."""
-        addends = self._addends()
-        return align(*addends, self.format.digits) if addends and self.format.radix == 16 else None
+        """Of a sum or difference with a guard digit."""
+        addends = self._addends() if self.format.family.guard_digit else None
+        return align(*addends, self.format.digits) if addends else None
 
     def _addends(self) -> tuple[Fraction, Fraction] | None:
         if self.operation not in ("+", "-"):

@@ -9,7 +9,7 @@ import gmpy2
 
 from emulators.formats.format import Format
 from emulators.functions.intervals import UNKNOWN, ZERO, Interval, Real, Reals, length, order
-from emulators.functions.on_intervals import evaluate
+from emulators.functions.table import FUNCTIONS
 from emulators.reference.exact import Exact, is_special
 from studies.classroom.expression import Node
 from studies.classroom.grid import MAX_LOG2, cut, shown_digits, too_far
@@ -23,6 +23,8 @@ _METHODS: dict[str, Callable[..., Real]] = {
     "-": Reals.subtract,
     "*": Reals.multiply,
     "/": Reals.divide,
+    "**": FUNCTIONS["power"].interval,
+    "sqrt": Reals.sqrt,
     "fma": Reals.fma,
     "negate": Reals.negate,
     "abs": Reals.absolute,
@@ -46,9 +48,7 @@ def precisions(format: Format) -> Iterator[Reals]:
 def result_of(reals: Reals, node: Node, operands: list[Real]) -> Real:
     if node.operation == "number":
         return reals.of(node.number)
-    if method := _METHODS.get(node.operation):
-        return method(reals, *operands)
-    return evaluate(reals, "power" if node.operation == "**" else node.operation, *operands)
+    return (_METHODS.get(node.operation) or FUNCTIONS[node.operation].interval)(reals, *operands)
 
 
 def require_within_reach(reals: Reals, node: Node, operands: list[Exact], format: Format) -> None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from emulators import Arithmetic, ArithmeticTrap, Array, arithmetic, split_specs
+from emulators.core.arithmetic import precision_in_bits
 from emulators.core.array import wrap
 from studies.diagnosis.errors import Errors, Figure, aligned, measure, worst
-from studies.karmarkar.problems.stored import precision_in_bits
 from studies.truth.calls import Call, Outcome, prepare, private, warn_of
 from studies.truth.real_arithmetic import RealArithmetic
 from studies.truth.results import Part, enclosures, parts_of, same, shapes, with_arrays

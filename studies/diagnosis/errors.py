@@ -11,6 +11,8 @@ import gmpy2
 from gmpy2 import mpq
 
 from emulators import Arithmetic, FloatArithmetic
+from emulators.formats.binary import BINARY
+from emulators.formats.decimal import DECIMAL
 from emulators.functions.intervals import (
     INFINITY,
     NOUGHT,
@@ -22,7 +24,7 @@ from emulators.functions.intervals import (
     nearby,
     order,
 )
-from studies.exact.measurements import WIDE
+from studies.exact.measurements import MEASURING
 from studies.truth.results import Part, shapes
 from studies.truth.search import is_zero, largest
 
@@ -56,11 +58,11 @@ def log10(x: Float) -> float:
 def figure(x: Float) -> Figure:
     if not gmpy2.is_regular(x) or sys.float_info.min <= x <= sys.float_info.max:
         return float(x)
-    return WIDE.create_decimal(f"{x:.17Ne}")
+    return MEASURING.create_decimal(f"{x:.17Ne}")
 
 
 def figure_log10(x: Figure) -> float:
-    return float(WIDE.log10(as_decimal(x)))
+    return float(MEASURING.log10(as_decimal(x)))
 
 
 def aligned(reference: list[Part], parts: list[Part]) -> list[Part] | None:
@@ -155,15 +157,15 @@ _reals = lru_cache(maxsize=16)(Reals)
 
 def _ulp_in(arithmetic: Arithmetic) -> Callable[[Float], Float]:
     """The spacing of the arithmetic's numbers at a magnitude."""
-    eps1, radix, lowest = nearby(mpq(arithmetic.eps1), NEAREST), 2, -math.inf
+    eps1, family, lowest = nearby(mpq(arithmetic.eps1), NEAREST), BINARY, -math.inf
     if isinstance(arithmetic, FloatArithmetic):
-        radix, lowest = arithmetic.format.radix, arithmetic.format.emin
+        family, lowest = arithmetic.format.family, arithmetic.format.emin
 
     @cache
     def spacing(exponent: int) -> Float:
-        return NEAREST.mul(eps1, NEAREST.pow(float(radix), max(exponent, lowest)))
+        return NEAREST.mul(eps1, NEAREST.pow(float(family.radix), max(exponent, lowest)))
 
-    if radix == 10:
+    if family is DECIMAL:
         # A power of ten may have been rounded to just below itself.
         return lambda size: spacing(math.floor(log10(size) + 1e-15))
-    return lambda size: spacing((gmpy2.get_exp(size) - 1) // (radix.bit_length() - 1))
+    return lambda size: spacing((gmpy2.get_exp(size) - 1) // family.digit_bits)

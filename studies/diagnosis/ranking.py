@@ -9,6 +9,7 @@ from gmpy2 import cmp_abs
 
 import emulators
 from emulators import Arithmetic, ArithmeticTrap, Array
+from emulators.core.arithmetic import precision_in_bits
 from emulators.core.array import wrap
 from emulators.functions.intervals import Float, nearby
 from studies.diagnosis.comparison import (
@@ -22,7 +23,6 @@ from studies.diagnosis.errors import Figure, digits_held, figure_log10, log10, m
 from studies.diagnosis.ledger import Cause, Kind, charges
 from studies.diagnosis.traced_number import Traced, Tracer
 from studies.diagnosis.tracing_arithmetic import TracingArithmetic, TracingEngine
-from studies.karmarkar.problems.stored import precision_in_bits
 from studies.truth.calls import Call, Outcome, prepare, private, warn_of
 from studies.truth.results import (
     Part,

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from gmpy2 import cmp_abs, mpfr, mpq
 
 from emulators import Arithmetic, FloatArithmetic
+from emulators.core.arithmetic import precision_in_bits
 from emulators.engines.engine import Element
 from emulators.functions.intervals import (
     INFINITY,
@@ -20,7 +21,6 @@ from emulators.functions.intervals import (
 from emulators.reference.operations import Op
 from studies.diagnosis.errors import digits_held
 from studies.diagnosis.ledger import Account, Bookkeeper, Cause, Kind, leading, regained
-from studies.karmarkar.problems.stored import precision_in_bits
 from studies.truth.search import is_zero
 from studies.truth.source import Place
 

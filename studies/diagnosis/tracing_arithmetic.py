@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
@@ -17,8 +17,9 @@ from emulators.core.array import wrap
 from emulators.core.comparison import Relation
 from emulators.engines.accumulators import Accumulator
 from emulators.engines.engine import Element, Enclosure, Engine, Stored
+from emulators.engines.in_bulk import evaluate_in_bulk
+from emulators.functions.function import Function
 from emulators.functions.intervals import UNKNOWN, ZERO, Real, is_nan, nearby, order, real
-from emulators.functions.on_intervals import STEPS, meaning_of
 from emulators.reference.exact import Exact
 from emulators.reference.operations import Op
 from studies.diagnosis.ledger import Cause, Kind, leading
@@ -26,9 +27,6 @@ from studies.diagnosis.traced_number import Step, Traced, Tracer
 from studies.truth.observing import ObservingEngine
 from studies.truth.real_arithmetic import as_exact, operations_of
 from studies.truth.source import Place, current_place
-
-if TYPE_CHECKING:
-    from emulators.functions.function import Function
 
 _CONSTANTS_KEPT = 128
 
@@ -61,7 +59,7 @@ class TracingArithmetic(Arithmetic):
     @cached_property
     def accumulator(self) -> Accumulator:
         if self.accumulate in (Accumulate.EXTENDED, Accumulate.EXACT):
-            return _WideSums(self.engine)
+            return _RoundedOnceSums(self.engine)
         return super().accumulator
 
 
@@ -131,28 +129,26 @@ class TracingEngine(ObservingEngine):
             self._operations[key] = known
         return known
 
-    def evaluate(self, function: "Function", *operands: Stored) -> Stored:
-        meaning = partial(meaning_of(function.name, function.parameter), self.reals)
-        step = self.step(meaning, Kind.BRANCH if function.name in STEPS else Kind.MAGNIFICATION)
-        inner = self.inner
+    def _function_step(self, function: Function) -> Step:
+        kind = Kind.BRANCH if function.jumps else Kind.MAGNIFICATION
+        return self.step(partial(function.interval, self.reals), kind)
 
-        def one(*numbers: Element) -> Element:
-            return inner.unpack(inner.evaluate(function, *map(inner.store, numbers)))[0]
+    def function_value(self, function: Function, *elements: Traced) -> Traced:
+        compute = partial(self.inner.function_value, function)
+        return self._taken(self._function_step(function), compute, *elements)
 
+    def evaluate(self, function: Function, *operands: Stored) -> Stored:
         try:
-            numbers = inner.evaluate(function, *map(self.numbers, operands))
+            numbers = evaluate_in_bulk(self.inner, function, *map(self.numbers, operands))
         except ArithmeticTrap:  # again one by one, to learn which operand it was
-            return self.elementwise(partial(self._taken, step, one), *operands)
-        return self.settled(step, numbers, *operands)
+            return super().evaluate(function, *operands)
+        return self.settled(self._function_step(function), numbers, *operands)
 
     def negate(self, element: Traced) -> Traced:
         return self._taken(self.step(self.reals.negate), self.inner.negate, element)
 
     def absolute(self, element: Traced) -> Traced:
-        def magnitude(number: Element) -> Element:
-            return self.inner.negate(number) if self.inner.is_negative(number) else number
-
-        return self._taken(self.step(self.reals.absolute), magnitude, element)
+        return self._taken(self.step(self.reals.absolute), self.inner.absolute, element)
 
     def extreme(self, largest: bool, x: Stored, y: Stored) -> Stored:
         pick: Any = np.maximum if largest else np.minimum
@@ -246,8 +242,8 @@ def _unrounded(step: Step, *operands: Traced) -> Traced:
     return step.result(None, step.meaning(*[x.held for x in operands]), operands)
 
 
-class _WideSums(Accumulator):
-    """A sum in a wide register is traced as an exact one, followed by one error."""
+class _RoundedOnceSums(Accumulator):
+    """A sum in an extended accumulator is traced as an exact one, followed by one error."""
 
     engine: TracingEngine
 
@@ -258,9 +254,9 @@ class _WideSums(Accumulator):
             exact = getattr(Accumulator(engine), method)(*operands)
         finally:
             engine.rounds = True
-        step, wide = engine.step(_same), engine.inner.arithmetic.accumulator
+        step, accumulator = engine.step(_same), engine.inner.arithmetic.accumulator
         try:
-            numbers = getattr(wide, method)(*map(engine.numbers, operands))
+            numbers = getattr(accumulator, method)(*map(engine.numbers, operands))
         except ArithmeticTrap:
             engine.trapped = step.result(None, math.nan, [engine.unrounded(1)])
             raise

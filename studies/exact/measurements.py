@@ -10,7 +10,7 @@ _SMALLEST_DOUBLE = Decimal.from_float(sys.float_info.min)
 _LARGEST_DOUBLE = Decimal.from_float(sys.float_info.max)
 
 # Always named in a call, so that the user's own decimal context is neither read nor changed.
-WIDE = decimal.Context(
+MEASURING = decimal.Context(
     prec=DIGITS,
     rounding=decimal.ROUND_HALF_EVEN,
     Emin=decimal.MIN_EMIN,
@@ -19,13 +19,13 @@ WIDE = decimal.Context(
 )
 
 
-def wide(rational: Any) -> Decimal:
+def measurement(rational: Any) -> Decimal:
     """An int, Fraction or mpq, rounded to a measurement."""
-    return WIDE.divide(int(rational.numerator), int(rational.denominator))
+    return MEASURING.divide(int(rational.numerator), int(rational.denominator))
 
 
-def wide_root(square: Any) -> Decimal:
-    return WIDE.sqrt(wide(square))
+def measured_root(square: Any) -> Decimal:
+    return MEASURING.sqrt(measurement(square))
 
 
 def fits_double(value: Decimal) -> bool:

@@ -91,6 +91,6 @@ def _wide_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     sample = data[:_SAMPLE_BYTES]
-    lanes = [sample[start::4] for start in range(4)]
-    zeros = [3 * lane.count(0) > len(lane) for lane in lanes]
+    columns = [sample[start::4] for start in range(4)]
+    zeros = [3 * column.count(0) > len(column) for column in columns]
     return _ZERO_PATTERNS.get((zeros[0], zeros[1], zeros[2], zeros[3]))

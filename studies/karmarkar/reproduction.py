@@ -1,5 +1,6 @@
 """The paper's experiment (§4), and the further runs that explain its outcome."""
 
+import math
 import pickle
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import wait
@@ -13,7 +14,7 @@ import emulators
 from emulators import FloatArithmetic
 from emulators.core.arithmetic import Accumulate
 from emulators.engines.threads import available_cores
-from studies.exact.measurements import WIDE
+from studies.exact.measurements import MEASURING
 from studies.karmarkar.audits import Audit
 from studies.karmarkar.paper_table import TABLE
 from studies.karmarkar.problems.generator import random_problem
@@ -24,19 +25,15 @@ Size = tuple[int, int]
 
 METHODS = ("M", "MT")
 MOST_JOBS = 2  # each takes about 200 MB
-# By radix: arithmetics of one kind whose ε₁ runs from about 10⁻¹¹ to 10⁻³³.
-LADDERS = {
-    2: [f"binary:p={bits}" for bits in (37, 53, 77, 109)],
-    10: [f"decimal:digits={digits}" for digits in (12, 17, 24, 34)],
-    16: [f"hex:digits={digits}" for digits in (10, 14, 20, 28)],
-}
+# The runs at several precisions have ε₁ = 2⁻³⁶ and so on, or the next below that the family has.
+EPS1_BITS = (36, 52, 76, 108)
 
 
 class Part(StrEnum):
     TABLE = "table"  # M and MT at each size, both with (18) as in the paper
     PRECISIONS = "precisions"  # the same at the first size, for several ε₁
     SYMMETRIC = "symmetric"  # MT at the first size, with (3)
-    EXTENDED = "extended"  # M where the sums are longest, with a wide accumulator
+    EXTENDED = "extended"  # M where the sums are longest, with an extended accumulator
 
 
 @dataclass(frozen=True)
@@ -143,7 +140,7 @@ def _run_task(task: bytes) -> bytes:
 
 def last(run: Run, column: str) -> Decimal:
     """A measurement of the run's last point, for a column that is always measured."""
-    return Decimal(run.trace.wide(column)[-1] or 0)
+    return Decimal(run.trace.measurements(column)[-1] or 0)
 
 
 def over_bound(run: Run) -> Decimal | None:
@@ -156,7 +153,9 @@ def _plan(arithmetic: FloatArithmetic, sizes: list[Size]) -> Iterator[Case]:
         for method in METHODS:
             yield Case(Part.TABLE, size, method, arithmetic)
     yield Case(Part.SYMMETRIC, sizes[0], "MT", arithmetic, "symmetric")
-    for spec in LADDERS[arithmetic.format.radix]:
+    family = arithmetic.format.family
+    for bits in EPS1_BITS:
+        spec = family.spec.format(1 + math.ceil(bits / math.log2(family.radix)))
         for method in METHODS:
             yield Case(Part.PRECISIONS, sizes[0], method, _floating(spec))
     if arithmetic.accumulate is Accumulate.SEQUENTIAL:
@@ -171,4 +170,4 @@ def _floating(spec: str) -> FloatArithmetic:
 
 
 def _ratio(numerator: Decimal, denominator: Decimal) -> Decimal | None:
-    return WIDE.divide(numerator, denominator).copy_abs() if denominator else None
+    return MEASURING.divide(numerator, denominator).copy_abs() if denominator else None

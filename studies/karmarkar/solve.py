@@ -9,9 +9,10 @@ from typing import Literal
 import emulators
 from algorithms.karmarkar import Breakdown, Settings, State, Stop, iterate, repair_point
 from emulators import Arithmetic, Array
+from emulators.core.arithmetic import precision_in_bits
 from studies.karmarkar.audits import Audit, Auditor
 from studies.karmarkar.problems.problem import Problem
-from studies.karmarkar.problems.stored import StoredProblem, precision_in_bits
+from studies.karmarkar.problems.stored import StoredProblem
 from studies.karmarkar.trace import Row, Trace, measure_point, measure_state
 
 MAX_DEFAULT_ITERATIONS = 100_000

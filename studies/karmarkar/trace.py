@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from algorithms.karmarkar import State
 from emulators import Array
 from studies.exact.matrices import exact_matrices
-from studies.exact.measurements import fits_double, wide, wide_root
+from studies.exact.measurements import fits_double, measured_root, measurement
 from studies.exact.rationals import Rationals
 from studies.karmarkar.problems.stored import StoredProblem
 
@@ -32,14 +32,16 @@ class Trace(Mapping[str, NDArray[Any]]):
         """A dict for each iterate, of ints, Decimals, and None for what was not measured."""
         return [dict(row) for row in self._rows]
 
-    def wide(self, name: str) -> list[Measurement]:
+    def measurements(self, name: str) -> list[Measurement]:
         """One column in the form of `rows`, which is right at any magnitude."""
         if name not in self:
             raise KeyError(f"this trace has no column {name!r}: it has {', '.join(self) or 'none'}")
         return [row[name] for row in self._rows]
 
+    wide = measurements  # its released name
+
     def __getitem__(self, name: str) -> NDArray[Any]:
-        column = self.wide(name)
+        column = self.measurements(name)
         values = [0 if value is None else value for value in column]
         measured = [value for value in values if isinstance(value, Decimal)]
         kind = np.int64 if not measured else float if all(map(fits_double, measured)) else object
@@ -69,8 +71,8 @@ def measure_state(state: State, stored: StoredProblem, keeps_inverse: bool) -> R
     if direction := state.direction:
         square = Rationals.of(direction.c_p).squared_norm()
         y_eta = Rationals.of(direction.y) @ Rationals.of(direction.eta)
-        row["noise"] = wide_root(y_eta.squared_norm() / square) if square else None
-        row["direction_norm"] = wide_root(square)
+        row["noise"] = measured_root(y_eta.squared_norm() / square) if square else None
+        row["direction_norm"] = measured_root(square)
         row["passes"] = direction.passes
     row["capped"] = state.capped
     row["corrected"] = int(state.step is not None and state.step.corrected)
@@ -83,16 +85,16 @@ def measure_state(state: State, stored: StoredProblem, keeps_inverse: bool) -> R
 def measure_point(point: Array, stored: StoredProblem) -> Row:
     x, row = Rationals.of(point), Row()
     if stored.exact_optimum is not None:
-        row["distance"] = wide_root((x - stored.exact_optimum).squared_norm())
+        row["distance"] = measured_root((x - stored.exact_optimum).squared_norm())
     return row | {
-        "objective": wide((stored.exact_c @ x).sum()),
-        "residual": wide_root((stored.exact_A @ x).squared_norm()),
-        "bound": wide_root(stored.squared_bound(x)),
-        "sum_error": wide(abs(x.sum() - 1)),
+        "objective": measurement((stored.exact_c @ x).sum()),
+        "residual": measured_root((stored.exact_A @ x).squared_norm()),
+        "bound": measured_root(stored.squared_bound(x)),
+        "sum_error": measurement(abs(x.sum() - 1)),
     }
 
 
 def inverse_error(M: Array, M1: Array) -> Decimal:
     """‖Q‖ = ‖M·M₁ − I‖."""
     left, right = exact_matrices(M, M1)
-    return wide_root((left @ right - left.identity(M.shape[0])).squared_norm())
+    return measured_root((left @ right - left.identity(M.shape[0])).squared_norm())

@@ -4,7 +4,7 @@ from gmpy2 import mpq
 
 from algorithms.embedding import Parts
 from algorithms.karmarkar import Settings, State
-from studies.exact.measurements import wide
+from studies.exact.measurements import measurement
 from studies.karmarkar.trace import Row
 from studies.lp.certificates import Prover
 from studies.lp.embedded import Embedded
@@ -100,8 +100,8 @@ class Judge:
 
     def _row(self, candidate: Candidate) -> Row:
         return {
-            "lp_objective": wide(self._embedded.program.sign * candidate.objective),
-            "primal_residual": wide(candidate.primal_residual),
-            "dual_residual": wide(candidate.dual_residual),
-            "gap": wide(candidate.gap),
+            "lp_objective": measurement(self._embedded.program.sign * candidate.objective),
+            "primal_residual": measurement(candidate.primal_residual),
+            "dual_residual": measurement(candidate.dual_residual),
+            "gap": measurement(candidate.gap),
         }

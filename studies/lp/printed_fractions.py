@@ -10,8 +10,8 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from emulators import Arithmetic
-from studies.exact.measurements import WIDE
-from studies.karmarkar.problems.stored import precision_in_bits
+from emulators.core.arithmetic import precision_in_bits
+from studies.exact.measurements import MEASURING
 
 
 class Value(Fraction):
@@ -34,7 +34,7 @@ class Value(Fraction):
 
     def decimal(self, digits: int | None = None) -> Decimal:
         """Rounded to this many significant digits."""
-        context = WIDE.copy()
+        context = MEASURING.copy()
         context.prec = digits or self.digits
         return context.divide(self.numerator, self.denominator)
 

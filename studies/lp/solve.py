@@ -13,7 +13,7 @@ from gmpy2 import mpq
 import emulators
 from algorithms.karmarkar import Settings, State, Stop
 from emulators import Arithmetic
-from studies.exact.measurements import WIDE, wide, wide_root
+from studies.exact.measurements import MEASURING, measured_root, measurement
 from studies.exact.numbers import fractions
 from studies.karmarkar.solve import Interrupted, Run, solve
 from studies.karmarkar.trace import Trace
@@ -124,8 +124,8 @@ def _attempt(
 
 def _tolerance(given: object, arithmetic: Arithmetic) -> mpq:
     if given is None:
-        root = wide_root(arithmetic.eps1)
-        two_digits = WIDE.quantize(root, WIDE.scaleb(1, root.adjusted() - 1))
+        root = measured_root(arithmetic.eps1)
+        two_digits = MEASURING.quantize(root, MEASURING.scaleb(1, root.adjusted() - 1))
         return mpq(Fraction(min(two_digits, LOOSEST_DEFAULT_TOLERANCE)))
     with suppress(ValueError):
         (value,) = fractions(np.array([given], dtype=object), "tolerance").ravel()
@@ -145,7 +145,7 @@ def _result(program: LinearProgram, main: _Attempt, last: _Attempt, tolerance: m
         program=program,
         status=status,
         message=message,
-        tolerance=wide(tolerance),
+        tolerance=measurement(tolerance),
         run=main.run,
         feasibility_run=None if last is main else last.run,
     )
@@ -161,9 +161,9 @@ def _result(program: LinearProgram, main: _Attempt, last: _Attempt, tolerance: m
         y=values(best.y, program.sign),
         reduced_costs=values(best.reduced_costs, program.sign),
         activities=values(best.activities),
-        primal_residual=wide(best.primal_residual),
-        dual_residual=wide(best.dual_residual),
-        gap=wide(best.gap),
+        primal_residual=measurement(best.primal_residual),
+        dual_residual=measurement(best.dual_residual),
+        gap=measurement(best.gap),
         iteration=main.judge.best_iteration,
     )
 
@@ -181,7 +181,7 @@ def _verdict(main: _Attempt, last: _Attempt, tolerance: mpq) -> tuple[Status, st
             f"{why}. There is no optimum, as an improving ray was checked exactly, but whether "
             "any point is feasible was not settled."
         )
-    error, allowed = wide(main.judge.best.error), wide(tolerance)
+    error, allowed = measurement(main.judge.best.error), measurement(tolerance)
     if main.judge.best.error <= tolerance:
         return Status.OPTIMAL, f"The residuals and the gap are within the tolerance {allowed:.2g}."
     return status, f"{why}. The best point's error is {error:.2g}; the tolerance is {allowed:.2g}."

@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cache
 from numbers import Complex, Integral
 from numbers import Real as RealNumber
 from pathlib import Path
@@ -19,7 +18,6 @@ import numpy as np
 
 import emulators
 from emulators import Arithmetic, Array
-from emulators.engines.hooks import Hooks
 from emulators.functions.intervals import nearby
 from emulators.reference.exact import exact_value
 from studies.truth.real_arithmetic import RealArithmetic, Undecided
@@ -265,26 +263,15 @@ def describe_escape(place: Place, how: str) -> str:
     return f"the function leaves the arithmetic at {place} ({_WAYS_OUT.get(how, how)})"
 
 
-@cache
-def _with_hooks(kind: type) -> type:
-    return kind if issubclass(kind, Hooks) else type(kind.__name__, (kind, Hooks), {})
-
-
 @contextmanager
-def _listening(arithmetic: Arithmetic, leaving: Callable[[str], None]) -> Iterator[None]:
-    """Array tells only an engine with Hooks that a number leaves it."""
-    engine = arithmetic.engine
-    kind = type(engine)
-    engine.__class__ = _with_hooks(kind)
-    vars(engine).update(leaving=leaving, warns=True)
-    vars(arithmetic)["type"] = (
-        arithmetic.array
-    )  # the mean of an ndarray of objects calls dtype.type
+def _listening(arithmetic: Arithmetic, on_leaving: Callable[[str], None]) -> Iterator[None]:
+    arithmetic.engine.on_leaving = on_leaving
+    vars(arithmetic)["type"] = arithmetic.array  # the mean of an object ndarray calls dtype.type
     try:
         yield
     finally:
-        engine.__class__ = kind
-        del vars(engine)["leaving"], vars(engine)["warns"], vars(arithmetic)["type"]
+        arithmetic.engine.on_leaving = None
+        vars(arithmetic).pop("type", None)
 
 
 def _is_number(value: Any) -> bool:

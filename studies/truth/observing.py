@@ -12,14 +12,18 @@ from numpy.typing import NDArray
 
 from emulators.core.comparison import Relation
 from emulators.engines.engine import Element, Engine, Stored
-from emulators.engines.hooks import Hooks
 from emulators.reference.exact import Exact
 from emulators.reference.operations import Op
 
 
-class ObservingEngine(Hooks, Engine):
+class ObservingEngine(Engine):
+    """Subclasses also give `extreme`, so that a maximum needs no comparison."""
+
+    prints_doubles = True
+
     @abstractmethod
-    def absolute(self, element: Element) -> Element: ...
+    def absolute(self, element: Element) -> Element:
+        """|x|, which can have a value even where the sign of x is not known."""
 
     @abstractmethod
     def relate(self, relation: Relation, x: Element, y: Element) -> bool: ...
@@ -79,9 +83,7 @@ class ObservingEngine(Hooks, Engine):
 
     def _stoppable(self, items: Iterable[Any]) -> Iterator[Any]:
         """The time limit acts when the engine is used, so a long loop must go on using it."""
-        for item in items:
-            _ = self.dtype
-            yield item
+        return (self.load(item) for item in items)
 
 
 def _relating(relation: Relation) -> Callable[["_Key", Any], bool]:

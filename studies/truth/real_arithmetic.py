@@ -4,7 +4,6 @@ import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import gmpy2
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 from emulators import Arithmetic
 from emulators.core.comparison import Relation
 from emulators.engines.engine import Enclosure, Stored
+from emulators.functions.function import Function
 from emulators.functions.intervals import (
     UNKNOWN,
     ZERO,
@@ -24,14 +24,11 @@ from emulators.functions.intervals import (
     order,
     real,
 )
-from emulators.functions.on_intervals import meaning_of, trunc
+from emulators.functions.on_intervals import trunc
 from emulators.reference.exact import Exact
 from emulators.reference.operations import Op
 from studies.truth.observing import ObservingEngine
 from studies.truth.source import Place, current_place
-
-if TYPE_CHECKING:
-    from emulators.functions.function import Function
 
 # Each comparison that the enclosures leave open doubles the number of runs.
 MOST_OPEN_BRANCHES = 5
@@ -135,9 +132,8 @@ class RealEngine(ObservingEngine):
     def operation(self, op: Op) -> Callable[..., Real]:
         return self._operations[op]
 
-    def evaluate(self, function: "Function", *operands: Stored) -> Stored:
-        meaning = meaning_of(function.name, function.parameter)
-        return self.elementwise(lambda *row: meaning(self.reals, *row), *operands)
+    def function_value(self, function: Function, *elements: Real) -> Real:
+        return function.interval(self.reals, *elements)
 
     def negate(self, element: Real) -> Real:
         return self.reals.negate(element)

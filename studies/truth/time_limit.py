@@ -1,12 +1,13 @@
 """Stops a function that would run for ever, as a loop may in too low or too high a precision."""
 
+import inspect
 import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from traceback import walk_stack
-from typing import Any
+from typing import NoReturn
 
 from emulators.engines.engine import Engine
 
@@ -17,7 +18,7 @@ class OutOfTime(BaseException):
     """Not an Exception, so that the user's own `except Exception` lets it through."""
 
 
-def _refuse(engine: Engine, name: str) -> Any:
+def _refuse(*_: object) -> NoReturn:
     raise OutOfTime
 
 
@@ -30,10 +31,10 @@ def _is_compiling(thread: int) -> bool:
 def time_limit(engine: Engine, seconds: float) -> Iterator[None]:
     """After so much processor time, the next use of the engine raises OutOfTime.
 
-    The engine must be the caller's own. Its class is swapped when the time is up: that costs
+    The engine must be the caller's own. Its methods are masked when the time is up: that costs
     nothing until then, works in any thread, and never interrupts another library halfway.
     """
-    kind, caller, finished = type(engine), threading.get_ident(), threading.Event()
+    caller, finished, masked = threading.get_ident(), threading.Event(), list[str]()
 
     def keep_watch() -> None:
         spent, before = 0.0, time.process_time()
@@ -42,7 +43,8 @@ def time_limit(engine: Engine, seconds: float) -> Iterator[None]:
                 return
             now = time.process_time()
             spent, before = spent + (0 if _is_compiling(caller) else now - before), now
-        engine.__class__ = type("Stopped", (kind,), {"__getattribute__": _refuse})
+        masked.extend(name for name, _ in inspect.getmembers(type(engine), inspect.isfunction))
+        vars(engine).update(dict.fromkeys(masked, _refuse))
 
     watchman = threading.Thread(target=keep_watch, daemon=True)
     watchman.start()
@@ -51,5 +53,5 @@ def time_limit(engine: Engine, seconds: float) -> Iterator[None]:
     finally:
         finished.set()
         watchman.join()
-        if type(engine) is not kind:
-            engine.__class__ = kind
+        for name in masked:
+            vars(engine).pop(name, None)

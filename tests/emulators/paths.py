@@ -5,7 +5,7 @@ import operator
 import numpy as np
 
 from emulators import ArithmeticTrap, arithmetic, fma
-from emulators.engines.general import FEW
+from emulators.engines.general import GeneralEngine
 
 OPERATIONS = {
     "add": (operator.add, 2),
@@ -15,7 +15,7 @@ OPERATIONS = {
     "sqrt": (np.sqrt, 1),
     "fma": (fma, 3),
 }
-PATHS = ["model", "lanes", "general", "scalars"]
+PATHS = ["model", "simd", "general", "scalars"]
 
 
 def arithmetic_on(path, spec, **options):
@@ -28,12 +28,12 @@ def computed(path, function, *arrays):
     if path != "general":
         return function(*arrays)
     count = len(arrays[0])
-    enough = np.arange(max(count, FEW + 1)) % count
+    enough = np.arange(max(count, GeneralEngine.few + 1)) % count
     with arrays[0].arithmetic.flags():
         return function(*(x[enough] for x in arrays))[:count]
 
 
-def image(x):
+def appearance(x):
     """Everything that can be told about the numbers of an array, signs of zero included."""
     values = np.ravel(x.exact()).tolist()
     signs = x.engine.are_negative(x.stored).ravel().tolist()
@@ -42,6 +42,6 @@ def image(x):
 
 def outcome(function, *operands):
     try:
-        return image(function(*operands))
+        return appearance(function(*operands))
     except ArithmeticTrap as trap:
         return type(trap), str(trap).partition(": ")[2]

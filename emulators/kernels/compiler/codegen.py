@@ -1,7 +1,7 @@
 """Values that write LLVM code as Python computes with them.
 
-A lane is ordinary Python over these values, run once, at compile time. The same lines give code
-for one number or for a vector of them. Integers are signed 64-bit words that wrap round.
+A SIMD kernel is ordinary Python over these values, run once, at compile time. The same lines give
+code for one number or for a vector of them. Integers are signed 64-bit words that wrap round.
 """
 
 from collections.abc import Callable, Sequence
@@ -85,7 +85,7 @@ class Value:
         return self.new(self.builder.call(function, codes))
 
     def __bool__(self) -> bool:
-        raise TypeError("a traced condition is not known yet: use choose()")
+        raise TypeError("a symbolic condition is not known yet: use choose()")
 
     def __neg__(self) -> "Value":
         return self.new(self.builder.fneg(self.code)) if self.is_double else 0 - self

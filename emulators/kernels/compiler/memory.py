@@ -1,4 +1,4 @@
-"""How traced code reads and writes arrays. A stored number is one word, or several."""
+"""How generated code reads and writes arrays. A stored number is one word, or several."""
 
 from typing import Any
 

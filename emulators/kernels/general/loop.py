@@ -1,4 +1,4 @@
-"""Runs the general kernel over arrays of records."""
+"""Runs the general kernel over arrays of multiword numbers."""
 
 from collections.abc import Callable
 from functools import cache
@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from emulators.kernels.compiler.big_integers import BigInt, big_int, low_word, sized_like
 from emulators.kernels.compiler.compiling import compiled, piece
-from emulators.kernels.compiler.long_integers import Wide, as_wide_as, low_word, wide
 from emulators.kernels.general.operations import STOCHASTIC, Datum, Rules, round_datum, unrounded
-from emulators.kernels.multiword import WORKING_BITS, Records
+from emulators.kernels.multiword import WORKING_BITS, Multiwords
 from emulators.reference.random_stream import GOLDEN_STEP, MIXERS
 
 _STEP, _MIXER1, _MIXER2 = np.array([GOLDEN_STEP, *MIXERS], np.uint64).view(np.int64).tolist()
@@ -17,7 +17,7 @@ _STEP, _MIXER1, _MIXER2 = np.array([GOLDEN_STEP, *MIXERS], np.uint64).view(np.in
 
 @piece
 def _shift_right(word: int, count: int) -> int:
-    return int(low_word(wide(word, 64) >> count))
+    return int(low_word(big_int(word, 64) >> count))
 
 
 @piece
@@ -29,24 +29,26 @@ def _random_bits(key: int, position: int) -> int:
 
 
 @piece
-def _load(records: Records, k: int, i: int, j: int, zero: Wide, padding: int, digits: int) -> Datum:
+def _load(
+    numbers: Multiwords, k: int, i: int, j: int, zero: BigInt, padding: int, digits: int
+) -> Datum:
     """An axis of length 1 is broadcast."""
-    depth, rows, columns, words = records.shape
-    record = records[min(k, depth - 1), min(i, rows - 1), min(j, columns - 1)]
+    depth, rows, columns, words = numbers.shape
+    number = numbers[min(k, depth - 1), min(i, rows - 1), min(j, columns - 1)]
     significand = zero
     for word in range(1, words):
-        significand = significand << 64 | record[word]
-    head = record[0]
+        significand = significand << 64 | number[word]
+    head = number[0]
     return head >> 1 & 3, head & 1 == 1, significand >> padding, (head >> 3) - digits + 1
 
 
 @piece
-def _store(record: Records, x: Datum, padding: int, digits: int) -> None:
+def _store(number: Multiwords, x: Datum, padding: int, digits: int) -> None:
     kind, negative, significand, exponent = x
-    record[0] = (exponent + digits - 1 if significand != 0 else 0) << 3 | kind << 1 | negative
+    number[0] = (exponent + digits - 1 if significand != 0 else 0) << 3 | kind << 1 | negative
     significand = significand << padding
-    for word in range(len(record) - 1, 0, -1):
-        record[word] = low_word(significand)
+    for word in range(len(number) - 1, 0, -1):
+        number[word] = low_word(significand)
         significand = significand >> 64
 
 
@@ -67,10 +69,10 @@ def general_kernel(limbs: int) -> Callable[..., tuple[int, int]]:
 
     def run(
         op: int,
-        a: Records,
-        b: Records,
-        c: Records,
-        out: Records,
+        a: Multiwords,
+        b: Multiwords,
+        c: Multiwords,
+        out: Multiwords,
         settings: Any,
         traps: int,
         position: int,
@@ -82,10 +84,9 @@ def general_kernel(limbs: int) -> Callable[..., tuple[int, int]]:
         flat index at which a trap stopped the work, or −1.
         """
         s = settings
-        rules = Rules(s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7], s[8], s[9])
-        padding, key = s[10], s[11]
-        source_bits, source_digits, source_padding = s[12], s[13], s[14]
-        zero, raised = as_wide_as(0, wide(0, working_bits)), 0
+        rules = Rules(s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7], s[8], s[9], s[10], s[11])
+        padding, key, source_bits, source_digits, source_padding = s[12], s[13], s[14], s[15], s[16]
+        zero, raised = sized_like(0, big_int(0, working_bits)), 0
         rows, columns = out.shape[1:3]
         for k in range(max(len(a), len(b), len(out))):
             for at in range(rows * columns):

@@ -7,25 +7,27 @@ from typing import NamedTuple
 
 from emulators.formats.flags import DIVIDE, INEXACT, INVALID, OVERFLOW, UNDERFLOW
 from emulators.formats.number import FINITE, INFINITE, NAN, SIGNALLING
-from emulators.kernels.compiler.compiling import piece
-from emulators.kernels.compiler.long_integers import (
-    Wide,
-    as_wide_as,
+from emulators.kernels.compiler.big_integers import (
+    BigInt,
     bit_length,
     divide,
     low_word,
+    sized_like,
     square_root,
 )
+from emulators.kernels.compiler.compiling import piece
 from emulators.reference.operations import Op
 
-Datum = tuple[int, bool, Wide, int]
+Datum = tuple[int, bool, BigInt, int]
 Result = tuple[Datum, int]
 
 NEAREST, NEAREST_AWAY, ZERO, UP, DOWN, ODD, STOCHASTIC = range(7)  # in the order of `Rounding`
 
 
 class Rules(NamedTuple):
-    digit_bits: int  # 1, 4, or 0 for decimal
+    """A format, its family and a rounding mode, as machine words."""
+
+    digit_bits: int  # 0 in decimal
     digits: int
     emin: int
     emax: int
@@ -33,12 +35,14 @@ class Rules(NamedTuple):
     infinities: int
     nans: int
     signed_zero: int
+    tiny_before_rounding: int
+    guard_digit: int
     mode: int
     deciding: int
 
 
 @piece
-def _power(one: Wide, count: int, rules: Rules) -> Wide:
+def _power(one: BigInt, count: int, rules: Rules) -> BigInt:
     if rules.digit_bits:
         return one << count * rules.digit_bits
     for _ in range(count // 18):
@@ -47,9 +51,9 @@ def _power(one: Wide, count: int, rules: Rules) -> Wide:
 
 
 @piece
-def _split(significand: Wide, count: int, rules: Rules) -> tuple[Wide, Wide, Wide]:
+def _split(significand: BigInt, count: int, rules: Rules) -> tuple[BigInt, BigInt, BigInt]:
     """The digits before the last `count`, those last digits, and radix^count."""
-    unit = _power(as_wide_as(1, significand), count, rules)
+    unit = _power(sized_like(1, significand), count, rules)
     if rules.digit_bits:
         return significand >> count * rules.digit_bits, significand & (unit - 1), unit
     kept, rest = divide(significand, unit)
@@ -57,21 +61,21 @@ def _split(significand: Wide, count: int, rules: Rules) -> tuple[Wide, Wide, Wid
 
 
 @piece
-def _length(significand: Wide, rules: Rules) -> int:
+def _length(significand: BigInt, rules: Rules) -> int:
     bits: int = bit_length(significand)
     if rules.digit_bits:
-        return bits if rules.digit_bits == 1 else (bits + 3) >> 2
+        return bits if rules.digit_bits == 1 else (bits - 1) // rules.digit_bits + 1
     estimate = bits * 30103 // 100000
-    return estimate + int(significand >= _power(as_wide_as(1, significand), estimate, rules))
+    return estimate + int(significand >= _power(sized_like(1, significand), estimate, rules))
 
 
 @piece
-def _special(kind: int, negative: bool, like: Wide, rules: Rules) -> Datum:
+def _special(kind: int, negative: bool, like: BigInt, rules: Rules) -> Datum:
     """A zero, an infinity or a NaN, as the format has them."""
     if kind == INFINITE and not rules.infinities:
         kind = NAN
     signed = kind == INFINITE or (kind == FINITE and rules.signed_zero == 1)
-    return kind, negative and signed, as_wide_as(0, like), 0
+    return kind, negative and signed, sized_like(0, like), 0
 
 
 @piece
@@ -81,8 +85,8 @@ def _stops_short(negative: bool, mode: int) -> bool:
 
 @piece
 def _cut(
-    negative: bool, significand: Wide, count: int, bits: int, rules: Rules
-) -> tuple[Wide, bool]:
+    negative: bool, significand: BigInt, count: int, bits: int, rules: Rules
+) -> tuple[BigInt, bool]:
     if count <= 0:
         return _power(significand, -count, rules), False
     random = rules.mode == STOCHASTIC
@@ -96,7 +100,7 @@ def _cut(
         return kept, False
     odd = low_word(kept) & 1 == 1
     if random:
-        chances = low_word(_power(as_wide_as(1, kept), rules.deciding, rules))
+        chances = low_word(_power(sized_like(1, kept), rules.deciding, rules))
         away = bits % chances < rest * (chances // whole)
     elif rules.mode == NEAREST:
         away = 2 * rest > whole or (2 * rest == whole and (sticky or odd))
@@ -119,9 +123,9 @@ def round_datum(x: Datum, bits: int, rules: Rules) -> Result:
     place = leading - rules.digits + 1 if leading >= rules.emin else rules.tiny_exponent
     kept, inexact = _cut(negative, significand, place - exponent, bits, rules)
     flags = INEXACT if inexact else 0
-    limit = _power(as_wide_as(1, kept), rules.digits, rules)
+    limit = _power(sized_like(1, kept), rules.digits, rules)
     if inexact and leading < rules.emin:
-        tiny = not rules.digit_bits or leading < rules.emin - 1
+        tiny = rules.tiny_before_rounding == 1 or leading < rules.emin - 1
         if tiny or _cut(negative, significand, length - rules.digits, bits, rules)[0] < limit:
             flags |= UNDERFLOW
     if kept == 0:
@@ -145,7 +149,7 @@ def round_datum(x: Datum, bits: int, rules: Rules) -> Result:
 
 
 @piece
-def _marked(negative: bool, significand: Wide, more: bool, exponent: int, rules: Rules) -> Result:
+def _marked(negative: bool, significand: BigInt, more: bool, exponent: int, rules: Rules) -> Result:
     """Appends a digit that says whether non-zero digits follow."""
     return (FINITE, negative, _power(significand, 1, rules) + more, exponent - 1), 0
 
@@ -156,7 +160,7 @@ def _is_zero(x: Datum) -> bool:
 
 
 @piece
-def _aligned(x: Datum, place: int, rules: Rules) -> tuple[Wide, bool]:
+def _aligned(x: Datum, place: int, rules: Rules) -> tuple[BigInt, bool]:
     """x's significand in units of radix^place, and whether digits fell off."""
     if x[3] >= place:
         return _power(x[2], x[3] - place, rules), False
@@ -200,7 +204,7 @@ def _product(x: Datum, y: Datum) -> Result:
 
 @piece
 def _quotient(x: Datum, y: Datum, traps_divide: bool, rules: Rules) -> Result:
-    negative, zero = x[1] != y[1], as_wide_as(0, x[2])
+    negative, zero = x[1] != y[1], sized_like(0, x[2])
     if x[0] == INFINITE:
         return (
             ((NAN, False, zero, 0), INVALID) if y[0] == INFINITE else ((x[0], negative, zero, 0), 0)
@@ -247,4 +251,4 @@ def unrounded(op: int, x: Datum, y: Datum, z: Datum, rules: Rules) -> Result:
         if x[0] >= NAN or z[0] >= NAN:
             return (NAN, False, x[2], 0), flags | invalid
     addend = (z[0], z[1] != (op == Op.SUBTRACT), z[2], z[3])
-    return _sum(x, addend, rules.digit_bits == 4 and op != Op.FMA, rules)
+    return _sum(x, addend, rules.guard_digit == 1 and op != Op.FMA, rules)

@@ -1,7 +1,7 @@
-"""Lanes for binary formats whose numbers are all doubles.
+"""SIMD kernels for binary formats whose numbers are all doubles.
 
 Rounding twice can be wrong, so each operation finds its exact result as the nearest double and
-an error, and rounds that pair. The compiler drops the error where a lane does not read it.
+an error, and rounds that pair. The compiler drops the error where a kernel does not read it.
 """
 
 import math
@@ -10,21 +10,22 @@ from typing import Any
 
 import numpy as np
 
-from emulators.formats.format import DOUBLE, Format
+from emulators.formats.binary import DOUBLE
+from emulators.formats.format import Format
 from emulators.formats.rounding import Rounding
 from emulators.kernels.compiler.codegen import Value, bits_of, choose, copysign, double_of, fused
 from emulators.kernels.compiler.memory import Grid, Words
-from emulators.kernels.simd.kernel import Lane
+from emulators.kernels.simd.kernel import SimdKernel
 from emulators.kernels.simd.rounding import DECISIONS, steps_away
 
 Result = tuple[Value, Value]
 
 _EXPONENT = 0x7FF << 52
 _TOO_SMALL = 2.0**-960  # below this, the error of a product or quotient may not be a double
-_LEAST_PLACE = 2.0**-1020  # has a reciprocal, and is less than any that is not trouble
+_LEAST_PLACE = 2.0**-1020  # has a reciprocal, and is less than any that is not exceptional
 
 
-class BinaryLane(Lane[Value]):
+class BinaryKernel(SimdKernel[Value]):
     registers, element, unsettled = 4, "f8", 0x7FF8 << 48
     meets_tiny_doubles = True
 
@@ -53,10 +54,10 @@ class BinaryLane(Lane[Value]):
 
     def _finish(self, nearest: Value, error: Value, size: Value, nonzero: Value) -> Result:
         """The error is to be trusted if `size` is not tiny, or if the result is exactly zero."""
-        result, trouble = self.rounded(nearest, error)
+        result, exceptional = self.rounded(nearest, error)
         if self.meets_tiny_doubles:
-            trouble |= (abs(size) < _TOO_SMALL) & nonzero
-        return result, trouble
+            exceptional |= (abs(size) < _TOO_SMALL) & nonzero
+        return result, exceptional
 
     def unpack(self, words: Words) -> Value:
         return double_of(words[0])
@@ -98,7 +99,7 @@ class BinaryLane(Lane[Value]):
         return choose(remainder != 0, trace, 0)
 
 
-class DoubleLane(BinaryLane):
+class ProcessorKernel(BinaryKernel):
     """The processor's own arithmetic."""
 
     meets_tiny_doubles, cost = False, 0.15
@@ -114,7 +115,7 @@ class DoubleLane(BinaryLane):
         return self.add(total, x * y)  # an infinite term shows in the sum
 
 
-class NarrowLane(BinaryLane):
+class NarrowKernel(BinaryKernel):
     """To nearest, with under half a double's digits and range: there a second rounding is safe."""
 
     meets_tiny_doubles, cost = False, 0.5
@@ -130,7 +131,7 @@ class NarrowLane(BinaryLane):
         return self.signed((magnitude + shifter) - shifter, nearest)
 
 
-class NearestLane(NarrowLane):
+class NearestKernel(NarrowKernel):
     """To nearest, up to 51 bits. Rounding to odd in double first makes a second rounding safe."""
 
     meets_tiny_doubles, registers, cost = True, 2, 1.5
@@ -146,7 +147,7 @@ class NearestLane(NarrowLane):
         return super().rounded(double_of(choose(error != 0, truncated | 1, bits)), error)
 
 
-class DirectedLane(BinaryLane):
+class DirectedKernel(BinaryKernel):
     """Every deterministic mode, up to 53 bits."""
 
     registers, cost = 2, 4
@@ -172,6 +173,6 @@ class DirectedLane(BinaryLane):
         place = choose(place < _LEAST_PLACE, _LEAST_PLACE, place)
         kept = (truncated * double_of((2046 << 52) - bits_of(place))).call("floor")  # ÷ place
         away, doubt = self.steps_away(nearest, kept, magnitude - kept * place, outward, place)
-        result, trouble = self.signed(choose(away, kept + 1, kept) * place, nearest)
+        result, exceptional = self.signed(choose(away, kept + 1, kept) * place, nearest)
         tiny = (magnitude < _TOO_SMALL) & (magnitude != 0)
-        return result, trouble | doubt | tiny | ~(magnitude + abs(error) < math.inf)
+        return result, exceptional | doubt | tiny | ~(magnitude + abs(error) < math.inf)

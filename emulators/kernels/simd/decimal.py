@@ -1,16 +1,17 @@
-"""The lane for textbook decimal. Up to 7 digits, every step is on whole numbers exact in double."""
+"""The SIMD kernel for decimal. Up to 7 digits, every step is on whole numbers exact in double."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from emulators.formats.decimal import DECIMAL
 from emulators.formats.format import Format
 from emulators.formats.number import NAN
 from emulators.formats.rounding import Rounding
 from emulators.kernels.compiler.codegen import Value, bits_of, choose, double_of, fused, shift_right
 from emulators.kernels.compiler.memory import Grid, Words
 from emulators.kernels.multiword import SHORT, padding
-from emulators.kernels.simd.kernel import Lane
+from emulators.kernels.simd.kernel import SimdKernel
 from emulators.kernels.simd.rounding import DECISIONS, steps_away
 
 _WHOLE = 2.0**52  # added to a smaller whole number, it leaves that number as the last bits
@@ -35,7 +36,7 @@ def _power_of_ten(count: Value) -> Value:
     return power
 
 
-class DecimalLane(Lane[Decimal]):
+class DecimalKernel(SimdKernel[Decimal]):
     registers, words, words_read, element = 1, 1 + SHORT, 1 + SHORT, "UniTuple(i8, 2)"
     unsettled, cost = NAN << 1, 20
 
@@ -47,7 +48,7 @@ class DecimalLane(Lane[Decimal]):
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
-        return format.radix == 10 and format.digits <= 7 and rounding in DECISIONS
+        return format.family is DECIMAL and format.digits <= 7 and rounding in DECISIONS
 
     @classmethod
     def constants(cls, format: Format, rounding: Rounding) -> Any:

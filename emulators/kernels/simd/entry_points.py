@@ -1,4 +1,4 @@
-"""Makes a lane's loops callable from Python."""
+"""Makes a kernel's loops callable from Python."""
 
 from collections.abc import Callable
 from functools import cache, cached_property
@@ -11,20 +11,22 @@ from emulators.kernels.compiler.codegen import Value, bits_of, double_of
 from emulators.kernels.compiler.compiling import compilations, compiled, instruction
 from emulators.kernels.compiler.memory import Grid
 from emulators.kernels.simd import loops
-from emulators.kernels.simd.kernel import Lane
+from emulators.kernels.simd.kernel import SimdKernel
 
-_TRACED: dict[str, tuple[type[Lane[Any]], Callable[..., Any]]] = {}
+_LOOPS: dict[str, tuple[type[SimdKernel[Any]], Callable[..., Any]]] = {}
 
 
 class EntryPoints:
-    """Each is compiled on first use, and takes the lane's constants before the loop's arguments.
+    """Each is compiled on first use, and takes the kernel's constants before the loop's arguments.
 
-    `kin` are the lanes of other precisions, which are compiled at the same time.
-    `single` and `single_rounding` give an element, or None if there was trouble.
+    `kin` are the kernels of other precisions, which are compiled at the same time.
+    `single` and `single_rounding` give an element, or None in an exceptional case.
     """
 
-    def __init__(self, lane: type[Lane[Any]], kin: tuple[type[Lane[Any]], ...]) -> None:
-        self.lane, self.kin = lane, kin
+    def __init__(
+        self, kernel: type[SimdKernel[Any]], kin: tuple[type[SimdKernel[Any]], ...]
+    ) -> None:
+        self.kernel, self.kin = kernel, kin
 
     @cached_property
     def single(self) -> Callable[..., Any]:
@@ -54,35 +56,35 @@ class EntryPoints:
         self, loop: Callable[..., Any], parameters: str, single: bool = False
     ) -> Callable[..., Any]:
         before = compilations()
-        entry_point = _entry_point(self.lane, loop, parameters, single)
+        entry_point = _entry_point(self.kernel, loop, parameters, single)
         if compilations() > before:  # so that another precision will find its kernel ready
-            for lane in self.kin:
-                _entry_point(lane, loop, parameters, single)
+            for kernel in self.kin:
+                _entry_point(kernel, loop, parameters, single)
         return entry_point
 
 
 @cache
 def _entry_point(
-    lane: type[Lane[Any]], loop: Callable[..., Any], parameters: str, single: bool
+    kernel: type[SimdKernel[Any]], loop: Callable[..., Any], parameters: str, single: bool
 ) -> Callable[..., Any]:
-    name = f"{lane.__name__}-{loop.__name__}"
-    _TRACED[name] = lane, loop
+    name = f"{kernel.__name__}-{loop.__name__}"
+    _LOOPS[name] = kernel, loop
 
-    item = f"CharSeq({8 * lane.words})"  # any dtype of this size will do
+    item = f"CharSeq({8 * kernel.words})"  # any dtype of this size will do
     parameters = parameters.format(
-        element=lane.element, vector=f"{item}[:]", matrix=f"{item}[:, :]"
+        element=kernel.element, vector=f"{item}[:]", matrix=f"{item}[:, :]"
     )
     kinds, _ = sigutils.normalize_signature(f"(i8[:], {parameters})")
-    return compiled(_kernel(name, len(kinds)), name, kinds, nogil=not single)
+    return compiled(_wrapper(name, len(kinds)), name, kinds, nogil=not single)
 
 
-def _kernel(name: str, count: int) -> Callable[..., Any]:
+def _wrapper(name: str, count: int) -> Callable[..., Any]:
     # Numba keys its cache by what a function closes over, so that must be plain text.
     by_count: dict[int, Callable[..., Any]] = {
-        2: lambda a, b: _traced(name, (a, b)),
-        3: lambda a, b, c: _traced(name, (a, b, c)),
-        4: lambda a, b, c, d: _traced(name, (a, b, c, d)),
-        5: lambda a, b, c, d, e: _traced(name, (a, b, c, d, e)),
+        2: lambda a, b: _generated(name, (a, b)),
+        3: lambda a, b, c: _generated(name, (a, b, c)),
+        4: lambda a, b, c, d: _generated(name, (a, b, c, d)),
+        5: lambda a, b, c, d, e: _generated(name, (a, b, c, d, e)),
     }
     return by_count[count]
 
@@ -91,12 +93,12 @@ entry_points = cache(EntryPoints)
 
 
 @instruction
-def _traced(_: Any, name: Any, arguments: Any) -> Any:
+def _generated(_: Any, name: Any, arguments: Any) -> Any:
     if not isinstance(name, types.StringLiteral):
         return None
-    lane_type, loop = _TRACED[name.literal_value]
+    kernel_type, loop = _LOOPS[name.literal_value]
     single = loop in (loops.single, loops.single_rounding)
-    element = sigutils.normalize_signature(f"({lane_type.element},)")[0][0]
+    element = sigutils.normalize_signature(f"({kernel_type.element},)")[0][0]
 
     def generate(context: Any, builder: Any, signature: Any, codes: Any) -> Any:
         # LLVM leaves AVX-512 half empty unless the function asks for it.
@@ -105,18 +107,18 @@ def _traced(_: Any, name: Any, arguments: Any) -> Any:
         constants, *operands = (_argument(context, builder, *pair) for pair in given)
         if loop is loops.single:
             operands[1:] = (x if isinstance(x, list) else [bits_of(x)] for x in operands[1:])
-        lane = lane_type(constants)
-        lane.width = _words_in_a_register(context)
-        outcome = loop(lane, *operands)
+        kernel = kernel_type(constants)
+        kernel.width = _words_in_a_register(context)
+        outcome = loop(kernel, *operands)
         if not single:
             return outcome.code
-        words, trouble = outcome
+        words, exceptional = outcome
         result = (double_of(words[0]) if element == types.float64 else words[0]).code
         if len(words) > 1:
             result = context.make_tuple(builder, element, [word.code for word in words])
         nothing = context.make_optional_none(builder, element)
         return builder.select(
-            trouble.code, nothing, context.make_optional_value(builder, element, result)
+            exceptional.code, nothing, context.make_optional_value(builder, element, result)
         )
 
     result = types.Optional(element) if single else types.boolean

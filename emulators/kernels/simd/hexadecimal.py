@@ -1,10 +1,11 @@
-"""The lane for System/370 numbers of up to 14 digits, stored as the machine's own long images."""
+"""The SIMD kernel for System/370 numbers of up to 14 digits, stored as the machine's long ones."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from emulators.formats.format import Format
+from emulators.formats.hexadecimal import HEXADECIMAL
 from emulators.formats.rounding import Rounding
 from emulators.kernels.compiler.codegen import (
     Value,
@@ -17,7 +18,7 @@ from emulators.kernels.compiler.codegen import (
 )
 from emulators.kernels.compiler.memory import Grid, Words
 from emulators.kernels.multiword import FRACTION, SIGN
-from emulators.kernels.simd.kernel import Lane
+from emulators.kernels.simd.kernel import SimdKernel
 
 _HALF = 2**28 - 1  # of a fraction
 _BIAS, _HIGHEST = 4 * 64, 4 * 127
@@ -36,7 +37,7 @@ def _all_ones(condition: Value) -> Value:
     return choose(condition, -1, 0)
 
 
-class HexLane(Lane[Hex]):
+class HexKernel(SimdKernel[Hex]):
     registers, element, unsettled, cost = 2, "i8", SIGN, 2  # no result is ever −0
 
     def __init__(self, constants: Grid) -> None:
@@ -44,7 +45,7 @@ class HexLane(Lane[Hex]):
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
-        return True
+        return format.family is HEXADECIMAL and format.digits <= 14
 
     @classmethod
     def constants(cls, format: Format, rounding: Rounding) -> Any:
@@ -55,8 +56,8 @@ class HexLane(Lane[Hex]):
         return Hex(_all_ones(x < 0), shift_right(x, 54) & _HIGHEST, (x & FRACTION) << 4)
 
     def pack(self, x: Hex) -> Words:
-        image = x.sign & SIGN | x.exponent << 54 | shift_right(x.digits, 4)
-        return [choose(x.digits == 0, 0, image)]
+        pattern = x.sign & SIGN | x.exponent << 54 | shift_right(x.digits, 4)
+        return [choose(x.digits == 0, 0, pattern)]
 
     def negate_if(self, condition: Value, x: Hex) -> Hex:
         return x._replace(sign=x.sign ^ _all_ones(condition))
@@ -108,7 +109,7 @@ class HexLane(Lane[Hex]):
         return self._truncated(sign, exponent | _all_ones(digits == 0), digits)
 
     def add_product_hastily(self, total: Hex, x: Hex, y: Hex) -> Result:
-        """Underflow is trouble here, and so is a sum of which under three digits are left."""
+        """Underflow is exceptional here, and so is a sum of which under three digits are left."""
         sign, exponent, digits = self._product(x, y)
         term = Hex(sign, choose(digits == 0, 0, exponent), digits & -16 * self.guard_place)
         sign, exponent, digits = self._sum(total, term)
@@ -129,8 +130,8 @@ class HexLane(Lane[Hex]):
             rest, quotient = (rest << 28) - guess * divisor, (quotient << 28) + guess
         quotient += choose(rest < 0, -1, choose(rest >= divisor, 1, 0))
         exponent = x.exponent - y.exponent + _BIAS + 4
-        result, trouble = self._normalised(x.sign ^ y.sign, exponent, quotient)
-        return result, trouble | by_zero
+        result, exceptional = self._normalised(x.sign ^ y.sign, exponent, quotient)
+        return result, exceptional | by_zero
 
     def sqrt(self, x: Hex) -> Result:
         """To nearest. No root lies midway between two numbers."""

@@ -1,4 +1,4 @@
-"""A lane: the operations of one kind of format, on its ordinary numbers, without branches."""
+"""A SIMD kernel: one kind of format's operations, on its ordinary numbers, without branches."""
 
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Generic, TypeVar
@@ -11,8 +11,11 @@ from emulators.kernels.compiler.memory import Grid, Span, Words
 Held = TypeVar("Held")  # a number as it is held in registers
 
 
-class Lane(ABC, Generic[Held]):
-    """Each operation gives its result, and a condition: trouble, if that cannot be trusted.
+class SimdKernel(ABC, Generic[Held]):
+    """Each operation gives its result, and whether the case is exceptional.
+
+    The result of an exceptional case, such as an overflow, is not to be trusted: a slower path
+    computes it again.
 
     The format is not compiled in. It comes with each call, as the words that `constants` made.
     """
@@ -22,7 +25,7 @@ class Lane(ABC, Generic[Held]):
     words: ClassVar[int] = 1  # in one stored number
     words_read: ClassVar[int] = 1  # the rest are zero
     element: ClassVar[str]  # Numba's type for one number passed from Python
-    unsettled: ClassVar[int]  # the first word of what is stored in place of a troubled result
+    unsettled: ClassVar[int]  # the first word of what is stored in place of an exceptional result
     cost: ClassVar[float]  # nanoseconds for a multiply and an add, roughly
 
     @abstractmethod
@@ -61,12 +64,12 @@ class Lane(ABC, Generic[Held]):
     def sqrt(self, x: Held) -> tuple[Held, Value]: ...
 
     def seek(self, step: Value | int, row: Value | int, span: Span) -> None:
-        """Tells which results come next, for a lane that needs random bits for them."""
+        """Tells which results come next, for a kernel that needs random bits for them."""
 
     def add_product(self, total: Held, x: Held, y: Held) -> tuple[Held, Value]:
-        term, bad_term = self.multiply(x, y)
-        total, bad_total = self.add(total, term)
-        return total, bad_term | bad_total
+        term, in_term = self.multiply(x, y)
+        total, in_total = self.add(total, term)
+        return total, in_term | in_total
 
-    # A lane may have a shorter way, with more kinds of trouble. A sum that meets any starts again.
+    # There may be a shorter way, with more exceptional cases. A sum that meets one starts again.
     add_product_hastily: Any = None

@@ -1,4 +1,4 @@
-"""Long integers in traced code: lists of 28-bit limbs, most significant first.
+"""Long integers in generated code: lists of 28-bit limbs, most significant first.
 
 Limbs this short multiply in one vector instruction, and their sums need no carry until the end.
 """

@@ -1,4 +1,4 @@
-"""Lanes for binary and hexadecimal formats of up to 256 bits, stored as long records."""
+"""SIMD kernels for binary and hexadecimal multiword numbers of up to 256 bits."""
 
 from functools import reduce
 from operator import or_
@@ -6,14 +6,16 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from emulators.formats.binary import BINARY
 from emulators.formats.format import Format
+from emulators.formats.hexadecimal import HEXADECIMAL
 from emulators.formats.number import NAN
 from emulators.formats.rounding import Rounding
 from emulators.kernels.compiler.codegen import Value, bits_of, choose, least, shift_right, top_bit
 from emulators.kernels.compiler.memory import Grid, Words
 from emulators.kernels.multiword import LONG
 from emulators.kernels.simd import limbs as long
-from emulators.kernels.simd.kernel import Lane
+from emulators.kernels.simd.kernel import SimdKernel
 from emulators.kernels.simd.limbs import BITS, FULL, Limbs
 
 _ROOM = 4  # bits kept free before a sum or quotient, which may grow by a digit
@@ -30,7 +32,7 @@ class Long(NamedTuple):
 Result = tuple[Long, Value]
 
 
-class LongLane(Lane[Long]):
+class MultiwordKernel(SimdKernel[Long]):
     registers, words, element, unsettled = 1, 1 + LONG, f"UniTuple(i8, {1 + LONG})", NAN << 1
     bits: ClassVar[int]
     count: ClassVar[int]  # limbs: 12 bits more than that, or over
@@ -45,12 +47,12 @@ class LongLane(Lane[Long]):
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
-        fits = format.radix != 10 and format.bits <= cls.bits
+        fits = format.family in (BINARY, HEXADECIMAL) and format.bits <= cls.bits
         return fits and rounding not in (Rounding.ODD, Rounding.STOCHASTIC)
 
     @classmethod
     def constants(cls, format: Format, rounding: Rounding) -> Any:
-        place, hexadecimal = 2 ** (BITS * cls.count - int(format.bits)), format.radix == 16
+        place, family = 2 ** (BITS * cls.count - int(format.bits)), format.family
         # Rounding adds one of these, by sign, then the tie breaker's bit, and truncates.
         increments = {
             Rounding.NEAREST: (place // 2 - 1,) * 2,
@@ -58,13 +60,13 @@ class LongLane(Lane[Long]):
             Rounding.ZERO: (0, 0),
             Rounding.UP: (place - 1, 0),
             Rounding.DOWN: (0, place - 1),
-        }[rounding]
-        guarded = -(place >> _ROOM + 4) if hexadecimal else -1
-        if_root = place // 2 if hexadecimal else increments[0]
-        masks = -place, guarded, place * (rounding is Rounding.NEAREST), *increments, if_root
+        }
+        guarded = -(place >> _ROOM + family.digit_bits) if family.guard_digit else -1
+        added = *increments[rounding], increments[family.root_rounding or rounding][0]
+        masks = -place, guarded, place * (rounding is Rounding.NEAREST), *added
         rules = format.emin, format.emax, format.signed_zero, rounding is Rounding.DOWN
         limbs = [mask >> BITS * k & FULL for mask in masks for k in reversed(range(cls.count))]
-        return np.array([2 * hexadecimal, *rules, *limbs], np.int64)
+        return np.array([family.digit_bits.bit_length() - 1, *rules, *limbs], np.int64)
 
     def unpack(self, words: Words) -> Long:
         head, limbs = words[0], long.regrouped(words[1 : 1 + self.bits // 64], 64, BITS, self.count)
@@ -98,9 +100,11 @@ class LongLane(Lane[Long]):
         limbs = [a & b for a, b in zip(limbs, self.kept, strict=True)]
         limbs[0] |= carry << BITS - 1
         exponent += carry
-        trouble = special | (~zero & (tiny | (exponent > self.emax)))
+        exceptional = special | (~zero & (tiny | (exponent > self.emax)))
         negative &= ~zero | (self.signed_zero != 0)
-        return Long(negative, choose(zero, _NOWHERE, exponent), limbs, zero.constant(0)), trouble
+        return Long(
+            negative, choose(zero, _NOWHERE, exponent), limbs, zero.constant(0)
+        ), exceptional
 
     def round(self, double: Value) -> Result:
         bits = bits_of(double)
@@ -152,9 +156,9 @@ class LongLane(Lane[Long]):
         return self.digit_log.constant(bits) >> self.digit_log
 
 
-class Lane128(LongLane):
+class Kernel128(MultiwordKernel):
     bits, count, words_read, cost = 128, 5, 3, 12
 
 
-class Lane256(LongLane):
+class Kernel256(MultiwordKernel):
     bits, count, words_read, cost = 256, 10, 5, 30

@@ -1,14 +1,14 @@
-"""The lane for stochastic rounding in binary formats whose numbers are all doubles."""
+"""The SIMD kernel for stochastic rounding in binary formats whose numbers are all doubles."""
 
 from emulators.formats.format import Format
 from emulators.formats.rounding import Rounding
 from emulators.kernels.compiler.codegen import Value, choose, double_of, shift_right
 from emulators.kernels.compiler.memory import Grid, Span
-from emulators.kernels.simd.binary import DirectedLane, Result
+from emulators.kernels.simd.binary import DirectedKernel, Result
 from emulators.reference.random_stream import GOLDEN_STEP, MIXERS
 
 
-class StochasticLane(DirectedLane):
+class StochasticKernel(DirectedKernel):
     """Five words follow the usual constants, and say where each operation finds its random bits.
 
     They are the stream's key, the first position, and how far one step in time, one row and one
@@ -25,17 +25,17 @@ class StochasticLane(DirectedLane):
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
-        return rounding is Rounding.STOCHASTIC
+        return format.all_doubles and rounding is Rounding.STOCHASTIC
 
     def seek(self, step: Value | int, row: Value | int, span: Span) -> None:
         start = self.origin + self.per_step * step + self.per_row * row
         self.position = start + self.per_column * span.columns()
 
     def add_product(self, total: Value, x: Value, y: Value) -> Result:
-        term, bad_term = self.multiply(x, y)
+        term, in_term = self.multiply(x, y)
         self.position += self.per_step
-        total, bad_total = self.add(total, term)
-        return total, bad_term | bad_total
+        total, in_total = self.add(total, term)
+        return total, in_term | in_total
 
     def estimate_of_error(self, nearest: Value, remainder: Value, slope: Value) -> Value:
         return choose(remainder != 0, remainder / slope, 0)

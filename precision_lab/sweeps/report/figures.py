@@ -131,10 +131,12 @@ def _growth_plates(contents: Contents) -> Iterator[Plate]:
         figure, (axes,) = new_figure(size=SIZE)
         for method, trace in traces.items():
             style = _style(contents.methods.index(method)) | {"label": _label(method)}
-            plot_magnitudes(axes, trace["iteration"], trace.wide("residual"), **style)
+            plot_magnitudes(axes, trace["iteration"], trace.measurements("residual"), **style)
         longest = max(traces.values(), key=lambda trace: len(trace["iteration"]))
         bound = r"bound $2\varepsilon_1\Vert A\Vert\,\Vert x\Vert$"
-        plot_magnitudes(axes, longest["iteration"], longest.wide("bound"), label=bound, **GUIDE)
+        plot_magnitudes(
+            axes, longest["iteration"], longest.measurements("bound"), label=bound, **GUIDE
+        )
         key = cell[0].key
         where = f"{_place(cell[0])}, in {key.arithmetic}"
         _by_iteration(figure, axes, "constraint error ‖Ax‖", where)
@@ -153,7 +155,7 @@ def _path_plates(contents: Contents) -> Iterator[Plate]:
         for index, record in enumerate(records):
             trace = contents.trace(record)
             style = _style(index) | {"label": _label(record.key.arithmetic), "markersize": 3.5}
-            plot_magnitudes(axes, trace["iteration"], trace.wide("path_error"), **style)
+            plot_magnitudes(axes, trace["iteration"], trace.measurements("path_error"), **style)
         axes.axhline(log10(DEPARTURE), label=f"{DEPARTURE:.0%}: off the path", **GUIDE)
         where = f"{method} on {_place(records[0])}"
         _by_iteration(figure, axes, "largest relative error in x", where)

@@ -8,7 +8,7 @@ from statistics import median_low
 from precision_lab.display.terminal import scientific
 from precision_lab.karmarkar.run_output import CLAIMS, ratio_text
 from precision_lab.sweeps.report.contents import Contents, counted, listed
-from studies.exact.measurements import WIDE
+from studies.exact.measurements import MEASURING
 from studies.karmarkar.audits import Audit
 from studies.sweeps.results.fit import Fit, left_out_by_reason, why_left_out
 from studies.sweeps.subjects.true_path import DEPARTURE
@@ -76,7 +76,7 @@ def _bounds(contents: Contents) -> Iterator[str]:
     for record in contents.records:
         residual, bound = map(record.summary.measures.get, ("residual", "bound"))
         if residual is not None and bound:
-            ratio = WIDE.divide(residual, bound)
+            ratio = MEASURING.divide(residual, bound)
             worst[record.key.method] = max(ratio, worst.get(record.key.method, ratio))
     if worst:
         ratios = [f"{ratio_text(worst[m])} for {m}" for m in contents.methods if m in worst]

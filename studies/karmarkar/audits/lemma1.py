@@ -6,9 +6,10 @@ from gmpy2 import mpq
 
 from algorithms.karmarkar.states import Step
 from emulators import Array
+from emulators.core.arithmetic import precision_in_bits
 from studies.exact.rationals import Rationals, rational
 from studies.karmarkar.audits.tally import squared_ratio
-from studies.karmarkar.problems.stored import StoredProblem, precision_in_bits
+from studies.karmarkar.problems.stored import StoredProblem
 
 
 def zeta_ratio(

@@ -1,4 +1,4 @@
-"""The paper's premises about sums, (4) and (8). They hold for sure only with a wide accumulator."""
+"""The paper's premises about sums, (4) and (8). They are sure only with an extended accumulator."""
 
 from collections.abc import Iterator
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from gmpy2 import mpq
 
-from studies.exact.measurements import wide_root
+from studies.exact.measurements import measured_root
 
 
 @dataclass
@@ -30,7 +30,7 @@ class Audit:
         self.checked += len(squares)
         self.violations += sum(square > 1 for square in squares)
         largest = max(squares)
-        ratio = inf if largest == inf else float(wide_root(largest))
+        ratio = inf if largest == inf else float(measured_root(largest))
         self.worst = max(self.worst, ratio)
         self.by_iteration[iteration] = max(self.by_iteration.get(iteration, 0.0), ratio)
 

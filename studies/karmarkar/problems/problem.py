@@ -7,7 +7,7 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from studies.exact.measurements import wide
+from studies.exact.measurements import measurement
 from studies.exact.numbers import as_objects, fractions
 from studies.exact.rank import dependent_row
 
@@ -44,7 +44,7 @@ class Problem:
         terms = self.c * self.x0
         if terms.sum() < -FEASIBILITY_TOLERANCE * np.abs(terms).sum():
             raise ValueError(
-                f"cᵀx0 is {wide(terms.sum()):.3g}, so the least value of cᵀx is not 0: "
+                f"cᵀx0 is {measurement(terms.sum()):.3g}, so the least value of cᵀx is not 0: "
                 "subtract that least value from every entry of c, or use linprog"
             )
 
@@ -82,9 +82,9 @@ def _vector(values: Any, name: str, n: int) -> NDArray[Any]:
 def _feasible_start(A: NDArray[Any], x0: NDArray[Any], name: str) -> NDArray[Any]:
     """The point that the user meant: its sum is exactly 1, and 1/3 as a float is 1/3 again."""
     if x0.min() <= 0:
-        raise ValueError(f"x0[{x0.argmin()}] is {wide(x0.min()):.3g}: x0 must be positive")
+        raise ValueError(f"x0[{x0.argmin()}] is {measurement(x0.min()):.3g}: x0 must be positive")
     if abs(x0.sum() - 1) > FEASIBILITY_TOLERANCE:
-        raise ValueError(f"x0 sums to {wide(x0.sum()):.15g}: divide it by its sum")
+        raise ValueError(f"x0 sums to {measurement(x0.sum()):.15g}: divide it by its sum")
     if x0.sum() != 1 or _infeasible_row(A, x0, Fraction(0)) is not None:
         simplest = np.array([value.limit_denominator(10**6) for value in x0], dtype=object)
         same = all(float(a) == float(b) != 0 for a, b in zip(simplest, x0, strict=True))
@@ -92,7 +92,7 @@ def _feasible_start(A: NDArray[Any], x0: NDArray[Any], name: str) -> NDArray[Any
             return fractions(simplest, "x0")
         if (row := _infeasible_row(A, x0, FEASIBILITY_TOLERANCE)) is not None:
             raise ValueError(
-                f"{name} is not feasible: A[{row}] @ x0 is {wide(A[row] @ x0):.3g}, not 0; "
+                f"{name} is not feasible: A[{row}] @ x0 is {measurement(A[row] @ x0):.3g}, not 0; "
                 "give a positive x0 with Ax0 = 0"
             )
     return fractions(x0 / x0.sum(), "x0")

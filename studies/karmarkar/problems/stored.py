@@ -1,6 +1,5 @@
 """A problem as an arithmetic holds it."""
 
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -62,8 +61,3 @@ def _as_doubles_if_exact(fractions: NDArray[Any]) -> NDArray[Any]:
     if all(abs(n) <= 2**53 and d.bit_count() == 1 and d.bit_length() < 1000 for n, d in ratios):
         return np.array([n / d for n, d in ratios])
     return fractions
-
-
-def precision_in_bits(arithmetic: Arithmetic) -> int:
-    """The p of the binary format whose ε₁ is about the same."""
-    return int(1 / Fraction(arithmetic.eps1)).bit_length()

@@ -58,7 +58,9 @@ class _Walk:
             if isinstance(value, FunctionType | type):
                 self._code_seen[id(value)] = len(self._code_seen), value
             self._ancestors[id(value)] = len(self._ancestors)
-            self._write(b"(" + type(value).__name__.encode())
+            # Which backend an arithmetic has is in its spec.
+            kind = FloatArithmetic if isinstance(value, FloatArithmetic) else type(value)
+            self._write(b"(" + kind.__name__.encode())
             for part in self._parts(value):
                 self.add(part)
             self._write(b")")

@@ -8,7 +8,7 @@ from typing import Any
 
 import emulators
 from emulators import Arithmetic, FloatArithmetic
-from studies.karmarkar.problems.stored import precision_in_bits
+from emulators.core.arithmetic import precision_in_bits
 from studies.sweeps.cases.names import unused
 
 MAX_CASES = 1_000_000

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from studies.exact.measurements import WIDE
+from studies.exact.measurements import MEASURING
 from studies.sweeps.cases.methods import method_order
-from studies.sweeps.cases.record import CaseKey
-from studies.sweeps.cases.record import Record
+from studies.sweeps.cases.record import CaseKey, Record
 
 MEASURES = ("objective", "residual", "distance", "gap", "error")
 # These are measured against a truth that has an error of its own, and count only well above it.
@@ -130,7 +129,7 @@ def why_left_out(record: Record, measure: str) -> str | None:
     if not error.is_finite():
         return "its result is infinite or NaN"
     doubt = summary.measures.get("truth_error") if measure in _AGAINST_TRUTH else None
-    if doubt and error <= WIDE.multiply(TRUTH_MARGIN, doubt):
+    if doubt and error <= MEASURING.multiply(TRUTH_MARGIN, doubt):
         return "its error is too small for the ground truth to tell"
     if not error:
         return f"its {measure} is exactly 0, which has no logarithm"
@@ -158,4 +157,4 @@ def slopes_of(fits: Fits) -> dict[str, dict[str, float | None]]:
 
 def log10(value: Decimal | None) -> float:
     """NaN for None and for 0."""
-    return float(WIDE.log10(value.copy_abs())) if value else math.nan
+    return float(MEASURING.log10(value.copy_abs())) if value else math.nan

@@ -6,10 +6,8 @@ from decimal import Decimal
 from typing import Any
 
 from studies.exact.measurements import fits_double
-from studies.sweeps.results.fit import MEASURES
-from studies.sweeps.results.fit import log10
-from studies.sweeps.results.fit import why_in_no_fit
 from studies.sweeps.cases.record import Record
+from studies.sweeps.results.fit import MEASURES, log10, why_in_no_fit
 
 # Columns that are not named here follow, in the order in which they first appear.
 _FIRST = (

@@ -15,16 +15,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, Self
 
-from studies.exact.measurements import wide
-from studies.sweeps.cases.case import Auditing
-from studies.sweeps.cases.case import Case
-from studies.sweeps.cases.case import Outcome
-from studies.sweeps.results.definition import Definition
+from studies.exact.measurements import measurement
+from studies.sweeps.cases.case import Auditing, Case, Outcome
 from studies.sweeps.cases.methods import method_order
-from studies.sweeps.cases.record import RETRIED
-from studies.sweeps.cases.record import CaseKey
-from studies.sweeps.cases.record import Record
-from studies.sweeps.cases.record import Summary
+from studies.sweeps.cases.record import RETRIED, CaseKey, Record, Summary
+from studies.sweeps.results.definition import Definition
 
 APPLICATION_ID = int.from_bytes(b"PLab")
 FORMAT_VERSION = 1
@@ -113,7 +108,7 @@ class Store:
     def put(self, sweep: int, case: Case, outcome: Outcome) -> None:
         summary, details = outcome
         row = (
-            *(sweep, *_columns(case.key), str(wide(case.arithmetic.eps1))),
+            *(sweep, *_columns(case.key), str(measurement(case.arithmetic.eps1))),
             *(int(case.audit), int(case.true_path), int(summary.stop in RETRIED)),
             *(summary.to_json(), details),
         )

@@ -8,19 +8,12 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any, SupportsIndex, overload
 
-from studies.sweeps.results.definition import Definition
-from studies.sweeps.results.fit import Fits
-from studies.sweeps.results.fit import fit_slopes
-from studies.sweeps.results.fit import slopes_of
-from studies.sweeps.cases.record import CaseKey
-from studies.sweeps.cases.record import Record
-from studies.sweeps.cases.record import point_from_json
-from studies.sweeps.cases.record import trace_from_json
-from studies.sweeps.results.rows import columns_of
-from studies.sweeps.results.rows import flat_row
-from studies.sweeps.results.rows import with_floats
-from studies.sweeps.results.store import Store
 from studies.karmarkar.trace import Trace
+from studies.sweeps.cases.record import CaseKey, Record, point_from_json, trace_from_json
+from studies.sweeps.results.definition import Definition
+from studies.sweeps.results.fit import Fits, fit_slopes, slopes_of
+from studies.sweeps.results.rows import columns_of, flat_row, with_floats
+from studies.sweeps.results.store import Store
 
 Row = dict[str, Any]
 

@@ -17,7 +17,7 @@ import numpy as np
 import emulators
 from algorithms.karmarkar import Stop
 from studies.diagnosis.comparison import SPARE_BITS, attempt, row_of, settle_truth
-from studies.exact.measurements import WIDE, wide
+from studies.exact.measurements import MEASURING, measurement
 from studies.sweeps.cases.case import Case, Outcome, Shared, Subject
 from studies.sweeps.cases.fingerprint import fingerprint
 from studies.sweeps.cases.methods import Method
@@ -84,7 +84,7 @@ class Inputs(Subject):
             summary.facts["truth"] = truth.method
             summary.measures = {name: _decimal(getattr(row, name)) for name in _FIGURES}
             if (bits := _bits_known(self.truth)) < math.inf:
-                summary.measures["truth_error"] = wide(Fraction(2) ** -int(bits))
+                summary.measures["truth_error"] = measurement(Fraction(2) ** -int(bits))
             if row.error is None:
                 summary.unfit = row.failure or f"there is no ground truth ({truth.method})"
             elif "overflow" in trial.flags:
@@ -93,7 +93,7 @@ class Inputs(Subject):
                 summary.stop, summary.reason = OUT_OF_TIME, "the search for the truth took too long"
         point = _point(trial.parts)
         if point is not None and point.ndim == 0 and not isinstance(point[()], float):
-            summary.measures["value"] = wide(point[()])
+            summary.measures["value"] = measurement(point[()])
         return summary, details_to_json(point)
 
     def _bound(self, function: Any, case: Case) -> Callable[..., Any]:
@@ -131,7 +131,7 @@ def _bits_known(truth: Any) -> float:
 
 
 def _decimal(figure: float | Decimal | None) -> Decimal | None:
-    return None if figure is None else WIDE.create_decimal(str(figure))
+    return None if figure is None else MEASURING.create_decimal(str(figure))
 
 
 def _point(parts: list[Part]) -> Any:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from algorithms.karmarkar import Stop
-from studies.exact.measurements import wide, wide_root
+from studies.exact.measurements import measured_root, measurement
 from studies.exact.numbers import as_objects, fractions
 from studies.exact.rationals import Rationals
 from studies.karmarkar.problems.generator import random_problem
@@ -117,7 +117,7 @@ def require_arguments(function: Callable[..., Any], label: str, *names: str, **n
 
 def _summary(problem: Problem, run: Run) -> Summary:
     m, n = problem.shape
-    bound: Any = run.trace.wide("bound")[-1] if run.trace else None
+    bound: Any = run.trace.measurements("bound")[-1] if run.trace else None
     measures = _errors(problem, run.x.exact()) | {"bound": bound}
     facts: dict[str, int | str | None] = {"m": m, "n": n, "iterations": run.iterations}
     summary = Summary(str(run.stop), run.stop.reason, facts, measures, run.audit)
@@ -141,9 +141,11 @@ def _errors(problem: Problem, point: Any) -> dict[str, Decimal | None]:
     """On the problem as it was given, so rounding its data counts as error."""
     x, A, c = map(Rationals.of_fractions, (point, problem.A, problem.c))
     errors: dict[str, Decimal | None] = {
-        "objective": wide(abs((c @ x).sum())),
-        "residual": wide_root((A @ x).squared_norm()),
+        "objective": measurement(abs((c @ x).sum())),
+        "residual": measured_root((A @ x).squared_norm()),
     }
     if problem.optimum is not None:
-        errors["distance"] = wide_root((x - Rationals.of_fractions(problem.optimum)).squared_norm())
+        errors["distance"] = measured_root(
+            (x - Rationals.of_fractions(problem.optimum)).squared_norm()
+        )
     return errors

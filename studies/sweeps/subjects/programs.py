@@ -7,7 +7,7 @@ from typing import Any
 
 from emulators import Arithmetic
 from studies import lp
-from studies.exact.measurements import WIDE, wide
+from studies.exact.measurements import MEASURING, measurement
 from studies.sweeps.cases.case import Case, Outcome, Shared, Subject
 from studies.sweeps.cases.methods import Method
 from studies.sweeps.cases.record import Summary, details_to_json
@@ -97,7 +97,9 @@ class Program(Subject):
             return _Truth(None, None, f"there is no ground truth: {error}")
         if truth.fun is None or truth.error is None:
             return _Truth(None, None, f"the problem is {truth.status}, so it has no optimum")
-        return _Truth(truth.fun, WIDE.multiply(truth.error, wide(1 + abs(truth.fun))), None)
+        return _Truth(
+            truth.fun, MEASURING.multiply(truth.error, measurement(1 + abs(truth.fun))), None
+        )
 
 
 def _truth_bits(arithmetic: Arithmetic) -> int:
@@ -107,12 +109,12 @@ def _truth_bits(arithmetic: Arithmetic) -> int:
 def _errors(result: Any, truth: _Truth) -> dict[str, Decimal | None]:
     known = truth.optimum is not None
     return {
-        "objective": wide(abs(result.fun - truth.optimum)) if known else None,
+        "objective": measurement(abs(result.fun - truth.optimum)) if known else None,
         "residual": max(result.primal_residual, result.dual_residual),
         "primal_residual": result.primal_residual,
         "dual_residual": result.dual_residual,
         "gap": result.gap,
-        "value": wide(result.fun),
-        "optimum": None if truth.optimum is None else wide(truth.optimum),
+        "value": measurement(result.fun),
+        "optimum": None if truth.optimum is None else measurement(truth.optimum),
         "truth_error": truth.error,
     }

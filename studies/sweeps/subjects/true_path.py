@@ -9,9 +9,9 @@ from gmpy2 import mpq
 
 from algorithms.karmarkar import State
 from emulators import Arithmetic, Array
-from studies.exact.measurements import wide, wide_root
+from emulators.core.arithmetic import precision_in_bits
+from studies.exact.measurements import measured_root, measurement
 from studies.exact.rationals import Rationals
-from studies.karmarkar.problems.stored import precision_in_bits
 from studies.karmarkar.solve import Run, solve
 from studies.karmarkar.trace import Row
 from studies.sweeps.cases.case import Case, Shared
@@ -91,4 +91,6 @@ def _deviation(x: Rationals, true: Rationals) -> tuple[Decimal, Decimal]:
     """‖x − x̂‖, and the largest |xᵢ − x̂ᵢ|/x̂ᵢ. Every x̂ᵢ is positive."""
     difference = x - true
     worst = max(map(mpq, np.abs(difference.integers), true.integers))
-    return wide_root(difference.squared_norm()), wide(worst * abs(difference.scale) / true.scale)
+    return measured_root(difference.squared_norm()), measurement(
+        worst * abs(difference.scale) / true.scale
+    )

@@ -50,7 +50,7 @@ def test_a_run_in_a_thousand_bits_ends_in_a_named_stop(method):
     run = pl.solve(pl.random_problem(2, 5), method, "mpmath:p=1000", audit=True)
     assert_good_point(run)
     assert run.stop in (Stop.PRECISION_EXHAUSTED, Stop.NOISE_LEVEL)
-    assert abs(run.trace.wide("objective")[-1]) < (1e-290 if "T" in method else 1e-140)
+    assert abs(run.trace.measurements("objective")[-1]) < (1e-290 if "T" in method else 1e-140)
     assert not run.audit["lemma1"].violations and not run.audit["lemma2"].violations
 
 
@@ -84,7 +84,7 @@ def test_underflow_of_the_squared_direction(method, spec):
     run = pl.solve(NO_DUAL, method, spec, update="refined")
     assert_good_point(run)
     assert run.stop is Stop.UNDERFLOW
-    assert run.trace.wide("direction_norm")[-1] ** 2 < 2 * run.arithmetic.eps2
+    assert run.trace.measurements("direction_norm")[-1] ** 2 < 2 * run.arithmetic.eps2
 
 
 def test_under_3_a_long_run_ends_when_its_inverse_is_lost():

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from emulators import arithmetic, split_specs
-from tests.emulators.paths import image
+from tests.emulators.paths import appearance
 
 
 @pytest.mark.parametrize(
@@ -99,7 +99,7 @@ def work(spec):
     for _ in range(20):
         x = np.sqrt(x + (x @ x) / 70 * np.exp(-x[0]))
     return (
-        image(x),
+        appearance(x),
         str(x),
         float(x[0]),
         raised,

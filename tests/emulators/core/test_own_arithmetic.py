@@ -22,7 +22,7 @@ SOURCE = next(
 _names = {"__name__": __name__, "dataclass": dataclass, "Fraction": Fraction, "pl": pl}
 exec(SOURCE, _names)
 FixedPoint = _names["FixedPoint"]
-Q, WIDE = FixedPoint(15, 16), FixedPoint(40, 60)
+Q, MEASURING = FixedPoint(15, 16), FixedPoint(40, 60)
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def test_operations_are_those_of_scaled_integers():
 
 @pytest.mark.parametrize("name", ["exp", "log", "sin", "tanh", "cbrt"])
 def test_functions_are_correctly_rounded(name):
-    x = WIDE.array([f"{k}/7" for k in range(1, 60, 3)])
+    x = MEASURING.array([f"{k}/7" for k in range(1, 60, 3)])
     with mpmath.workprec(300):
         true = (getattr(mpmath, name)(mpmath.mpf(v.numerator) / v.denominator) for v in x.exact())
         expected = [int(mpmath.nint(value * 2**60)) for value in true]
@@ -93,8 +93,8 @@ def test_printing_pickling_and_conversion():
 @pytest.mark.parametrize("method", ["K", "M", "KT", "MT"])
 def test_the_solver_takes_it(method):
     problem = pl.random_problem(3, 8, seed=1)
-    run = pl.solve(problem, method, WIDE, q=12, audit=True)
-    assert (run.stop, run.x.arithmetic) == ("target", WIDE)
+    run = pl.solve(problem, method, MEASURING, q=12, audit=True)
+    assert (run.stop, run.x.arithmetic) == ("target", MEASURING)
     assert run.audit["lemma1"].checked
     assert run.iterations == pl.solve(problem, method, "quad", q=12).iterations
 

@@ -10,8 +10,20 @@ from tests.emulators.oracle import MODES, Operands
 
 
 def random_doubles(count):
-    images = np.random.default_rng(1).integers(0, 2**64, count, np.uint64).view(np.float64)
-    return [*images.tolist(), 0.1, 1e23, 5e-324, 2.0**-1022, 2.0**100, 1e16, 1e15, 1e-4, 1e-5, -0.0]
+    patterns = np.random.default_rng(1).integers(0, 2**64, count, np.uint64).view(np.float64)
+    return [
+        *patterns.tolist(),
+        0.1,
+        1e23,
+        5e-324,
+        2.0**-1022,
+        2.0**100,
+        1e16,
+        1e15,
+        1e-4,
+        1e-5,
+        -0.0,
+    ]
 
 
 def test_doubles_print_as_python_prints_them():

@@ -9,7 +9,7 @@ import pytest
 
 from emulators import arithmetic
 from tests.emulators.oracle import expected, rounded
-from tests.emulators.paths import image
+from tests.emulators.paths import appearance
 
 
 def by_definition(numbers, x, y):
@@ -62,4 +62,4 @@ def test_exact_sums_treat_special_values_as_ieee_does(terms, mode):
         arithmetic("half", round=mode, accumulate=kind) for kind in ("exact", "sequential")
     )
     for program in (np.sum, lambda x: x @ np.array([2, 2]), lambda x: x @ np.array([0, 1])):
-        assert image(program(exact.array(terms))) == image(program(plain.array(terms)))
+        assert appearance(program(exact.array(terms))) == appearance(program(plain.array(terms)))

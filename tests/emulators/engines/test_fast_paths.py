@@ -10,14 +10,14 @@ import pytest
 
 from emulators import add_outer, arithmetic, fma, use_threads
 from emulators.engines import general
-from emulators.engines.floating import PlainEngine
+from emulators.engines.floating import FloatEngine
 from tests.emulators.oracle import MODES, Operands
-from tests.emulators.paths import OPERATIONS, image, outcome
+from tests.emulators.paths import OPERATIONS, appearance, outcome
 
-IN_LANES = ["double", "half", "binary:p=40", "single:round=down", "es1061", "es1061-short"]
-IN_LANES += ["quad", "binary:p=256,round=up", "es1061-extended", "mpmath:p=53"]
-IN_LANES += ["half:round=stochastic", "double:round=stochastic", "decimal:digits=7"]
-SPECS = [*IN_LANES, "e4m3", "decimal:digits=4,emax=20", "decimal:digits=30", "mpmath:p=300"]
+IN_SIMD = ["double", "half", "binary:p=40", "single:round=down", "es1061", "es1061-short"]
+IN_SIMD += ["quad", "binary:p=256,round=up", "es1061-extended", "mpmath:p=53"]
+IN_SIMD += ["half:round=stochastic", "double:round=stochastic", "decimal:digits=7"]
+SPECS = [*IN_SIMD, "e4m3", "decimal:digits=4,emax=20", "decimal:digits=30", "mpmath:p=300"]
 SPECS += ["binary:p=300,round=down", "binary:p=80,round=odd"]
 SPECS += [f"{name},round=stochastic,seed=3" for name in ("decimal:digits=4", "binary:p=100")]
 SPECS += ["e4m3:round=stochastic", "binary:p=40,round=stochastic"]
@@ -126,18 +126,18 @@ def test_stochastic_kernels_draw_the_models_bits_at_the_edges(spec):
     assert transcript(fast) == transcript(plain)
 
 
-@pytest.mark.parametrize("spec", IN_LANES)
-def test_ordinary_numbers_never_leave_the_lanes(spec, monkeypatch):
+@pytest.mark.parametrize("spec", IN_SIMD)
+def test_ordinary_numbers_never_leave_the_simd_kernels(spec, monkeypatch):
     a, b = map(arithmetic(spec).array, data("ordinary"))
     monkeypatch.setattr(general, "_kernel", None)
-    monkeypatch.setattr(PlainEngine, "operate", None)
+    monkeypatch.setattr(FloatEngine, "operate", None)
     for name in PROGRAMS.keys() - {"bad root", "fma"}:
         assert np.isfinite(PROGRAMS[name](a, b)).all()
 
 
 @pytest.mark.parametrize("spec", ["half:round=stochastic", "e4m3", "decimal:digits=4"])
 def test_narrow_formats_never_loop_in_python(spec, monkeypatch):
-    monkeypatch.setattr(PlainEngine, "deliver", None)
+    monkeypatch.setattr(FloatEngine, "deliver", None)
     x = arithmetic(spec).array(np.linspace(-1, 1000, 50).reshape(5, 10) * 1.001)
     with x.arithmetic.flags() as raised:
         np.sqrt(fma(x, x, x) / x - x).T @ np.cumsum(x, axis=0)
@@ -147,11 +147,11 @@ def test_narrow_formats_never_loop_in_python(spec, monkeypatch):
 @pytest.mark.parametrize("spec", ["half", "es1061", "quad", "single:round=stochastic"])
 def test_threads_change_no_bit(spec):
     draw = np.random.default_rng(0)
-    a, b, images = draw.standard_normal((37, 3000)), draw.standard_normal((3000, 50)), []
+    a, b, seen = draw.standard_normal((37, 3000)), draw.standard_normal((3000, 50)), []
     for count in (1, 2, 5):
         with use_threads(count):
-            images.append(image(arithmetic(spec).array(a) @ b))
-    assert images[0] == images[1] == images[2]
+            seen.append(appearance(arithmetic(spec).array(a) @ b))
+    assert seen[0] == seen[1] == seen[2]
 
 
 @pytest.mark.parametrize("spec", ["half", "half:round=stochastic", "es1061", "decimal:digits=4"])

@@ -2,26 +2,24 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
 
 from emulators import arithmetic
-from emulators.engines.evaluation import one_by_one
-from emulators.engines.in_bulk import attempt
+from emulators.engines.in_bulk import attempt, evaluate_in_bulk
 from emulators.functions.balls import Ball
-from emulators.functions.bounds import DIVIDE_BY, ELEMENTARY, LDEXP, POWN
 from emulators.functions.function import fraction
-from emulators.functions.on_balls import ON_BALLS
-from emulators.functions.stepwise import STEPWISE
+from emulators.functions.table import DIVIDE_BY, FUNCTIONS, LDEXP, POWN
 
 WITH_PARAMETERS = [
     *(replace(POWN, parameter=n) for n in (3, -7, 100_001)),
     replace(DIVIDE_BY, parameter=70_000),
     replace(LDEXP, parameter=-13),
 ]
-SMOOTH = [f for f in (*ELEMENTARY, *WITH_PARAMETERS) if f.name in ON_BALLS]
-ALL = [*ELEMENTARY, *STEPWISE, *WITH_PARAMETERS]
+ALL = [*FUNCTIONS.values(), *WITH_PARAMETERS]
+SMOOTH = [function for function in ALL if function.on_balls]
 EDGES = [0, -0.0, 1, -1, 2, 8, 0.5, -3, 1e-310, 1e-40, 1e300, 709, -740, 11.09, -17, np.pi]
 
 
@@ -69,7 +67,7 @@ def test_same_bits_flags_and_random_draws(function, spec):
         engine, doubles = ours.engine, operands_for(function, 24, [np.inf, -np.inf, np.nan])
         operands = [ours.array(x).stored for x in doubles]
         with ours.flags() as raised:
-            run = engine.evaluate if fast else lambda *given, e=engine: one_by_one(e, *given)
+            run = partial(evaluate_in_bulk, engine) if fast else engine.evaluate
             results = run(function, *operands)
         numbers = [engine.number(x) for x in engine.unpack(results)]
         outcomes.append((numbers, raised, ours.stream and ours.stream.position))
@@ -84,7 +82,7 @@ def test_ordinary_entries_are_settled_in_bulk(function, spec):
     start = 1.1 if function.name == "arccosh" else 0.1
     operands = [(ours.array(draw.uniform(0, 2.4, 60)) / 3 + start).stored for _ in range(count)]
     settled, rounded = attempt(ours.engine, function, *operands)
-    expected = one_by_one(ours.engine, function, *operands)
+    expected = ours.engine.evaluate(function, *operands)
     assert (rounded(settled) == expected[settled]).all()
     # A quotient by 70,000 is a short decimal in one case of seven.
     assert settled.mean() > (0.6 if function.name == "divide_by" else 0.95)
@@ -94,7 +92,7 @@ def assert_balls_hold_the_value(function):
     operands, checked = operands_for(function, 100), 0
     extra = [] if function.parameter is None else [Ball(np.float64(function.parameter))]
     with np.errstate(all="ignore"):
-        ball = ON_BALLS[function.name](*map(Ball, operands), *extra)
+        ball = function.on_balls(*map(Ball, operands), *extra)
         parts = np.array(np.broadcast_arrays(ball.high, ball.low, ball.error))
     for i in np.flatnonzero(np.isfinite(parts).all(0)):
         high, low, error = map(Fraction, parts[:, i])
@@ -112,7 +110,7 @@ def test_balls_hold_the_true_value(function):
 
 @pytest.mark.parametrize("name", ["log", "log1p", "arctan2"])
 def test_a_poor_mathematical_library_does_no_harm(name, monkeypatch):
-    function, true = next(f for f in ELEMENTARY if f.name == name), getattr(np, name)
+    function, true = FUNCTIONS[name], getattr(np, name)
 
     def poor(*operands):
         return true(*operands) * (1 + 1e-4)

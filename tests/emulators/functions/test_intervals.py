@@ -12,7 +12,7 @@ import pytest
 from gmpy2 import mpq
 
 from emulators.functions.intervals import UNKNOWN, Interval, Reals, order
-from emulators.functions.on_intervals import FUNCTIONS, evaluate
+from emulators.functions.table import DIVIDE_BY, FUNCTIONS, LDEXP, POWN, ROUND
 
 REALS = Reals(64)
 MP = mpmath.mp.clone()
@@ -42,6 +42,12 @@ OTHER_NAMES = {
 OF_TWO = {"arctan2", "hypot", "power", "logaddexp", "logaddexp2"}
 OF_TWO |= {"floor_divide", "remainder", "fmod"}
 WITH_INTEGER = {"pown", "ldexp", "divide_by", "round"}
+ON_INTERVALS = {f.name: f.interval for f in (*FUNCTIONS.values(), POWN, DIVIDE_BY, LDEXP, ROUND)}
+ON_INTERVALS["sqrt"] = Reals.sqrt
+
+
+def evaluate(reals, name, *operands):
+    return ON_INTERVALS[name](reals, *operands)
 
 
 def span(low, high):
@@ -75,7 +81,7 @@ def test_arithmetic_holds_every_corner_and_little_more(name, exact):
         assert mpq(result.high) - mpq(result.low) < max(corners) - min(corners) + mpq(1, 2**50)
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", ON_INTERVALS)
 def test_functions_hold_the_value_of_mpmath(name):
     reference = OTHER_NAMES.get(name) or getattr(MP, name)
     chance, narrow = random.Random(name), 0

@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 
 from emulators import ArithmeticTrap, arithmetic
-from emulators.formats.format import NAMED
+from emulators.backends.catalogue import CATALOGUE, Named
 from tests.emulators.oracle import MODES, Operands, expected, last_place, rounded
-from tests.emulators.paths import OPERATIONS, PATHS, arithmetic_on, computed, image
+from tests.emulators.paths import OPERATIONS, PATHS, appearance, arithmetic_on, computed
 
-# Both sides of every boundary between lanes and engines.
+# Both sides of every boundary between kernels and engines.
 PRECISIONS = [2, 3, 24, 25, 40, 51, 52, 53, 54, 64, 65, 112, 128, 129, 200, 256, 257, 1000]
 IN_EVERY_MODE = [
     "half",
@@ -31,7 +31,7 @@ IN_EVERY_MODE = [
     "decimal:digits=34",
 ]
 SPECS = [
-    *NAMED,
+    *(name for name, entry in CATALOGUE.items() if isinstance(entry, Named)),
     *(f"binary:p={p}" for p in PRECISIONS),
     *(f"hex:digits={n}" for n in (1, 2, 7, 13, 15, 32, 33, 64, 65)),
     *(f"decimal:digits={n}" for n in (1, 2, 4, 7, 8, 16, 19, 20, 77, 78)),
@@ -144,10 +144,12 @@ def assert_same_as(library, spec, triples):
     """`library(name, *case)` gives a Fraction, or a float for a zero, an infinity or a NaN."""
     for name, (function, count) in OPERATIONS.items():
         cases = [triple[:count] for triple in triples]
-        wanted = image(arithmetic(spec, kernels=False).array([library(name, *x) for x in cases]))
+        wanted = appearance(
+            arithmetic(spec, kernels=False).array([library(name, *x) for x in cases])
+        )
         for path in PATHS:
             operands = [arithmetic_on(path, spec).array(x) for x in zip(*cases, strict=True)]
-            assert image(computed(path, function, *operands)) == wanted, (name, path)
+            assert appearance(computed(path, function, *operands)) == wanted, (name, path)
 
 
 @pytest.mark.parametrize("mode", ["nearest", "zero", "up", "down"])
@@ -226,9 +228,9 @@ def test_every_pair_of_two_digit_decimals_is_the_same_in_both_kernels(mode):
     )
     for function, count in (OPERATIONS[name] for name in OPERATIONS if name != "fma"):
         operands = (x, y) if count == 2 else (abs(y),)
-        by_lane = function(*operands)
+        by_simd = function(*operands)
         with numbers.flags():
-            assert function(*operands).stored.tobytes() == by_lane.stored.tobytes()
+            assert function(*operands).stored.tobytes() == by_simd.stored.tobytes()
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -250,7 +252,7 @@ def test_every_pair_of_eight_bit_numbers(spec, mode):
     for name in ("add", "subtract", "multiply", "divide"):
         function, right = OPERATIONS[name][0], (values != 0) | (name != "divide")
         wanted = np.vectorize(double_for)(function(values[:, None], values[right]))
-        by_lanes = function(everything[:, None], everything)
+        by_simd = function(everything[:, None], everything)
         with numbers.flags():
-            assert (function(everything[:, None], everything).to_bits() == by_lanes.to_bits()).all()
+            assert (function(everything[:, None], everything).to_bits() == by_simd.to_bits()).all()
         np.testing.assert_array_equal(function(x[:, None], x[right]).to_numpy(), wanted)

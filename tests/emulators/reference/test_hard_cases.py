@@ -79,8 +79,8 @@ def test_an_exact_zero_is_negative_only_when_rounding_down(spec, mode):
 
 
 def test_53_bits_hold_every_double():
-    images = np.random.default_rng(0).integers(0, 2**64, 20_000, np.uint64)
-    doubles = np.concatenate([images.view(np.float64), (images >> 14).view(np.float64), [-0.0]])
+    patterns = np.random.default_rng(0).integers(0, 2**64, 20_000, np.uint64)
+    doubles = np.concatenate([patterns.view(np.float64), (patterns >> 14).view(np.float64), [-0.0]])
     doubles = doubles[~np.isnan(doubles)]
     for mode in [*MODES, "stochastic"]:
         assert (
@@ -117,33 +117,35 @@ def test_e4m3_ends_at_448_and_has_no_infinity():
     ],
 )
 @pytest.mark.parametrize("kernels", [True, False])
-def test_every_image_means_what_other_libraries_say(spec, dtype, kernels):
+def test_every_bit_pattern_means_what_other_libraries_say(spec, dtype, kernels):
     size = np.dtype(dtype).itemsize
-    images = np.arange(256**size).astype(f"u{size}")
+    patterns = np.arange(256**size).astype(f"u{size}")
     with np.errstate(invalid="ignore"):
-        wanted = images.view(dtype).astype(np.float64)
-    x = arithmetic(spec, kernels=kernels).from_bits(images)
+        wanted = patterns.view(dtype).astype(np.float64)
+    x = arithmetic(spec, kernels=kernels).from_bits(patterns)
     np.testing.assert_array_equal(x.to_numpy(), wanted)
-    assert (x.to_bits() == images)[~np.isnan(wanted)].all()
+    assert (x.to_bits() == patterns)[~np.isnan(wanted)].all()
 
 
 @pytest.mark.parametrize(
     "spec",
     ["double", "tf32", "binary:p=40", "binary:p=2,emax=3", "binary:p=57,emax=63", "hex:digits=3"],
 )
-def test_images_in_bulk_are_the_models(spec):
+def test_bit_patterns_in_bulk_are_the_models(spec):
     fast, plain = arithmetic(spec), arithmetic(spec, kernels=False)
-    images = np.random.default_rng(0).integers(0, 2**fast.layout.width, 2000, np.uint64)
+    patterns = np.random.default_rng(0).integers(0, 2**fast.layout.width, 2000, np.uint64)
     if fast.format.radix == 16:
-        images |= 8 << 12  # an unnormalised number of the least exponents is out of range
-    assert (fast.from_bits(images).to_bits() == plain.from_bits(images).to_bits()).all()
-    np.testing.assert_equal(fast.from_bits(images).to_numpy(), plain.from_bits(images).to_numpy())
+        patterns |= 8 << 12  # an unnormalised number of the least exponents is out of range
+    assert (fast.from_bits(patterns).to_bits() == plain.from_bits(patterns).to_bits()).all()
+    np.testing.assert_equal(
+        fast.from_bits(patterns).to_numpy(), plain.from_bits(patterns).to_numpy()
+    )
 
 
-@pytest.mark.parametrize("images", [[-1], [1 << 16], np.array([1 << 16]), [1.5]])
-def test_a_bad_image_is_refused(images):
-    with pytest.raises((ValueError, TypeError), match=r"not an image of 16 bits|integer"):
-        arithmetic("half").from_bits(images)
+@pytest.mark.parametrize("patterns", [[-1], [1 << 16], np.array([1 << 16]), [1.5]])
+def test_a_bad_bit_pattern_is_refused(patterns):
+    with pytest.raises((ValueError, TypeError), match=r"not a pattern of 16 bits|integer"):
+        arithmetic("half").from_bits(patterns)
 
 
 def test_the_es1061_is_not_a_double():

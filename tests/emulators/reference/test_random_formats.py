@@ -1,4 +1,4 @@
-"""Lanes against the general kernel, on formats drawn at random and many aimed operands.
+"""SIMD kernels against the general kernel, on formats drawn at random and many aimed operands.
 
 The two share no arithmetic. Set PRECISION_LAB_FORMATS for a longer search than the usual 60.
 """
@@ -40,9 +40,9 @@ def test_hasty_hexadecimal_products_equal_the_general_kernel(digits):
         dots = np.stack([row @ column for row, column in zip(rows, columns.T, strict=True)])
         return dots.stored.tobytes(), (rows[:300] @ columns).stored.tobytes()
 
-    by_lanes = results()
+    by_simd = results()
     with numbers.flags():
-        assert results() == by_lanes
+        assert results() == by_simd
 
 
 def settled(numbers, function, *operands):
@@ -56,7 +56,7 @@ def settled(numbers, function, *operands):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("PRECISION_LAB_FORMATS", "60"))))
-def test_lanes_equal_the_general_kernel(seed):
+def test_simd_kernels_equal_the_general_kernel(seed):
     spec = random_spec(random.Random(seed))
     values = [x for triple in Operands(arithmetic(spec).format, seed).triples(40) for x in triple]
     for name in ("add", "subtract", "multiply", "divide", "sqrt"):
@@ -67,11 +67,11 @@ def test_lanes_equal_the_general_kernel(seed):
             x = numbers.array(values)
             pairs = np.repeat(x, len(x)), np.tile(x, len(x))
             operands = settled(numbers, function, *(pairs if count == 2 else [abs(x)]))
-            # In parts, as trouble anywhere sends all of a stochastic call to the general kernel.
+            # In parts, as an exceptional case sends all of a stochastic call to the general kernel.
             parts = zip(*(np.array_split(y, 1 + len(y) // 40) for y in operands), strict=True)
             calls = parts if numbers.stream else [operands]
             return b"".join(function(*call).stored.tobytes() for call in calls)
 
-        by_lanes = results(fast)
+        by_simd = results(fast)
         with watched.flags():
-            assert results(watched) == by_lanes, (spec, name)
+            assert results(watched) == by_simd, (spec, name)

@@ -62,8 +62,8 @@ def lines_of(path):
         return [line.split() for line in file]
 
 
-def read(numbers, images):
-    return numbers.from_bits([int(image, 16) for image in images])
+def read(numbers, patterns):
+    return numbers.from_bits([int(pattern, 16) for pattern in patterns])
 
 
 @pytest.fixture(params=["sample", "all"])
@@ -81,13 +81,13 @@ def test_system_370_instructions(hfp, name):
         operands = [read(numbers, column) for column in (a, b) if column[0] != "-"]
         got = computed(path, function, *operands).to_bits()
         assert got.tolist() == [int(result, 16) for result in results], path
-        for *images, _, status in (line for line in lines if line[3] != "ok"):
+        for *patterns, _, status in (line for line in lines if line[3] != "ok"):
             with pytest.raises(TRAPS[status]) as trap:
-                computed(path, function, *(read(numbers, [x]) for x in images if x != "-"))
+                computed(path, function, *(read(numbers, [x]) for x in patterns if x != "-"))
             assert isinstance(trap.value, ArithmeticError)
 
 
-@pytest.mark.parametrize("path", ["model", "lanes"])
+@pytest.mark.parametrize("path", ["model", "simd"])
 @pytest.mark.parametrize(("name", "spec"), [("CER", SHORT), ("CDR", LONG)])
 def test_system_370_comparisons(hfp, name, spec, path):
     a, b, results, _ = zip(*hfp(name), strict=True)
@@ -98,7 +98,7 @@ def test_system_370_comparisons(hfp, name, spec, path):
         assert list(map(getattr(operator, relation), x, y)) == wanted
 
 
-@pytest.mark.parametrize("path", ["model", "lanes", "general"])
+@pytest.mark.parametrize("path", ["model", "simd", "general"])
 @pytest.mark.parametrize("accumulate", ["sequential", "extended"])
 def test_system_370_dot_products(hfp, accumulate, path):
     numbers = arithmetic_on(path, LONG, accumulate=accumulate)

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from emulators.formats.format import NAMED
+from emulators.backends.catalogue import CATALOGUE
 from precision_lab.cli import main
 
 
@@ -31,7 +31,7 @@ def test_formats_that_numpy_lacks(capsys):
 def test_the_table_has_every_named_format(capsys):
     assert main(["formats"]) == 0
     rows = {line.split()[0]: line.split() for line in capsys.readouterr().out.splitlines() if line}
-    assert set(NAMED) <= set(rows)
+    assert set(CATALOGUE) <= {spec.partition(":")[0] for spec in rows}
     assert rows["half"][1:] == [
         "2",
         "11",

@@ -92,7 +92,7 @@ def test_json_holds_the_rows(study, tmp_path, capsys):
 def test_traces_and_exact_points_are_exported(study, capsys):
     results = pl.load(study)
     iterates = csv_rows(run(capsys, "export", study, "--traces")[1])
-    residuals = [value for row in results for value in results.trace(row).wide("residual")]
+    residuals = [value for row in results for value in results.trace(row).measurements("residual")]
     assert [Decimal(row["residual"]) for row in iterates] == residuals
     last = json.loads(run(capsys, "export", study, "--points", "--json")[1])["rows"][-1]
     assert list(map(Fraction, last["point"])) == list(results.point(-1))

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import precision_lab as pl
 from studies.exact.limbs import BITS, Limbs
 from studies.exact.matrices import exact_matrices
-from studies.exact.measurements import wide, wide_root
+from studies.exact.measurements import measured_root, measurement
 from studies.exact.rank import dependent_row
 from studies.exact.rationals import Rationals
 
@@ -63,6 +63,6 @@ def test_finds_the_first_dependent_row():
 def test_measurements_have_any_magnitude_and_ignore_the_users_decimal_context():
     with decimal.localcontext(prec=2, Emin=-9) as context:
         context.clear_flags()
-        assert wide(Fraction(1, 3 * 10**5000)) == Decimal("3.3333333333333333333e-5001")
-        assert wide_root(2) == Decimal("1.4142135623730950488")
+        assert measurement(Fraction(1, 3 * 10**5000)) == Decimal("3.3333333333333333333e-5001")
+        assert measured_root(2) == Decimal("1.4142135623730950488")
         assert not any(context.flags.values())

@@ -5,12 +5,12 @@ import pytest
 from studies.files.text import read_text
 
 TEXT = "name = 'café'\n\n[grid]\nbits = 53\n"
-WIDE = ["utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"]
+MEASURING = ["utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"]
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "latin-1", *WIDE])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "latin-1", *MEASURING])
 def test_every_way_of_saving_gives_the_same_text(tmp_path, encoding, line_end, pack):
     path = tmp_path / "file"
     path.write_bytes(pack(TEXT.replace("\n", line_end).encode(encoding)))

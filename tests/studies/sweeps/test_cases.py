@@ -61,7 +61,10 @@ def test_a_case_is_the_run_that_solve_gives(results):
         x = results.point(row)
         assert list(x) == list(run.x.exact())
         assert (row["stop"], row["iterations"]) == (run.stop, run.iterations)
-        assert all(results.trace(row).wide(name) == run.trace.wide(name) for name in run.trace)
+        assert all(
+            results.trace(row).measurements(name) == run.trace.measurements(name)
+            for name in run.trace
+        )
         assert row["lemma1_worst"] == run.audit["lemma1"].worst
         assert row["lemma2_checked"] == run.audit["lemma2"].checked
         errors = [abs(problem.c @ x), math.hypot(*problem.A @ x), math.hypot(*x - problem.optimum)]

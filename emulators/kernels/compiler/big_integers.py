@@ -1,7 +1,7 @@
 """Unsigned integers of any fixed width, so that kernels can read like the model.
 
 They wrap round like machine words. A shift must be by less than the width. A machine integer
-that meets a wide one is taken as unsigned.
+that meets a big one is taken as unsigned.
 """
 
 import operator
@@ -13,21 +13,21 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 from emulators.kernels.compiler.compiling import instruction, piece
 
-Wide = Any  # a value of WideType
+BigInt = Any  # a value of BigIntType
 
 
-class WideType(types.Type):  # type: ignore[misc]
+class BigIntType(types.Type):  # type: ignore[misc]
     def __init__(self, bits: int) -> None:
         self.bits = bits
-        super().__init__(f"wide{bits}")
+        super().__init__(f"big_int{bits}")
 
 
-class _WideModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, wide_type: WideType) -> None:
-        super().__init__(manager, wide_type, ir.IntType(wide_type.bits))
+class _BigIntModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, big_type: BigIntType) -> None:
+        super().__init__(manager, big_type, ir.IntType(big_type.bits))
 
 
-register_model(WideType)(_WideModel)
+register_model(BigIntType)(_BigIntModel)
 
 
 def _resized(builder: Any, value: Any, bits: int) -> Any:
@@ -37,7 +37,7 @@ def _resized(builder: Any, value: Any, bits: int) -> Any:
 
 def _define(function: Any, name: str, compares: bool = False) -> None:
     def result_type(x: Any, y: Any) -> Any:
-        if isinstance(x, WideType) and (x == y or isinstance(y, types.Integer | types.Boolean)):
+        if isinstance(x, BigIntType) and (x == y or isinstance(y, types.Integer | types.Boolean)):
             return types.boolean if compares else x
         return None
 
@@ -46,8 +46,8 @@ def _define(function: Any, name: str, compares: bool = False) -> None:
         return builder.icmp_unsigned(name, x, y) if compares else getattr(builder, name)(x, y)
 
     type_callable(function)(lambda _: result_type)
-    for other in (WideType, types.Integer, types.Boolean):
-        lower_builtin(function, WideType, other)(generate)
+    for other in (BigIntType, types.Integer, types.Boolean):
+        lower_builtin(function, BigIntType, other)(generate)
 
 
 for _name, _llvm in {
@@ -70,15 +70,15 @@ def _resizing(bits: int) -> Any:
 
 
 @instruction
-def wide(_: Any, value: Any, bits: Any) -> Any:
+def big_int(_: Any, value: Any, bits: Any) -> Any:
     """`value`, cut or extended to a constant number of bits."""
     if not isinstance(bits, types.IntegerLiteral):
         return None
-    return WideType(bits.literal_value)(value, bits), _resizing(bits.literal_value)
+    return BigIntType(bits.literal_value)(value, bits), _resizing(bits.literal_value)
 
 
 @instruction
-def as_wide_as(_: Any, value: Any, model: Any) -> Any:
+def sized_like(_: Any, value: Any, model: Any) -> Any:
     return model(value, model), _resizing(model.bits)
 
 
@@ -97,27 +97,27 @@ def bit_length(_: Any, value: Any) -> Any:
 
 
 @piece
-def divide(numerator: Wide, denominator: Wide) -> tuple[Wide, Wide]:
+def divide(numerator: BigInt, denominator: BigInt) -> tuple[BigInt, BigInt]:
     """Long division, with quotient digits of about 30 bits that are never overestimated."""
     if numerator | denominator < 1 << 62:
         whole, part = divmod(low_word(numerator), low_word(denominator))
-        return as_wide_as(whole, numerator), as_wide_as(part, numerator)
-    quotient, rest = as_wide_as(0, numerator), numerator
+        return sized_like(whole, numerator), sized_like(part, numerator)
+    quotient, rest = sized_like(0, numerator), numerator
     cut = max(bit_length(denominator) - 32, 0)
     divisor = low_word(denominator >> cut) + (cut > 0)
     while rest >= denominator:
         place = max(bit_length(rest) - 63 - cut, 0)
         digit = max(low_word(rest >> (cut + place)) // divisor, 1)
         rest = rest - ((denominator * digit) << place)
-        quotient = quotient + (as_wide_as(digit, numerator) << place)
+        quotient = quotient + (sized_like(digit, numerator) << place)
     return quotient, rest
 
 
 @piece
-def square_root(square: Wide) -> tuple[Wide, Wide]:
+def square_root(square: BigInt) -> tuple[BigInt, BigInt]:
     """The integer root of a positive number, a bit at a time, and what is left over."""
-    root, rest = as_wide_as(0, square), square
-    bit = as_wide_as(1, square) << ((bit_length(square) - 1) & ~1)
+    root, rest = sized_like(0, square), square
+    bit = sized_like(1, square) << ((bit_length(square) - 1) & ~1)
     while bit != 0:
         trial, root = root + bit, root >> 1
         if rest >= trial:

@@ -1,0 +1,54 @@
+"""Every name that a spec can start with. To add a format, add its line here."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from emulators.backends.double import Double
+from emulators.backends.es1061 import ES1061
+from emulators.backends.floating import FloatArithmetic
+from emulators.backends.mpmath import Mpmath, mpmath_format
+from emulators.formats.binary import DOUBLE, binary, ieee
+from emulators.formats.format import Format
+from emulators.formats.hexadecimal import hexadecimal
+
+MAX_BITS = 65_536
+BITS, DIGITS = range(2, MAX_BITS + 1), range(1, MAX_BITS // 4 + 1)
+
+
+class Named(NamedTuple):
+    """One format, such as `half`."""
+
+    format: Format
+    backend: type[FloatArithmetic] = FloatArithmetic
+
+
+class Sized(NamedTuple):
+    """A format for each size, such as `binary:p=40`."""
+
+    key: str
+    sizes: range
+    example: int
+    format: Callable[[int], Format]
+    meaning: str
+    backend: type[FloatArithmetic] = FloatArithmetic
+    any_range: bool = False  # whether it takes emin and emax
+
+
+CATALOGUE: dict[str, Named | Sized] = {
+    "double": Named(DOUBLE, Double),
+    "single": Named(ieee(24, 127)),
+    "half": Named(ieee(11, 15)),
+    "quad": Named(ieee(113, 16383)),
+    "bfloat16": Named(ieee(8, 127)),
+    "tf32": Named(ieee(11, 127)),
+    "e4m3": Named(Format(2, 4, -6, 8, subnormals=True, infinities=False)),
+    "e5m2": Named(ieee(3, 15)),
+    "es1061": Named(hexadecimal(14), ES1061),
+    "es1061-short": Named(hexadecimal(6), ES1061),
+    "es1061-extended": Named(hexadecimal(28), ES1061),
+    "binary": Sized("p", BITS, 40, binary, "any binary format", any_range=True),
+    "decimal": Sized("digits", DIGITS, 4, partial(Format, 10), "textbook decimal", any_range=True),
+    "hex": Sized("digits", DIGITS, 10, hexadecimal, "System/370 rules and range", ES1061),
+    "mpmath": Sized("p", BITS, 200, mpmath_format, "mpmath's, with an unbounded exponent", Mpmath),
+}
