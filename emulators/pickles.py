@@ -20,6 +20,7 @@ VERSION = 1
 
 
 def reduce_arithmetic(arithmetic: FloatArithmetic) -> tuple[Any, ...]:
+    """Its spec, and the position of its random stream."""
     position = arithmetic.stream.position if arithmetic.stream else 0
     return restore_arithmetic, (VERSION, str(arithmetic), position)
 
@@ -55,6 +56,7 @@ def reduce_array(x: Array) -> tuple[Any, ...]:
 
 
 def restore_array(version: int, *contents: Any) -> Array:
+    """Undoes `reduce_array`."""
     _require_known(version)
     arithmetic, shape, form, entries = contents
     engine = arithmetic.engine

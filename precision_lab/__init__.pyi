@@ -1,45 +1,46 @@
-from .classroom.charts import Chart as Chart
-from .classroom.charts import chart as chart
-from .classroom.explaining import Explanation as Explanation
-from .classroom.explaining import explain as explain
-from .classroom.inspecting import Inspection as Inspection
-from .classroom.inspecting import inspect as inspect
-from .classroom.lessons import Lesson as Lesson
-from .classroom.lessons import lesson as lesson
-from .classroom.lessons import lesson_names as lesson_names
-from .diagnosis import Blame as Blame
-from .diagnosis import Comparison as Comparison
-from .diagnosis import LeastPrecision as LeastPrecision
-from .diagnosis import LeftArithmeticWarning as LeftArithmeticWarning
-from .diagnosis import Truth as Truth
-from .diagnosis import blame as blame
-from .diagnosis import compare as compare
-from .diagnosis import least_precision as least_precision
-from .karmarkar import Audit as Audit
-from .karmarkar import Interrupted as Interrupted
-from .karmarkar import Problem as Problem
-from .karmarkar import Run as Run
-from .karmarkar import State as State
-from .karmarkar import Stop as Stop
-from .karmarkar import Trace as Trace
-from .karmarkar import random_problem as random_problem
-from .karmarkar import repair as repair
-from .karmarkar import solve as solve
-from .lp import InterruptedLP as InterruptedLP
-from .lp import LinearProgram as LinearProgram
-from .lp import LinprogResult as LinprogResult
-from .lp import LPResult as LPResult
-from .lp import MPSWarning as MPSWarning
-from .lp import Status as Status
-from .lp import linprog as linprog
-from .lp import read_mps as read_mps
-from .lp import solve_lp as solve_lp
-from .numbers import Arithmetic as Arithmetic
-from .numbers import ArithmeticTrap as ArithmeticTrap
-from .numbers import Array as Array
-from .numbers import arithmetic as arithmetic
-from .numbers import fma as fma
-from .numbers import use_threads as use_threads
-from .sweeps import Results as Results
-from .sweeps import load as load
-from .sweeps import sweep as sweep
+from .classroom.charts import Chart as Chart, chart as chart
+from .classroom.explaining import Explanation as Explanation, explain as explain
+from .classroom.inspecting import Inspection as Inspection, inspect as inspect
+from .classroom.lessons import Lesson as Lesson, lesson as lesson, lesson_names as lesson_names
+from .diagnosis import (
+    Blame as Blame,
+    Comparison as Comparison,
+    LeastPrecision as LeastPrecision,
+    LeftArithmeticWarning as LeftArithmeticWarning,
+    Truth as Truth,
+    blame as blame,
+    compare as compare,
+    least_precision as least_precision,
+)
+from .karmarkar import (
+    Audit as Audit,
+    Interrupted as Interrupted,
+    Problem as Problem,
+    Run as Run,
+    State as State,
+    Stop as Stop,
+    Trace as Trace,
+    random_problem as random_problem,
+    repair as repair,
+    solve as solve,
+)
+from .lp import (
+    InterruptedLP as InterruptedLP,
+    LinearProgram as LinearProgram,
+    LinprogResult as LinprogResult,
+    LPResult as LPResult,
+    MPSWarning as MPSWarning,
+    Status as Status,
+    linprog as linprog,
+    read_mps as read_mps,
+    solve_lp as solve_lp,
+)
+from .numbers import (
+    Arithmetic as Arithmetic,
+    ArithmeticTrap as ArithmeticTrap,
+    Array as Array,
+    arithmetic as arithmetic,
+    fma as fma,
+    use_threads as use_threads,
+)
+from .sweeps import Results as Results, load as load, sweep as sweep

@@ -7,6 +7,7 @@ PACKAGES = ("emulators", "algorithms", "studies")
 
 
 def refuse_shadowed_packages() -> None:
+    """Raises ImportError, naming the file, if one of the three is not ours."""
     root = Path(__file__).resolve().parent.parent
     for name in PACKAGES:
         spec = find_spec(name)

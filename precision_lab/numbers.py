@@ -1,6 +1,11 @@
 """The public names for arithmetics and their arrays."""
 
 import algorithms.linalg.numpy_api  # noqa: F401 (registers np.linalg)
-from emulators import Arithmetic, ArithmeticTrap, Array, arithmetic, fma, use_threads
-
-__all__ = ["Arithmetic", "ArithmeticTrap", "Array", "arithmetic", "fma", "use_threads"]
+from emulators import (
+    Arithmetic as Arithmetic,
+    ArithmeticTrap as ArithmeticTrap,
+    Array as Array,
+    arithmetic as arithmetic,
+    fma as fma,
+    use_threads as use_threads,
+)

@@ -55,6 +55,8 @@ def iterate(
 
 
 class _Iteration:
+    """What one step hands on to the next: the solver, Y, and the norms of the data."""
+
     def __init__(
         self,
         A: Array,

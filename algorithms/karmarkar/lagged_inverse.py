@@ -27,6 +27,8 @@ class RankOneUpdate:
 
 
 class LaggedInverse(NormalEquations):
+    """Keeps M = AD′²Aᵀ and M₁, and solves in G by eliminating its last row and column."""
+
     def __init__(
         self,
         A: Array,

@@ -10,6 +10,8 @@ MAX_PASSES = 8
 
 
 class Precision:
+    """The tests of the paper that involve ε₁, and a count of the loops that gave up."""
+
     def __init__(self, arithmetic: Arithmetic) -> None:
         self.arithmetic = arithmetic
         self.two_eps1 = arithmetic.array(2 * arithmetic.eps1)

@@ -10,6 +10,8 @@ from emulators import Array
 
 @dataclass(frozen=True)
 class Scaling:
+    """D = diag(x), and the D′ = diag(x′) that stands in for it in the projection."""
+
     x: Array
     lagged: Array  # x′
     B: Array  # [AD; eᵀ]
@@ -20,11 +22,13 @@ class Scaling:
 
 
 def exact_scaling(A: Array, x: Array) -> Scaling:
+    """With x′ = x, so that E = I."""
     e = ones_like(x)
     return Scaling(x, x, _constraints(A, x), e, e)
 
 
 def lagged_scaling(A: Array, x: Array, last: Scaling) -> Scaling:
+    """Rescales the last x′, and renews each entry whose square has drifted by a factor of two."""
     omega = (x / last.x).sum() / x.shape[0]
     lagged = omega * last.lagged
     drift = (lagged / x) ** 2

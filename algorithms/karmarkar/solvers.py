@@ -10,6 +10,8 @@ from emulators import Array
 
 
 class LinearSolver(ABC):
+    """`factor` is called once at each point, and then the others as often as needed."""
+
     scaling: Scaling
 
     @abstractmethod

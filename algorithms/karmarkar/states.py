@@ -51,6 +51,8 @@ class Breakdown(ArithmeticError):
 
 @dataclass(frozen=True)
 class Direction:
+    """The projected gradient c_p, and the multipliers Y that go with it."""
+
     c_p: Array
     y: Array
     eta: Array  # fl(Bc_p), with m + 1 entries
@@ -59,6 +61,8 @@ class Direction:
 
 @dataclass(frozen=True)
 class Step:
+    """The stored values of one step (2): what Lemma 1 speaks of."""
+
     alpha: Array
     h: Array
     length: Array  # fl(‖c_p‖)

@@ -114,6 +114,7 @@ class FloatArithmetic(Arithmetic):
 
     @property
     def layout(self) -> Layout:
+        """The fields of a bit pattern. Raises ValueError if the format has none."""
         layout = self.format.family.layout(self.format)
         if layout is None:
             raise self._no_layout()

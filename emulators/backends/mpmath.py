@@ -17,6 +17,7 @@ _MODES = {Rounding.NEAREST: "n", Rounding.ZERO: "d", Rounding.UP: "c", Rounding.
 
 
 def mpmath_format(digits: int) -> Format:
+    """Binary with one zero, where an operation that has no finite result is an error."""
     return Format(2, digits, signed_zero=False, traps=SERIOUS)
 
 

@@ -26,7 +26,7 @@ _OTHER_NAMES = {
     "bf16": "bfloat16",
     "fp8": "e4m3",
 }
-_SWITCH = {"on": True, "true": True, "off": False, "false": False}
+SWITCH = {"on": True, "true": True, "off": False, "false": False}
 
 Settings = dict[str, str]
 Choice = TypeVar("Choice", bound=StrEnum)
@@ -38,7 +38,12 @@ def arithmetic(spec: str | Arithmetic, **options: object) -> Arithmetic:
         return spec
     if not isinstance(spec, str | FloatArithmetic):
         raise TypeError(f"expected a spec such as 'half' or 'binary:p=40', not {spec!r:.60}")
-    name, settings = _split(str(spec))
+    return float_arithmetic(str(spec), **options)
+
+
+def float_arithmetic(spec: str, /, **options: object) -> FloatArithmetic:
+    """The same for a spec in writing, which always names one of ours."""
+    name, settings = _split(spec)
     settings |= {key: str(value).lower() for key, value in options.items() if value is not None}
     return _build(name, tuple(settings.items())).restarted()
 
@@ -71,13 +76,13 @@ def _split(spec: str) -> tuple[str, Settings]:
 def _build(name: str, items: tuple[tuple[str, str], ...]) -> FloatArithmetic:
     settings = dict(items)
     if (entry := CATALOGUE.get(name)) is None:
-        raise _unknown("arithmetic", name, CATALOGUE, _OTHER_NAMES.get(name))
+        raise unknown("arithmetic", name, CATALOGUE, _OTHER_NAMES.get(name))
     keys: tuple[str, ...] = OPTIONS
     if isinstance(entry, Sized):
         keys = (entry.key, *("emin", "emax") * entry.any_range, *keys)
     for key in settings:
         if key not in keys:
-            raise _unknown(f"{name} option", key, keys)
+            raise unknown(f"{name} option", key, keys)
 
     if isinstance(entry, Sized):
         name, format = _sized(name, entry, settings)
@@ -127,16 +132,17 @@ def _choice(settings: Settings, key: str, default: Choice) -> Choice:
     try:
         return choices(text.replace("_", "-"))
     except ValueError:
-        raise _unknown(f"{key} value", text, choices) from None
+        raise unknown(f"{key} value", text, choices) from None
 
 
 def _switch(settings: Settings, key: str, default: bool) -> bool:
-    if key in settings and settings[key] not in _SWITCH:
-        raise _unknown(f"{key} value", settings[key], ("on", "off"))
-    return _SWITCH[settings[key]] if key in settings else default
+    if key in settings and settings[key] not in SWITCH:
+        raise unknown(f"{key} value", settings[key], ("on", "off"))
+    return SWITCH[settings[key]] if key in settings else default
 
 
-def _unknown(what: str, given: str, known: Iterable[str], meant: str | None = None) -> ValueError:
+def unknown(what: str, given: str, known: Iterable[str], meant: str | None = None) -> ValueError:
+    """The error for a name that is not known, with the nearest that is."""
     names = [str(name) for name in known]
     meant = meant or next(iter(get_close_matches(given[:80], names, n=1)), None)
     mend = f"did you mean {meant!r}?" if meant else f"choose from {', '.join(names)}"

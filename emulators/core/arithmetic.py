@@ -19,6 +19,8 @@ Shape = int | tuple[int, ...]
 
 
 class Accumulate(StrEnum):
+    """The ways to add up a sum or an inner product: see `engines.accumulators`."""
+
     SEQUENTIAL = "sequential"
     PAIRWISE = "pairwise"
     FMA = "fma"
@@ -52,10 +54,12 @@ class Arithmetic(ABC):
 
     @cached_property
     def engine(self) -> Engine:
+        """What stores and computes this arithmetic's numbers."""
         return RationalEngine(self)
 
     @cached_property
     def accumulator(self) -> Accumulator:
+        """What adds up its sums and inner products, as `accumulate` says."""
         match self.accumulate:
             case Accumulate.SEQUENTIAL:
                 return Accumulator(self.engine)
@@ -79,17 +83,21 @@ class Arithmetic(ABC):
         return wrap(self.engine, converted(self.engine, values))
 
     def full(self, shape: Shape, value: Any) -> Array:
+        """An array filled with one value, which is rounded once."""
         stored = np.empty(shape, self.engine.dtype)
         stored[...] = self.array(value).stored
         return wrap(self.engine, stored)
 
     def zeros(self, shape: Shape) -> Array:
+        """An array of zeros."""
         return self.full(shape, 0)
 
     def ones(self, shape: Shape) -> Array:
+        """An array of ones."""
         return self.full(shape, 1)
 
     def eye(self, n: int) -> Array:
+        """The identity matrix of order n."""
         identity = self.zeros((n, n))
         identity[np.diag_indices(n)] = 1
         return identity
@@ -99,6 +107,7 @@ class Arithmetic(ABC):
         raise self._no_layout()
 
     def to_bits(self, x: Array) -> Any:
+        """The bit patterns of x, as in `Array.to_bits`."""
         raise self._no_layout()
 
     def _no_layout(self) -> ValueError:

@@ -59,14 +59,17 @@ class Array(NumPyMethods):
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The length of each axis."""
         return self.stored.shape
 
     @property
     def ndim(self) -> int:
+        """The number of axes."""
         return self.stored.ndim
 
     @property
     def size(self) -> int:
+        """The number of entries."""
         return self.stored.size
 
     @property
@@ -76,22 +79,28 @@ class Array(NumPyMethods):
 
     @property
     def T(self) -> "Array":
+        """A view with the axes reversed."""
         return wrap(self.engine, self.stored.T)
 
     @property
     def mT(self) -> "Array":
+        """A view with the last two axes swapped."""
         return wrap(self.engine, self.stored.mT)
 
     def copy(self, order: Any = "C") -> "Array":
+        """The same numbers in storage of their own."""
         return wrap(self.engine, self.stored.copy(order))
 
     def flatten(self, order: Any = "C") -> "Array":
+        """A copy with one axis."""
         return wrap(self.engine, self.stored.flatten(order))
 
     def reshape(self, *shape: Any, **options: Any) -> "Array":
+        """As `numpy.ndarray.reshape`: a view where it can be."""
         return wrap(self.engine, self.stored.reshape(*shape, **options))
 
     def transpose(self, *axes: Any) -> "Array":
+        """As `numpy.ndarray.transpose`."""
         return wrap(self.engine, self.stored.transpose(*axes))
 
     def __len__(self) -> int:
@@ -191,12 +200,11 @@ class Array(NumPyMethods):
             raise TypeError(f"the format {spec!r} is for one number, not shape {self.shape}")
         return str(self)
 
-    def __copy__(self) -> "Array":
-        return self.copy()
-
-    def __deepcopy__(self, memo: object) -> "Array":
+    def __deepcopy__(self, memo: object = None) -> "Array":
         # The arithmetic is shared: a copy of its random stream would repeat the same bits.
         return self.copy()
+
+    __copy__ = __deepcopy__
 
     # Arithmetic
 
@@ -288,6 +296,7 @@ class Scalar(NumberMethods, Array):
 
     @property
     def stored(self) -> Stored:  # type: ignore[override]
+        """The element as a stored array of shape ()."""
         return self.engine.store(self.element)
 
     def __setitem__(self, index: Any, values: Any) -> None:
@@ -335,6 +344,7 @@ class Scalar(NumberMethods, Array):
 
 
 def scalar(engine: Engine, element: Element) -> Scalar:
+    """The Array of shape () that holds this element."""
     result = _new(Scalar)
     result.engine = engine
     result.element = element

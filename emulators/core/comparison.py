@@ -22,6 +22,7 @@ def comparands(engine: Engine, stored: Stored) -> NDArray[Any]:
 
 
 def plain_comparands(engine: Engine, values: Any) -> NDArray[Any]:
+    """The exact values of plain numbers, as an object array."""
     if type(values) is int or type(values) is float:
         return np.array(values, object)
     plain = np.asarray(values, None if isinstance(values, np.ndarray) else object)
@@ -30,6 +31,7 @@ def plain_comparands(engine: Engine, values: Any) -> NDArray[Any]:
 
 
 def compare_scalar(relation: Relation, engine: Engine, element: Element, value: Exact) -> Any:
+    """One element with one plain number."""
     if type(element) is float and engine.all_doubles:
         return relation(engine.to_double(element), value)
     located = engine.locate(value)
@@ -40,6 +42,7 @@ def compare_scalar(relation: Relation, engine: Engine, element: Element, value: 
 
 
 def compare_plain(relation: Relation, engine: Engine, stored: Stored, other: Any) -> Any:
+    """A stored array with plain numbers, or NotImplemented if == meets something else."""
     if engine.all_doubles and isinstance(other, float | int | np.ndarray):
         held = isinstance(other, float) or (type(other) is int and abs(other) <= 2**53)
         doubles = other if held else as_doubles(np.asarray(other))
@@ -79,6 +82,7 @@ _NUMERIC = (complex, np.ndarray, np.generic, list, tuple)
 
 
 def compare_stored(relation: Relation, engine: Engine, x: Stored, y: Stored) -> Any:
+    """Two arrays of one engine, with broadcasting. NaN is unordered."""
     keys = engine.keys(x), engine.keys(y)
     with np.errstate(invalid="ignore") if keys[0].dtype.hasobject else nullcontext():
         result = np.asarray(relation(*keys), bool)

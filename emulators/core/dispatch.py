@@ -49,6 +49,7 @@ def implements(
 
 
 def call_function(array: Any, function: Any, args: Any, options: Options) -> Any:
+    """What `__array_function__` does: checks the arguments, and calls the implementation."""
     implementation = implementations.get(function) or _find(function)
     if function in _creators:
         args = (array, *args)
@@ -65,6 +66,7 @@ def call_function(array: Any, function: Any, args: Any, options: Options) -> Any
 
 
 def call_ufunc(array: Any, ufunc: Any, method: str, inputs: Any, options: Options) -> Any:
+    """The same for `__array_ufunc__`."""
     implementation = implementations.get(ufunc) or _find(ufunc)
     name = name_of(ufunc)
     if method == "__call__":
@@ -120,6 +122,7 @@ def _is_default(function: Any, key: str, value: Any) -> bool:
 
 
 def write_out(name: str, result: Any, out: Any, where: Any = ...) -> Any:
+    """Stores a result in the `out=` of the function of this name, and gives that."""
     if isinstance(out, np.ndarray) and hasattr(result, "arithmetic"):
         if not result.engine.on_leaving:
             raise TypeError(
@@ -142,6 +145,7 @@ def keeps_arithmetic(array: Any, dtype: Any) -> bool:
 
 
 def leaving_error(array: Any, what: str) -> TypeError:
+    """The refusal of something that would compute outside the array's arithmetic."""
     return TypeError(
         f"{what} would leave {array.arithmetic}. Call to_numpy() for the nearest doubles, "
         "or astype('single') and the like for another arithmetic"

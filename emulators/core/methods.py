@@ -30,6 +30,8 @@ def _operators(ufunc: np.ufunc) -> tuple[Method, Method]:
 
 
 def in_place(method: Method) -> Method:
+    """The augmented form of an operator, such as += of +."""
+
     def update(self: Any, other: Any) -> Any:
         result = method(self, other)
         if not self.ndim:  # a scalar is immutable
@@ -43,6 +45,8 @@ def in_place(method: Method) -> Method:
 
 
 class NumPyMethods:
+    """The part of `Array` that only calls NumPy's functions on it."""
+
     __slots__ = ()
 
     __floordiv__, __rfloordiv__ = _operators(np.floor_divide)
@@ -63,20 +67,25 @@ class NumPyMethods:
 
     @property
     def real(self: Any) -> Any:
+        """The array itself."""
         return self
 
     @property
     def imag(self: Any) -> Any:
+        """Zeros."""
         return np.zeros_like(self)
 
     @property
     def flat(self) -> "Flat":
+        """The entries in row-major order, to read or to write."""
         return Flat(self)
 
     def fill(self: Any, value: Any) -> None:
+        """Sets every entry to one value, which is rounded once."""
         self[...] = value
 
     def sort(self: Any, axis: int = -1, kind: Any = None, *, stable: Any = None) -> None:
+        """Sorts in place, stably, with NaNs last."""
         self[...] = np.sort(self, axis)
 
     def __contains__(self, value: Any) -> bool:
@@ -115,19 +124,17 @@ class NumberMethods:
         return below + bool(self >= middle if below % 2 else self > middle)
 
     def is_integer(self: Any) -> bool:
+        """Whether the number is finite and whole."""
         return bool(np.isfinite(self) and self.exact().denominator == 1)
 
     def as_integer_ratio(self: Any) -> Any:
+        """The exact numerator and denominator, in lowest terms."""
         return self.exact().as_integer_ratio()
-
-
-def _function_method(name: str) -> Method:
-    return lambda self, *others: getattr(np, name)(self, *others)
 
 
 # On an ndarray of objects, NumPy computes these by calling each entry's method of the same name.
 for _name in (*FUNCTIONS, "sqrt", "fabs"):
-    setattr(NumberMethods, _name, _function_method(_name))
+    setattr(NumberMethods, _name, _method(getattr(np, _name)))
 
 
 class Flat:

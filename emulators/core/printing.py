@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import gmpy2
@@ -14,8 +13,8 @@ from emulators.engines.engine import Element, Engine, Stored
 from emulators.engines.floating import FloatEngine
 from emulators.formats.decimal import DECIMAL
 from emulators.formats.flags import OVERFLOW
-from emulators.functions.function import binary, nearest_integer
-from emulators.reference.exact import MAX_DECIMAL_EXPONENT
+from emulators.functions.function import binary, fraction, nearest_integer
+from emulators.reference.exact import MAX_DECIMAL_EXPONENT, leading_place
 
 MAX_PRECISION = MAX_DECIMAL_EXPONENT
 _LONGEST_OWN = 1000  # digits to try in a user's arithmetic, before writing a fraction
@@ -112,7 +111,7 @@ def _shortest_digits(engine: Engine, element: Element) -> _Decimal | None:
 
 def _own_round(engine: Engine, near: Any) -> Any:
     try:
-        return engine.arithmetic.round(Fraction(*map(int, near.as_integer_ratio())))
+        return engine.arithmetic.round(fraction(near))
     except OverflowError:
         return None
 
@@ -120,7 +119,7 @@ def _own_round(engine: Engine, near: Any) -> Any:
 def _search(value: Any, reads_back: Callable[[Any], bool], most: float) -> _Decimal | None:
     """Rounding is monotonic, so if some number of digits will do, then any more will."""
     magnitude, sign = abs(value), 1 if value > 0 else -1
-    leading = _leading(magnitude)
+    leading = leading_place(magnitude, 10)
 
     def attempt(count: int) -> _Decimal | None:
         unit = mpq(10) ** (leading + 1 - count)
@@ -145,13 +144,6 @@ def _search(value: Any, reads_back: Callable[[Any], bool], most: float) -> _Deci
     return best
 
 
-def _leading(magnitude: Any) -> int:
-    leading = int(magnitude.numerator.num_digits() - magnitude.denominator.num_digits()) + 1
-    while mpq(10) ** leading > magnitude:
-        leading -= 1
-    return leading
-
-
 def _significant(engine: Engine, element: Element, count: int) -> _Decimal:
     """The magnitude to so many digits, ties to even."""
     shift = 0
@@ -169,7 +161,7 @@ def _significant(engine: Engine, element: Element, count: int) -> _Decimal:
                 magnitude = mpq(exact)
     if not magnitude:
         return _decimal(0, 0)
-    place = _leading(magnitude) + 1 - count
+    place = leading_place(magnitude, 10) + 1 - count
     return _decimal(nearest_integer(magnitude / mpq(10) ** place), place + shift)
 
 
@@ -199,9 +191,8 @@ def _body(engine: Engine, element: Element, kind: str, precision: int, point: bo
         return _significant(engine, element, precision + 1).scientific(precision, point)
     if kind in ("f", "%"):
         scale = mpq(10) ** precision * (100 if kind == "%" else 1)
-        text = _decimal(nearest_integer(abs(mpq(engine.exact(element))) * scale), -precision).fixed(
-            precision
-        )
+        whole = nearest_integer(abs(mpq(engine.exact(element))) * scale)
+        text = _decimal(whole, -precision).fixed(precision)
         return (text if point else text.removesuffix(".")) + kind.strip("f")
     count = max(precision, 1)
     found = _significant(engine, element, count)

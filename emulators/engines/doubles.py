@@ -3,24 +3,19 @@
 import math
 import struct
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from emulators.engines.engine import Element, Engine, Stored
-from emulators.engines.simd import SimdEngine, SimdKernels
+from emulators.engines.simd import SimdEngine
 from emulators.formats.format import Format
 from emulators.formats.number import FINITE, INFINITE, NAN, SIGNALLING, Number
 from emulators.formats.rounding import Rounding
 from emulators.kernels import multiword
 from emulators.kernels.multiword import SHORT, Multiwords
-from emulators.kernels.simd.binary import (
-    DirectedKernel,
-    NarrowKernel,
-    NearestKernel,
-    ProcessorKernel,
-)
+from emulators.kernels.simd import binary
 from emulators.reference.exact import Exact
 from emulators.reference.model import Model
 
@@ -29,13 +24,10 @@ _SPECIALS = {INFINITE: math.inf, NAN: math.nan, SIGNALLING: _SIGNALLING_NAN}
 
 
 class DoubleEngine(SimdEngine):
+    """An element is a Python float."""
+
     dtype, limbs = np.dtype(np.float64), SHORT
-    simd_kernels: ClassVar[SimdKernels] = (
-        ProcessorKernel,
-        NarrowKernel,
-        NearestKernel,
-        DirectedKernel,
-    )
+    simd_kernels = binary.KERNELS
 
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:

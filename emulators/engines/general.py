@@ -97,9 +97,7 @@ class GeneralEngine(FloatEngine):
             if stop >= 0:
                 self._rewind(position + stop)
                 model(slice(first + stop, first + stop + 1))
-                raise AssertionError(
-                    f"in {self.arithmetic}, a kernel trapped and the model did not"
-                )
+                raise AssertionError(f"a kernel of {self.arithmetic} trapped, but not the model")
             results[part] = self.from_multiwords(out)
         return results
 

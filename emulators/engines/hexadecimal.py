@@ -19,6 +19,8 @@ _DIGITS, _BIAS = 14, 64
 
 
 class HexEngine(SimdEngine):
+    """An element is the bit pattern, as a signed integer of 64 bits."""
+
     dtype, limbs, simd_kernels = np.dtype(np.int64), SHORT, (HexKernel,)
 
     @classmethod

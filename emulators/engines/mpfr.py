@@ -50,6 +50,8 @@ def _or_by_the_model(by_mpfr: Callable[..., Any]) -> Any:
 
 
 class MpfrEngine(FloatEngine):
+    """An element is an mpfr, or the model's `Number` for an infinity or NaN."""
+
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
         return format.family is BINARY and not format.bounded and rounding in _MODES

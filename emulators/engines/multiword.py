@@ -26,6 +26,8 @@ Words = tuple[int, ...]
 
 
 class MultiwordEngine(SimdEngine):
+    """One stored item holds all the words of a number, so that NumPy can move it about."""
+
     simd_kernels = (Kernel128, Kernel256, DecimalKernel)
 
     @classmethod

@@ -12,7 +12,7 @@ from emulators.engines.general import GeneralEngine, as_vector
 from emulators.engines.threads import WORTH_A_THREAD, over_rows
 from emulators.formats.flags import watched
 from emulators.formats.rounding import Rounding
-from emulators.kernels.simd.kernel import SimdKernel
+from emulators.kernels.simd.kernel import SimdKernel, SimdKernels
 from emulators.reference.exact import Exact
 from emulators.reference.model import Model
 from emulators.reference.operations import Op
@@ -21,11 +21,16 @@ from emulators.reference.random_stream import Stream
 if TYPE_CHECKING:
     from emulators.kernels.simd.entry_points import EntryPoints
 
-SimdKernels = tuple[type[SimdKernel[Any]], ...]
-
 _WHOLE_DOUBLES = range(-(2**53), 2**53)
 _FMA = Op.FMA
 _THIN = 12  # columns
+
+
+def loops_of(kernel: type[SimdKernel[Any]], kin: SimdKernels) -> "EntryPoints":
+    """The kernel's compiled loops."""
+    from emulators.kernels.simd.entry_points import entry_points  # only now, as it loads Numba
+
+    return entry_points(kernel, kin)
 
 
 def _on_two_elements(op: Op) -> Any:
@@ -39,6 +44,8 @@ def _on_two_elements(op: Op) -> Any:
 
 
 class SimdEngine(GeneralEngine):
+    """It uses the first of `simd_kernels` that suits the format, if any does."""
+
     simd_kernels: ClassVar[SimdKernels]  # the fastest first
 
     def __init__(self, arithmetic: Any, model: Model, stream: Stream | None = None) -> None:
@@ -52,11 +59,9 @@ class SimdEngine(GeneralEngine):
 
     @cached_property
     def _loops(self) -> "EntryPoints":
-        from emulators.kernels.simd.entry_points import entry_points
-
         assert self.simd
         kin = tuple(kernel for kernel in self.simd_kernels if kernel.words == self.simd.words)
-        return entry_points(self.simd, kin)
+        return loops_of(self.simd, kin)
 
     @cached_property
     def _single(self) -> Callable[..., Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from emulators.engines.doubles import DoubleEngine
 from emulators.engines.engine import Element, Stored
 from emulators.engines.general import as_vector
+from emulators.engines.simd import loops_of
 from emulators.engines.threads import over_rows
 from emulators.formats.flags import watched
 from emulators.formats.format import Format
@@ -17,20 +18,15 @@ from emulators.formats.rounding import Rounding
 from emulators.kernels.simd.stochastic import StochasticKernel
 from emulators.reference.operations import Op
 
-if TYPE_CHECKING:
-    from emulators.kernels.simd.entry_points import EntryPoints
-
 
 class StochasticEngine(DoubleEngine):
+    """Its kernel needs places in the stream, so `simd` is None and it calls the loops itself."""
+
+    _loops = cached_property(lambda _: loops_of(StochasticKernel, ()))
+
     @classmethod
     def suits(cls, format: Format, rounding: Rounding) -> bool:
         return StochasticKernel.suits(format, rounding)
-
-    @cached_property
-    def _loops(self) -> "EntryPoints":
-        from emulators.kernels.simd.entry_points import entry_points
-
-        return entry_points(StochasticKernel, ())
 
     @cached_property
     def _usual_constants(self) -> list[int]:
@@ -51,7 +47,7 @@ class StochasticEngine(DoubleEngine):
     def operate(self, op: Op, *elements: Element) -> Element:
         result = None
 
-        def loop(position: int) -> bool:
+        def loop(position: int) -> Any:
             nonlocal result
             result = self._loops.single(self._constants_at(position), op, elements[0], elements[-1])
             return result is None
@@ -63,7 +59,7 @@ class StochasticEngine(DoubleEngine):
     def apply(self, op: Op, *operands: Stored) -> Stored:
         out = np.empty(np.broadcast(*operands).shape)
 
-        def loop(position: int) -> bool:
+        def loop(position: int) -> Any:
             a, b = as_vector(operands[0], out.shape), as_vector(operands[-1], out.shape)
             return self._loops.elementwise(self._constants_at(position), op, a, b, out.reshape(-1))
 
@@ -74,7 +70,7 @@ class StochasticEngine(DoubleEngine):
     def round_doubles(self, doubles: NDArray[np.float64]) -> Stored:
         out = np.empty(doubles.shape)
 
-        def loop(position: int) -> bool:
+        def loop(position: int) -> Any:
             return self._loops.rounding(self._constants_at(position), doubles.ravel(), out.ravel())
 
         return out if self._went_well(out.size, loop) else super().round_doubles(doubles)
@@ -84,7 +80,7 @@ class StochasticEngine(DoubleEngine):
             start, a, b = self.apply(Op.MULTIPLY, a[:, :1], b[:1]), a[:, 1:], b[1:]
         out, columns = np.empty(start.shape), b.shape[1]
 
-        def loop(position: int) -> bool:
+        def loop(position: int) -> Any:
             products = self._loops.products
             if columns == 1:
                 return products(self._constants_at(position, out.size), start.T, b.T, a.T, out.T)
@@ -102,7 +98,7 @@ class StochasticEngine(DoubleEngine):
     def _simd_sums(self, rows: Stored, kept: int) -> Stored | None:
         out, width = np.empty((kept, rows.shape[1])), rows.shape[1]
 
-        def loop(position: int) -> bool:
+        def loop(position: int) -> Any:
             constants = self._constants_at(position, width)
             return self._loops.running_sums(constants, self._nothing, rows, out)
 

@@ -6,13 +6,7 @@ from contextvars import ContextVar
 
 INEXACT, UNDERFLOW, OVERFLOW, DIVIDE, INVALID = 1, 2, 4, 8, 16
 SERIOUS = OVERFLOW | DIVIDE | INVALID
-NAMES = {
-    INEXACT: "inexact",
-    UNDERFLOW: "underflow",
-    OVERFLOW: "overflow",
-    DIVIDE: "divide",
-    INVALID: "invalid",
-}
+NAMES = ("inexact", "underflow", "overflow", "divide", "invalid")  # bit by bit
 
 
 class ArithmeticTrap(ArithmeticError):
@@ -45,6 +39,7 @@ watched: Callable[[], object] = _watchers.get
 
 @contextmanager
 def watching(arithmetic: object) -> Iterator[set[str]]:
+    """Yields a set, which gathers the names of the flags that the arithmetic raises."""
     raised: set[str] = set()
     token = _watchers.set((*_watchers.get(), (arithmetic, raised)))
     try:
@@ -55,6 +50,7 @@ def watching(arithmetic: object) -> Iterator[set[str]]:
 
 @contextmanager
 def trapping(arithmetic: object) -> Iterator[None]:
+    """Within the block, the arithmetic's serious flags are errors."""
     token = _trappers.set((*_trappers.get(), arithmetic))
     try:
         yield
@@ -63,15 +59,18 @@ def trapping(arithmetic: object) -> Iterator[None]:
 
 
 def requested_traps(arithmetic: object) -> int:
+    """The flags that a `trapping` block makes errors of, just now."""
     return SERIOUS if arithmetic in _trappers.get() else 0
 
 
 def record(arithmetic: object, flags: int) -> None:
+    """Tells the raised flags to whoever is watching this arithmetic."""
     for owner, raised in _watchers.get():
         if owner == arithmetic:
-            raised.update(name for flag, name in NAMES.items() if flags & flag)
+            raised.update(name for bit, name in enumerate(NAMES) if flags >> bit & 1)
 
 
 def trap(arithmetic: object, flags: int, operation: str) -> ArithmeticTrap:
+    """The error to raise for the first serious one of these flags."""
     kind = next(kind for flag, kind in _TRAPS.items() if flags & flag)
     return kind(f"{arithmetic}: {kind.cause} in {operation}")

@@ -4,6 +4,8 @@ from enum import StrEnum
 
 
 class Rounding(StrEnum):
+    """NEAREST sends ties to even, and ODD sends every inexact result to the odd neighbour."""
+
     NEAREST = "nearest"
     NEAREST_AWAY = "nearest-away"
     ZERO = "zero"

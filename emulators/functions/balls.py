@@ -38,6 +38,8 @@ def _two_product(a: Doubles, b: Doubles) -> tuple[Doubles, Doubles]:
 
 
 class Ball:
+    """Real numbers within `error` of high + low, one for each entry of those arrays."""
+
     __slots__ = ("high", "low", "radius")
 
     def __init__(self, high: Doubles, low: Doubles = 0.0, radius: Doubles = 0.0) -> None:
@@ -117,6 +119,7 @@ class Ball:
 
 
 def choose(condition: Any, a: Ball, b: Ball) -> Ball:
+    """`np.where` for balls."""
     return Ball(*(np.where(condition, x, y) for x, y in zip(a.parts(), b.parts(), strict=True)))
 
 

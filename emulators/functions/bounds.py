@@ -13,11 +13,8 @@ from emulators.reference.exact import MAX_BINARY_EXPONENT
 AtPoint = Callable[..., Bounds]  # of (bits, *mpfrs)
 
 
-def _directed(bits: int) -> tuple[Any, Any]:
-    return (
-        gmpy2.context(precision=bits, round=gmpy2.RoundDown),
-        gmpy2.context(precision=bits, round=gmpy2.RoundUp),
-    )
+def _directed(bits: int) -> list[Any]:
+    return [gmpy2.context(precision=bits, round=way) for way in (gmpy2.RoundDown, gmpy2.RoundUp)]
 
 
 def by_mpfr(name: str, bits: int, *values: Any) -> Bounds:
@@ -167,3 +164,9 @@ def log_of_magnitude(x: Real) -> Real:
 def log_of_half_exp(x: Real) -> Real | None:
     """ln|sinh x| and ln cosh x, where x is large."""
     return abs(mpfr(x)) - gmpy2.const_log2() if abs(x) > 1 else None
+
+
+def log_of_log_of_sum(base_two: bool, *xs: Real) -> Real | None:
+    """Where the larger operand is 0, the value is about the power of the smaller."""
+    ln2 = gmpy2.const_log2() if base_two else mpfr(1)
+    return min(xs) * ln2 - gmpy2.log(ln2) if max(xs) == 0 else None

@@ -64,6 +64,7 @@ class Function:
 
 
 def real(value: Any) -> Real:
+    """Any exact value, as an mpfr if it is binary, and otherwise as an mpq."""
     if isinstance(value, mpfr):
         return value
     if isinstance(value, float):

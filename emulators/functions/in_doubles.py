@@ -27,4 +27,5 @@ def ldexp(x: Doubles, n: int) -> tuple[Doubles, Any]:
 
 
 def always_exact(ufunc: np.ufunc) -> Callable[..., tuple[Doubles, Any]]:
+    """For a ufunc whose result on doubles is always a double."""
     return lambda *doubles: (ufunc(*doubles), True)

@@ -95,8 +95,6 @@ class Reals:
         self.down = gmpy2.context(precision=bits, round=gmpy2.RoundDown)
         self.up = gmpy2.context(precision=bits, round=gmpy2.RoundUp)
 
-    of = staticmethod(real)
-
     def ends(self, x: Real) -> tuple[Float, Float]:
         if type(x) is Interval:
             return x.low, x.high

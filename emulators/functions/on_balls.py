@@ -15,6 +15,8 @@ import numpy as np
 from emulators.functions.balls import UNDERFLOW, Ball, Doubles, Series, choose
 from emulators.functions.function import fraction
 
+OnBalls = Callable[[Ball], Ball]
+
 _STEPS = 256  # of the tables: to a doubling, and to a half turn
 _LONGEST_CHAIN = 2**16  # the largest power to take by repeated squaring
 
@@ -103,7 +105,7 @@ def arccos(x: Ball) -> Ball:
     return arctan2(_other_leg(x), x)
 
 
-def _odd(on_positive: Callable[[Ball], Ball]) -> Callable[[Ball], Ball]:
+def _odd(on_positive: OnBalls) -> OnBalls:
     def function(x: Ball) -> Ball:
         sign = np.copysign(1.0, x.high)
         return on_positive(x.scaled(sign)).scaled(sign)
@@ -151,24 +153,17 @@ def logaddexp(x: Ball, y: Ball) -> Ball:
     return most + log1p(exp(least - most))
 
 
-def _times(constant: Fraction) -> Callable[[Ball], Ball]:
-    return lambda x: x * Ball.around(constant)
+def _times(constant: Fraction, of: OnBalls = lambda x: x) -> OnBalls:
+    return lambda x: of(x) * Ball.around(constant)
 
 
 deg2rad, rad2deg = _times(_PI / 180), _times(180 / _PI)
-_from_base_two, _to_base_two, _to_base_ten = map(_times, (_LN2, 1 / _LN2, 1 / _LN10))
+log2, log10 = _times(1 / _LN2, log), _times(1 / _LN10, log)
+_from_base_two, _to_base_two = _times(_LN2), _times(1 / _LN2)
 
 
 def exp2(x: Ball) -> Ball:
     return exp(_from_base_two(x))
-
-
-def log2(x: Ball) -> Ball:
-    return _to_base_two(log(x))
-
-
-def log10(x: Ball) -> Ball:
-    return _to_base_ten(log(x))
 
 
 def logaddexp2(x: Ball, y: Ball) -> Ball:

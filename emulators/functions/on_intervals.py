@@ -177,6 +177,7 @@ def hypot(reals: Reals, x: Real, y: Real) -> Real:
 
 
 def log_of_sum(base_two: bool, reals: Reals, x: Real, y: Real) -> Real:
+    """log(eˣ + eʸ), or the same in base two."""
     larger = reals.extreme(True, x, y)
     if type(larger) is float:
         return larger
@@ -199,6 +200,7 @@ def floor_divide(reals: Reals, x: Real, y: Real) -> Real:
 
 
 def to_decimals(reals: Reals, x: Real, places: Real) -> Real:
+    """`np.round`: to so many decimal places, with ties to even."""
     scale = power(reals, TEN, places)
     return reals.divide(rint(reals, reals.multiply(x, scale)), scale)
 

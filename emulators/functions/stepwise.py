@@ -7,13 +7,7 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpfr, mpq
 
-from emulators.functions.function import (
-    Real,
-    is_ordinary,
-    nearest_integer,
-    ratio,
-    size,
-)
+from emulators.functions.function import Real, is_ordinary, nearest_integer, ratio, size
 from emulators.reference.exact import MAX_DECIMAL_EXPONENT
 
 
@@ -31,6 +25,7 @@ def whole(to_integer: Callable[[Real], int], x: Real) -> Real:
 
 
 def to_decimals(x: Real, decimals: Real) -> Real:
+    """`np.round`: to so many decimal places, with ties to even."""
     if not is_ordinary(x):
         return x
     if abs(decimals) > MAX_DECIMAL_EXPONENT:

@@ -54,7 +54,8 @@ def _angle(name: str, to_radians: bool, on_balls: Way) -> Function:
 
 def _log_of_sum(name: str, base_two: bool, on_balls: Way, **known: Any) -> Function:
     at_point, interval = (partial(way.log_of_sum, base_two) for way in (bounds, on_intervals))
-    return Function(name, at_point, interval, on_balls, **known)
+    logarithm = partial(bounds.log_of_log_of_sum, base_two)
+    return Function(name, at_point, interval, on_balls, logarithm=logarithm, **known)
 
 
 _POWER: dict[str, Any] = {
@@ -89,20 +90,12 @@ _ROWS = (
     _smooth("power", on_intervals.power, on_balls.power, **_POWER),
     _angle("deg2rad", True, on_balls.deg2rad),
     _angle("rad2deg", False, on_balls.rad2deg),
-    _log_of_sum(
-        "logaddexp",
-        False,
-        on_balls.logaddexp,
-        logarithm=lambda *xs: mpfr(min(xs)) if max(xs) == 0 else None,
-    ),
+    _log_of_sum("logaddexp", False, on_balls.logaddexp),
     _log_of_sum(
         "logaddexp2",
         True,
         on_balls.logaddexp2,
         rational=lambda x, y: ratio(x) + 1 if x == y else None,
-        logarithm=lambda *xs: (
-            min(xs) * gmpy2.const_log2() - gmpy2.log(gmpy2.const_log2()) if max(xs) == 0 else None
-        ),
     ),
     _whole("floor", math.floor, on_intervals.floor),
     _whole("ceil", math.ceil, on_intervals.ceil),

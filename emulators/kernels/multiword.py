@@ -42,10 +42,12 @@ def limbs_for(format: Format, rounding: Rounding) -> int | None:
 
 
 def padding(format: Format, limbs: int) -> int:
+    """The bits that lie unused after the format's significand, in so many words."""
     return 64 * limbs - significand_bits(format.radix, format.digits)
 
 
 def resized(numbers: Multiwords, limbs: int) -> Multiwords:
+    """The same numbers with significands of so many words. What is cut off must be zero."""
     result = np.zeros((*numbers.shape[:-1], 1 + limbs), np.int64)
     shared = min(numbers.shape[-1], 1 + limbs)
     result[..., :shared] = numbers[..., :shared]
@@ -53,6 +55,7 @@ def resized(numbers: Multiwords, limbs: int) -> Multiwords:
 
 
 def kinds(numbers: Multiwords) -> NDArray[Any]:
+    """Of each number, as in `Number.kind`."""
     return numbers[..., 0] >> 1 & 3
 
 
@@ -87,6 +90,7 @@ def to_doubles(numbers: Multiwords) -> NDArray[np.float64]:
 
 
 def from_hex_patterns(patterns: NDArray[np.int64]) -> Multiwords:
+    """From System/370's long bit patterns."""
     return _joined((patterns >> 56 & 127) - 65, FINITE, patterns < 0, patterns << 8)
 
 

@@ -17,6 +17,7 @@ def _axes(ndim: int, axis: Axes) -> list[int]:
 
 
 def count(a: Array, axis: Axes) -> int:
+    """The number of terms in each result."""
     return math.prod(a.shape[i] for i in _axes(a.ndim, axis))
 
 
@@ -49,6 +50,7 @@ def fold(operation: Callable[[Any, Any], Any], rows: Array) -> Any:
 
 
 def running_fold(operation: Callable[[Any, Any], Any], rows: Array) -> Array:
+    """Like `fold`, with every partial result."""
     if rows.shape[1:] == (1,):  # single numbers are quicker than rows of one
         return running_fold(operation, rows[:, 0])[:, None]
     results = rows.copy()
@@ -58,10 +60,12 @@ def running_fold(operation: Callable[[Any, Any], Any], rows: Array) -> Array:
 
 
 def after(initial: Any, rows: Any) -> Any:
+    """The rows, with one more of `initial` before them unless that is None."""
     if initial is None:
         return rows
     return np.concatenate([np.full_like(rows, initial, shape=(1, *rows.shape[1:])), rows])
 
 
 def masked(a: Array, where: Any, neutral: Any) -> Any:
+    """With `neutral` in the places that `where=` leaves out."""
     return a if where is True else np.where(np.broadcast_to(where, a.shape), a, neutral)

@@ -55,10 +55,8 @@ def tensordot(a: Any, b: Any, axes: Any = 2) -> Any:
     left, right = arrays(a, b)
     if isinstance(axes, int | np.integer):
         axes = range(-axes, 0), range(axes)
-    ours, theirs = (
-        normalize_axis_tuple(axes[0], left.ndim),
-        normalize_axis_tuple(axes[1], right.ndim),
-    )
+    ours = normalize_axis_tuple(axes[0], left.ndim)
+    theirs = normalize_axis_tuple(axes[1], right.ndim)
     summed = [left.shape[i] for i in ours]
     if summed != [right.shape[i] for i in theirs]:
         raise ValueError(
@@ -157,9 +155,7 @@ def _contract(
         shape = [math.prod(sizes[c] for c in group) for group in groups]
         return _arranged(letters, z, "".join(groups)).reshape(shape)
 
-    left, right = (
-        matrices(ours, x, stack, rows, summed),
-        matrices(theirs, y, stack, summed, columns),
-    )
+    left = matrices(ours, x, stack, rows, summed)
+    right = matrices(theirs, y, stack, summed, columns)
     product = left @ right if summed else left * right
     return stack + rows + columns, product.reshape([sizes[c] for c in stack + rows + columns])

@@ -65,6 +65,7 @@ def sqrt(x: Array) -> Array:
 
 
 def evaluate(function: Function, *operands: Any) -> Array:
+    """A function of the table, correctly rounded in the operands' arithmetic."""
     engine = engine_of(*operands)
     stored = [stored_in(engine, x) for x in operands]
     return wrap(engine, evaluate_in_bulk(engine, function, *stored))
@@ -96,9 +97,8 @@ def _for_each_integer(at: Callable[[Array, int], Array], x: Array, integers: Any
     results, order = np.empty(integers.size, bases.dtype), np.argsort(integers, kind="stable")
     for places in np.split(order, np.flatnonzero(np.diff(integers[order])) + 1):
         if places.size:
-            results[places] = at(
-                wrap(x.engine, bases.flat[places]), int(integers[places[0]])
-            ).stored
+            chosen = wrap(x.engine, bases.flat[places])
+            results[places] = at(chosen, int(integers[places[0]])).stored
     return wrap(x.engine, results.reshape(shape))
 
 
@@ -210,10 +210,8 @@ def copysign(x: Any, y: Any) -> Array:
     negative = signbit(adopted(engine, y)) if holds(y, Array) else _plain_signbit(y)
     magnitude = abs(adopted(engine, x))
     shape = np.broadcast_shapes(magnitude.shape, np.shape(negative))
-    result, negative = (
-        np.broadcast_to(magnitude.stored, shape).copy(),
-        np.broadcast_to(negative, shape),
-    )
+    result = np.broadcast_to(magnitude.stored, shape).copy()
+    negative = np.broadcast_to(negative, shape)
     result[negative] = engine.negate_all(result[negative])
     return wrap(engine, result)
 

@@ -27,6 +27,7 @@ def _first_engine(operands: Any) -> Engine | None:
 
 
 def adopted(engine: Engine, operand: Any) -> Any:
+    """The operand as an Array of this engine. Plain numbers are rounded."""
     if isinstance(operand, Array) and operand.engine is engine:
         return operand
     return wrap(engine, stored_in(engine, operand))

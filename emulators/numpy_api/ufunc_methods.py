@@ -16,9 +16,8 @@ def _shaped(operand: Any) -> Any:
     if isinstance(operand, Array | np.ndarray):
         return operand
     plain = np.asarray(operand, object)
-    return (
-        plain.astype(int) if all(type(x) is int and abs(x) < 2**62 for x in plain.flat) else plain
-    )
+    whole = all(type(x) is int and abs(x) < 2**62 for x in plain.flat)
+    return plain.astype(int) if whole else plain
 
 
 @implements((np.ufunc, "__call__"))
@@ -77,13 +76,7 @@ _LOGICAL = (np.logical_and, np.logical_or, np.logical_xor)
 
 @implements((np.ufunc, "reduce"))
 def reduce(
-    array: Array,
-    ufunc: Any,
-    a: Any,
-    axis: Axes = 0,
-    *,
-    keepdims: bool = False,
-    initial: Any = None,
+    array: Array, ufunc: Any, a: Any, axis: Axes = 0, *, keepdims: bool = False, initial: Any = None
 ) -> Any:
     a = adopted(array.engine, a)
     if ufunc in _LOGICAL and initial is None:

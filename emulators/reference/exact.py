@@ -24,6 +24,7 @@ _HEX_FLOAT = re.compile(r"([+-]?)0x(?=\.?[0-9a-f])([0-9a-f]*)\.?([0-9a-f]*)(?:p(
 
 
 def is_special(value: Exact) -> bool:
+    """Whether it is an infinity or NaN."""
     return isinstance(value, float) and not math.isfinite(value)
 
 
@@ -112,7 +113,18 @@ def scaled(integer: int, family: Family, exponent: int) -> Fraction:
     return Fraction(integer * power) if exponent >= 0 else Fraction(integer, power)
 
 
+def leading_place(value: Fraction, radix: int) -> int:
+    """The e for which radix^e ≤ |value| < radix^(e+1). The value is not zero."""
+    size = abs(gmpy2.mpq(value))
+    bits = size.numerator.bit_length() - size.denominator.bit_length()
+    place: int = math.floor((bits - 1) / math.log2(radix)) - 1
+    while size >= gmpy2.mpq(radix) ** (place + 1):
+        place += 1
+    return place
+
+
 def require_reach(radix: int, exponent: int) -> None:
+    """Raises OverflowError if radix^exponent would take too long to write out."""
     if abs(exponent) * math.log2(radix) > 2 * MAX_BINARY_EXPONENT:
         raise OverflowError(f"a number near {radix}^{exponent} is too long to write as a fraction")
 

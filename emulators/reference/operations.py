@@ -4,6 +4,8 @@ from enum import IntEnum
 
 
 class Op(IntEnum):
+    """The kernels know these by their numbers."""
+
     ADD = 0
     SUBTRACT = 1
     MULTIPLY = 2

@@ -34,6 +34,7 @@ class Chart:
 
     @cached_property
     def figure(self) -> "Figure":
+        """The Matplotlib figure, which is drawn on first use."""
         figure, (axes,) = figure_style.new_figure(size=INCHES)
         for index, (name, points) in enumerate(self.lines.items()):
             look = figure_style.series(index)
@@ -58,6 +59,7 @@ class Chart:
 
     @property
     def description(self) -> str:
+        """A sentence for those who cannot see the figure."""
         return f"A chart of {self.y_label} against {self.x_label}: {'; '.join(self.lines)}."
 
     def __repr__(self) -> str:

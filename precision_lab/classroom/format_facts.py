@@ -4,14 +4,14 @@ import math
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from typing import Any
 
-from emulators import FloatArithmetic, arithmetic
+from emulators import FloatArithmetic
+from emulators.backends.spec import float_arithmetic
 from emulators.formats.flags import OVERFLOW
 
 
 def facts(spec: str) -> dict[str, Any]:
     """Sizes are Decimals, or None where the range is unbounded."""
-    chosen = arithmetic(spec)
-    assert isinstance(chosen, FloatArithmetic)
+    chosen = float_arithmetic(spec)
     format, context = chosen.format, Context(prec=40, Emin=MIN_EMIN, Emax=MAX_EMAX)
 
     def size(significand: int, exponent: int) -> Decimal:

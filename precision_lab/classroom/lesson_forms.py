@@ -13,6 +13,7 @@ from precision_lab.classroom.charts import Chart
 from precision_lab.classroom.lesson_runner import Block
 from precision_lab.classroom.listing import WIDTH, Listing
 from precision_lab.display.pages import picture, render_page
+from precision_lab.display.terminal import wrapped
 
 if TYPE_CHECKING:
     from precision_lab.classroom.lessons import Lesson
@@ -43,6 +44,7 @@ def divided(lesson: "Lesson") -> tuple[list[Block], list[Exercise]]:
 
 
 def numbered(number: int, blocks: list[Block]) -> list[Block]:
+    """The blocks of an exercise or an answer, with its number before them."""
     first, *others = blocks
     if first.kind != "text":
         return [Block("text", f"({number})"), *blocks]
@@ -50,6 +52,7 @@ def numbered(number: int, blocks: list[Block]) -> list[Block]:
 
 
 def output(block: Block) -> str:
+    """What a cell shows as text: its printing, and then its value."""
     return (block.printed + ("" if block.value is None else repr(block.value))).rstrip()
 
 
@@ -70,7 +73,7 @@ def _paragraphs(blocks: Iterable[Block]) -> Iterator[str]:
         if block.kind == "heading":
             yield f"{block.text}\n{'─' * len(block.text)}"
         elif block.kind == "text":
-            yield textwrap.fill(block.text, width, break_long_words=False, break_on_hyphens=False)
+            yield wrapped(block.text, width)
         else:
             yield "\n".join(f"  │ {line}".rstrip() for line in block.text.splitlines())
             if shown := output(block):
@@ -78,10 +81,12 @@ def _paragraphs(blocks: Iterable[Block]) -> Iterator[str]:
 
 
 def page(lesson: "Lesson") -> str:
+    """A whole HTML page."""
     return _rendered("lesson.html", lesson)
 
 
 def fragment(lesson: "Lesson") -> str:
+    """The HTML for a cell of Jupyter."""
     return f"<h1>{escape(lesson.title)}</h1>{_rendered('lesson_body.html', lesson)}"
 
 

@@ -18,6 +18,8 @@ _TEMPLATES.filters.update(template_context.FILTERS)
 
 @dataclass(frozen=True)
 class Block:
+    """One piece of a lesson that has run."""
+
     kind: str  # heading, text, cell, exercise or answer
     text: str  # a cell's code
     printed: str = ""

@@ -1,13 +1,12 @@
 """Labelled lines under headings, laid out for a terminal or for Jupyter from the same content."""
 
 import re
-import textwrap
 from abc import ABC, abstractmethod
 from html import escape
 from typing import Any, NamedTuple
 
 from emulators.reference.exact import Exact
-from precision_lab.display.terminal import plain
+from precision_lab.display.terminal import wrapped
 from studies.classroom.grid import Cut
 from studies.classroom.numerals import MORE, in_full
 
@@ -29,13 +28,18 @@ class Line(NamedTuple):
 
 
 class Part(NamedTuple):
+    """A heading, and the lines under it."""
+
     heading: str
     lines: list[Line]
 
 
 class Listing(ABC):
+    """A result that prints as labelled lines, and shows as a table in Jupyter."""
+
     @abstractmethod
-    def parts(self) -> list[Part]: ...
+    def parts(self) -> list[Part]:
+        """The headings and lines that are shown."""
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
@@ -49,23 +53,12 @@ class Listing(ABC):
 
 
 def _as_text(part: Part) -> str:
-    written = _wrapped(part.heading, "", "")
+    written = [wrapped(part.heading, WIDTH)]
     width = max([8, *(len(line.label) for line in part.lines)])
     for label, text, figures in part.lines:
         start = f"   {label:{width}}  "
-        written += [start + text] if figures else _wrapped(text, start, " " * len(start))
+        written.append(start + text if figures else wrapped(text, WIDTH, start))
     return "\n".join(written)
-
-
-def _wrapped(text: str, first: str, others: str) -> list[str]:
-    return textwrap.wrap(
-        plain(text),
-        WIDTH,
-        initial_indent=first,
-        subsequent_indent=others,
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
 
 
 def _as_html(part: Part) -> str:

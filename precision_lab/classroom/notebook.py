@@ -22,6 +22,7 @@ METADATA = {
 
 
 def notebook(lesson: "Lesson") -> str:
+    """The text of the file, with an empty cell after each exercise and the answers last."""
     blocks, exercises = divided(lesson)
     advice = (
         f"Edit any cell and run it again. The text quotes the run in `{lesson.arithmetic}`, and "
@@ -71,9 +72,5 @@ def _outputs(block: Block, run: int) -> Iterator[dict[str, Any]]:
             data["image/png"] = b64encode(block.value._repr_png_()).decode()
         if hasattr(block.value, "_repr_html_"):
             data["text/html"] = block.value._repr_html_()
-        yield {
-            "output_type": "execute_result",
-            "execution_count": run,
-            "data": data,
-            "metadata": {},
-        }
+        result = {"output_type": "execute_result", "execution_count": run}
+        yield result | {"data": data, "metadata": {}}

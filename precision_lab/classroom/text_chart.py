@@ -15,6 +15,7 @@ MARKS = "o+x*#@"
 def text_chart(
     lines: dict[str, list[Point]], x_label: str, y_label: str, log: str, style: str
 ) -> str:
+    """The arguments are the fields of `Chart`."""
     shown = [point for points in lines.values() for point in points if _is_shown(point)]
     if not shown:
         return f"({plain(y_label)} against {plain(x_label)}: there is no point to show)"

@@ -1,9 +1,10 @@
+"""`precision-lab explain`."""
+
 from typing import Annotated
 
 from typer import Argument, Option
 
-from precision_lab.commands._signed import CONTEXT_SETTINGS as CONTEXT_SETTINGS
-from precision_lab.commands._signed import only_argument
+from precision_lab.commands._signed import CONTEXT_SETTINGS as CONTEXT_SETTINGS, only_argument
 from precision_lab.display import terminal
 
 

@@ -1,3 +1,5 @@
+"""`precision-lab export`."""
+
 import sys
 from contextlib import nullcontext
 from pathlib import Path

@@ -1,3 +1,5 @@
+"""`precision-lab formats`."""
+
 from typing import Annotated
 
 from typer import Argument, Option

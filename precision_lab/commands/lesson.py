@@ -1,3 +1,5 @@
+"""`precision-lab lesson`."""
+
 from pathlib import Path
 from typing import Annotated
 

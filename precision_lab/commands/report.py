@@ -1,3 +1,5 @@
+"""`precision-lab report`."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""`precision-lab reproduce`."""
+
 import tempfile
 from pathlib import Path
 from typing import Annotated, Literal

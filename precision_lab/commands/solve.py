@@ -1,3 +1,5 @@
+"""`precision-lab solve`."""
+
 import sys
 import warnings
 from pathlib import Path

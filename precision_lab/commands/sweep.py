@@ -1,3 +1,5 @@
+"""`precision-lab sweep`."""
+
 import sys
 import warnings
 from pathlib import Path

@@ -4,29 +4,22 @@ from collections.abc import Callable
 from typing import Any
 
 from emulators import Arithmetic
-from precision_lab.diagnosis.views import Blame, Comparison, LeastPrecision
-from precision_lab.display.progress import progress
+from precision_lab.diagnosis.views import (
+    Blame as Blame,
+    Comparison as Comparison,
+    LeastPrecision as LeastPrecision,
+)
+from precision_lab.display.progress import Update, progress
 from studies import diagnosis
-from studies.diagnosis.comparison import USUAL, Arithmetics
-from studies.truth import Budget, LeftArithmeticWarning, Truth
-
-__all__ = [
-    "Blame",
-    "Comparison",
-    "LeastPrecision",
-    "LeftArithmeticWarning",
-    "Truth",
-    "blame",
-    "compare",
-    "least_precision",
-]
+from studies.diagnosis.comparison import Arithmetics, Progress
+from studies.truth import Budget, LeftArithmeticWarning as LeftArithmeticWarning, Truth as Truth
 
 
 def compare(
     function: Callable[..., Any],
     /,
     *inputs: Any,
-    arithmetics: Arithmetics = USUAL,
+    arithmetics: Arithmetics = ("half", "single", "double"),
     truth: Any = None,
     split: bool = True,
     bits: int = Budget.bits,
@@ -39,16 +32,8 @@ def compare(
     `split` tells the error of rounding the inputs from the error of the computation.
     """
     with progress("Comparing") as update:
-        result = diagnosis.compare(
-            function,
-            *inputs,
-            arithmetics=arithmetics,
-            truth=truth,
-            split=split,
-            bits=bits,
-            seconds=seconds,
-            progress=lambda done, total: update(done, f"Comparing, step {done} of {total}"),
-        )
+        budget, tell = Budget(bits, seconds), _counter(update, "Comparing, step {} of {}")
+        result = diagnosis.compare(function, inputs, arithmetics, truth, split, budget, tell)
     return Comparison(**vars(result))
 
 
@@ -65,9 +50,7 @@ def blame(
     `bits` and `seconds` limit the search for the true values, as in `compare`.
     """
     with progress("Tracing"):
-        result = diagnosis.blame(
-            function, *inputs, arithmetic=arithmetic, bits=bits, seconds=seconds
-        )
+        result = diagnosis.blame(function, inputs, arithmetic, Budget(bits, seconds))
     return Blame(**vars(result))
 
 
@@ -89,16 +72,12 @@ def least_precision(
     "binary:round=zero,emax=127". The other options are those of `compare`.
     """
     with progress("Trying precisions") as update:
+        budget, tell = Budget(bits, seconds), _counter(update, "Tried {} of {} precisions")
         result = diagnosis.least_precision(
-            function,
-            *inputs,
-            tolerance=tolerance,
-            limit=limit,
-            measure=measure,
-            family=family,
-            truth=truth,
-            bits=bits,
-            seconds=seconds,
-            progress=lambda done, total: update(done, f"Tried {done} of {total} precisions"),
+            function, inputs, tolerance, limit, measure, family, truth, budget, tell
         )
     return LeastPrecision(**vars(result))
+
+
+def _counter(update: Update, text: str) -> Progress:
+    return lambda done, total: update(done, text.format(done, total))

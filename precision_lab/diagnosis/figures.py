@@ -69,10 +69,8 @@ def _least_precision(least: LeastPrecision) -> Figure:
     # A logarithmic axis has no place for these, so they go along its edges.
     exact = [p for p, error in errors.items() if error == 0]
     broken = [p for p, error in errors.items() if error is None or error == float("inf")]
-    for at, height, marker, label in (
-        (exact, 0.02, "v", "exact"),
-        (broken, 0.98, "x", "no result"),
-    ):
+    edges = (exact, 0.02, "v", "exact"), (broken, 0.98, "x", "no result")
+    for at, height, marker, label in edges:
         if at:
             edge = axes.get_xaxis_transform()
             axes.plot(at, [height] * len(at), f"k{marker}", ms=4, transform=edge, label=label)

@@ -1,6 +1,5 @@
 """Each result as one table between sentences, in text and in HTML."""
 
-import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from html import escape
@@ -8,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from emulators import Array
-from precision_lab.display.terminal import MAX_LINE, MISSING, format_table, plain, scientific
+from precision_lab.display.terminal import MISSING, format_table, scientific, wrapped
 from studies.diagnosis import Blame, Comparison, LeastPrecision, Row
 from studies.diagnosis.errors import Errors, Figure, digits_held
 from studies.diagnosis.ranking import FEWEST_DIGITS
@@ -18,15 +17,13 @@ from studies.truth.source import Place
 from studies.truth.truth import written
 
 _LONGEST_VALUE, _LONGEST_CODE, _MOST_PARTS = 26, 60, 6
-_FLAGS = {
-    "overflow": "overflow",
-    "divide": "division by zero",
-    "invalid": "invalid operation",
-}
+_FLAGS = {"overflow": "overflow", "divide": "division by zero", "invalid": "invalid operation"}
 
 
 @dataclass
 class Table:
+    """Sentences, columns by heading, and more sentences. An empty column is left out."""
+
     before: list[str]
     columns: dict[str, list[str]] = field(default_factory=dict)
     words: Sequence[str] = ()  # the headings of the columns that are set left
@@ -40,7 +37,7 @@ class Table:
         left = [i for i, heading in enumerate(columns) if heading in self.words]
         rows = zip(*columns.values(), strict=True)
         grid = [format_table(list(columns), rows, left=left)] if columns else []
-        return "\n".join([*map(_wrapped, self.before), *grid, *map(_wrapped, self.after)])
+        return "\n".join([*map(wrapped, self.before), *grid, *map(wrapped, self.after)])
 
     def html(self) -> str:
         columns = self._filled()
@@ -103,6 +100,7 @@ def _lines_of(row: Row) -> Iterator[dict[str, str]]:
 
 
 def note_on(row: Row) -> str:
+    """The serious flags of a run, and whether it failed."""
     notes = [words for flag, words in _FLAGS.items() if flag in row.flags]
     return ", ".join(["failed", *notes] if row.failure else notes)
 
@@ -111,11 +109,8 @@ def _figures(errors: Errors) -> dict[str, str]:
     if errors.digits is None:
         known = errors.absolute_error is not None
         return {"absolute error": scientific(errors.absolute_error)} if known else {}
-    figures = {
-        "error": scientific(errors.error),
-        "ulps": _ulps(errors.ulps),
-        "digits": f"{errors.digits:.1f}",
-    }
+    figures = {"error": scientific(errors.error), "ulps": _ulps(errors.ulps)}
+    figures["digits"] = f"{errors.digits:.1f}"
     if errors.error == float("inf") and errors.absolute_error != float("inf"):
         figures["absolute error"] = scientific(errors.absolute_error)
     return figures
@@ -155,6 +150,7 @@ def _warnings(warnings: Sequence[str]) -> list[str]:
 
 
 def headline(blame: Blame) -> str:
+    """The sentence that says how many digits the computation keeps."""
     if blame.failure:
         return f"In {blame.arithmetic} the function fails: {blame.failure}"
     if blame.digits is None:
@@ -216,7 +212,3 @@ def of_least_precision(least: LeastPrecision) -> Table:
         after.insert(0, f"It is also met at p = {listed}, but not at every precision above.")
     after[:0] = [f"p = {p}: {least.rows[p].failure}" for p in shown if least.rows[p].failure]
     return Table([verdict, _about(least.truth)], columns, ("meets it", "note"), after)
-
-
-def _wrapped(sentence: str) -> str:
-    return textwrap.fill(plain(sentence), MAX_LINE, break_long_words=False, break_on_hyphens=False)

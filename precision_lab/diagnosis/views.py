@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 
 class _Shown(ABC):
+    """Adds printing and plotting to a result of `studies.diagnosis`."""
+
     @abstractmethod
     def _table(self) -> tables.Table: ...
 

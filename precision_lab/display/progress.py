@@ -23,6 +23,7 @@ def progress(description: str, total: int | None = None) -> AbstractContextManag
 
 @contextmanager
 def bar(description: str, total: int | None) -> Iterator[Update]:
+    """`progress` on a terminal."""
     from rich import progress  # not at the top, so that --help answers at once
     from rich.console import Console
 
@@ -46,6 +47,7 @@ def bar(description: str, total: int | None) -> Iterator[Update]:
 
 @contextmanager
 def log_lines(description: str, total: int | None) -> Iterator[Update]:
+    """`progress` in a file or a pipe."""
     started = shown = time.monotonic()
     done, label = 0.0, description
 

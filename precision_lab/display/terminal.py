@@ -57,7 +57,14 @@ def scientific(value: Decimal | Fraction | float | None, digits: int = 2) -> str
 def print_text(text: str = "") -> None:
     """A paragraph, wrapped to the terminal."""
     width = min(shutil.get_terminal_size((MAX_LINE, 24)).columns, MAX_LINE)
-    print(textwrap.fill(plain(text), width, break_long_words=False, break_on_hyphens=False))
+    print(wrapped(text, width))
+
+
+def wrapped(text: str, width: int = MAX_LINE, start: str = "") -> str:
+    """A paragraph that hangs from `start`. A number such as 1e-8 is never broken."""
+    wrapper = textwrap.TextWrapper(width, start, " " * len(start), break_long_words=False)
+    wrapper.break_on_hyphens = False
+    return wrapper.fill(plain(text))
 
 
 def print_table(headers: Sequence[str], rows: Rows, *, left: Iterable[int] = (0,)) -> None:
@@ -97,6 +104,7 @@ def to_json(value: object) -> str:
 
 
 def jsonable(value: Any) -> Any:
+    """The value in plain dicts, lists, floats and strings, by the rule of `to_json`."""
     from studies.exact.measurements import fits_double, measurement
 
     if isinstance(value, Mapping):

@@ -32,14 +32,12 @@ RATIO = "worst measured / bound"
 
 
 def residuals(study: Reproduction) -> Figure:
+    """‖Ax‖ by iteration in M and MT, with a panel for each size."""
     pairs = study.pairs()
     columns = min(len(pairs), 4)
-    figure, panels = new_figure(
-        ceil(len(pairs) / columns),
-        columns,
-        size=(3.8 + 1.8 * columns, 1.4 + 2.2 * ceil(len(pairs) / columns)),
-        sharey=True,
-    )
+    rows = ceil(len(pairs) / columns)
+    size = 3.8 + 1.8 * columns, 1.4 + 2.2 * rows
+    figure, panels = new_figure(rows, columns, size=size, sharey=True)
     for axes, ((m, n), runs) in zip(panels, pairs.items(), strict=False):
         for index, run in enumerate(runs):
             _plot_column(axes, run, "residual", **series(1 - index), label=run.settings.method)
@@ -55,6 +53,7 @@ def residuals(study: Reproduction) -> Figure:
 
 
 def precisions(study: Reproduction) -> Figure:
+    """‖Ax‖ by iteration at several ε₁, and its last value against ε₁."""
     figure, (*by_iteration, at_end) = new_figure(1, 3, size=(11, 4.4), sharey=True)
     ladder = study.runs_of(Part.PRECISIONS)
     for index, (axes, method) in enumerate(zip(by_iteration, METHODS, strict=True)):
@@ -69,10 +68,8 @@ def precisions(study: Reproduction) -> Figure:
     by_iteration[0].set_ylabel(RESIDUAL)
     at_end.set(title="at the last iteration", xlabel=r"$\varepsilon_1$")
     at_end.legend()
-    handles = [
-        *by_iteration[0].get_legend_handles_labels()[0],
-        Line2D([], [], **GUIDE, label=BOUND),
-    ]
+    handles, _ = by_iteration[0].get_legend_handles_labels()
+    handles.append(Line2D([], [], **GUIDE, label=BOUND))
     figure.legend(handles=handles, loc="outside lower center", ncols=3)
     m, n = ladder[0].problem.shape
     figure.suptitle(f"The error in the constraints at several precisions, on {m}×{n}")
@@ -80,6 +77,7 @@ def precisions(study: Reproduction) -> Figure:
 
 
 def lemmas(study: Reproduction) -> Figure:
+    """The worst ratio to the bound of each lemma, by iteration."""
     figure, panels = new_figure(1, 2, size=(10, 4), sharey=True)
     titles = {
         "lemma1": r"Lemma 1: $\Vert\zeta\Vert \leq 2\varepsilon_1\Vert A\Vert\,\Vert x\Vert$",
@@ -103,6 +101,7 @@ def lemmas(study: Reproduction) -> Figure:
 
 
 def premises(study: Reproduction) -> Figure:
+    """The worst ratio to the bounds (4) and (8), by the length of the sums."""
     figure, panels = new_figure(1, 2, size=(10, 4), sharey=True)
     table = sorted(study.runs_of(Part.TABLE), key=_columns)
     titles = {"bound4": "(4): inner products", "bound8": r"(8): $e^\mathrm{T}x$"}
@@ -124,6 +123,7 @@ def premises(study: Reproduction) -> Figure:
 
 
 def inverse_error(study: Reproduction) -> Figure:
+    """‖Q‖ by iteration, under the updates (3) and (18)."""
     figure, (axes,) = new_figure()
     (symmetric,) = study.runs_of(Part.SYMMETRIC)
     m, n = size = symmetric.problem.shape

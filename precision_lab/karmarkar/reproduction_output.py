@@ -46,7 +46,7 @@ def print_reproduction(study: Reproduction) -> None:
         )
     if audits := study.audits():
         print_text()
-        print_audits(audits, "--audit-all")
+        print_audits(audits)
     for extended in study.runs_of(Part.EXTENDED):
         print_text()
         _print_premises(study.pairs()[extended.problem.shape][0], extended)

@@ -33,6 +33,7 @@ AUDIT_HEADINGS = ("verdict", "checked", "violated", "worst / bound")
 
 
 def cell(value: Measurement) -> str:
+    """A measurement as a table shows it."""
     return str(value) if isinstance(value, int) else scientific(value)
 
 
@@ -41,6 +42,7 @@ def ratio_text(ratio: float | Decimal | None) -> str:
 
 
 def audit_cells(audit: Audit) -> list[str]:
+    """Those under AUDIT_HEADINGS."""
     worst = ratio_text(audit.worst if audit.checked else None)
     return [audit.verdict, f"{audit.checked:,}", f"{audit.violations:,}", worst]
 
@@ -62,17 +64,17 @@ def print_run(run: Run) -> None:
         print_text(f"Refinement loops that reached their cap short of their bound: {capped}.")
     if run.audit:
         print_text()
-        print_audits(run.audit, "--audit-all")
+        print_audits(run.audit)
 
 
-def print_audits(audits: Mapping[str, Audit], flag_for_all: str) -> None:
+def print_audits(audits: Mapping[str, Audit]) -> None:
     rows = [[CLAIMS[name], *audit_cells(audit)] for name, audit in audits.items()]
     print_table(["claim", *AUDIT_HEADINGS], rows, left=(0, 1))
     if (lemma2 := audits["lemma2"]).skipped:
         print_text()
         print_text(
             f"Lemma 2 was checked on {lemma2.checked:,} of {lemma2.checked + lemma2.skipped:,} "
-            f"rank-one updates, evenly spaced within a run; {flag_for_all} checks every one."
+            "rank-one updates, evenly spaced within a run; --audit-all checks every one."
         )
     if audits["lemma1"].violations or audits["lemma2"].violations:
         print_text()

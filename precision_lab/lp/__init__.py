@@ -1,24 +1,12 @@
 """Real linear programs, from MPS files or from SciPy's arguments."""
 
-from precision_lab.lp.scipy_interface import LinprogResult, linprog
+from precision_lab.lp.scipy_interface import LinprogResult as LinprogResult, linprog as linprog
 from studies.lp import (
-    InterruptedLP,
-    LinearProgram,
-    LPResult,
-    MPSWarning,
-    Status,
-    read_mps,
-    solve_lp,
+    InterruptedLP as InterruptedLP,
+    LinearProgram as LinearProgram,
+    LPResult as LPResult,
+    MPSWarning as MPSWarning,
+    Status as Status,
+    read_mps as read_mps,
+    solve_lp as solve_lp,
 )
-
-__all__ = [
-    "InterruptedLP",
-    "LPResult",
-    "LinearProgram",
-    "LinprogResult",
-    "MPSWarning",
-    "Status",
-    "linprog",
-    "read_mps",
-    "solve_lp",
-]

@@ -33,7 +33,7 @@ def print_lp(result: LPResult, with_values: bool) -> None:
     print_table(["k", "objective", *HEADINGS.values()], table, left=())
     if run.audit:
         print_text()
-        print_audits(run.audit, "--audit-all")
+        print_audits(run.audit)
     if with_values:
         _print_values(result)
     print_text()

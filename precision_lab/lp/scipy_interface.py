@@ -96,6 +96,8 @@ def linprog(
 
 
 class _Fields:
+    """Turns a point or a result of one program into SciPy's fields."""
+
     def __init__(self, program: LinearProgram, arithmetic: Arithmetic) -> None:
         self.program = program
         self._inequalities = program.row_lower.count(None)

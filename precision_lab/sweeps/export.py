@@ -19,6 +19,7 @@ FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def export(store: Store, file: TextIO, format: str, *, traces: bool, points: bool) -> None:
+    """A row for each case, with its final point if `points`, or for each iterate if `traces`."""
     sweeps = store.sweeps()
     title = title_of([definition for definition, _ in sweeps])
 

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
+from emulators.reference.exact import leading_place
 from studies.classroom.grid import DROPPED_SHOWN
-from studies.classroom.numerals import digits_from, leading_place, tail
+from studies.classroom.numerals import digits_from, tail
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,8 @@ _TOKEN = re.compile(
 
 @dataclass(frozen=True)
 class Node:
+    """One number or one operation of an expression."""
+
     operation: str  # "number", "negate", one of + - * / **, or a function's name
     text: str  # as it was written
     operands: tuple[int, ...] = ()  # the positions of earlier nodes
@@ -55,6 +57,8 @@ def parse(text: str) -> Expression:
 
 
 class _Parser:
+    """By recursive descent. Each rule gives the position of the node that it read."""
+
     def __init__(self, text: str) -> None:
         self.text = text
         self.tokens = [_Token(str(m.lastgroup), m[0], m.start()) for m in _TOKEN.finditer(text)]

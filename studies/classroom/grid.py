@@ -8,8 +8,8 @@ import emulators
 from emulators import Arithmetic, Array, FloatArithmetic
 from emulators.formats.format import Format
 from emulators.formats.rounding import Rounding
-from emulators.reference.exact import Exact, exact_value, is_special
-from studies.classroom.numerals import counted, digits_from, leading_place, tail
+from emulators.reference.exact import Exact, exact_value, is_special, leading_place
+from studies.classroom.numerals import counted, digits_from, tail
 
 # Every value is held exactly, so its size decides the time. Quad's range ends near 1e±4966.
 MAX_EXPONENT = 10_000
@@ -39,6 +39,7 @@ class Cut:
 
 
 def floating(spec: str | Arithmetic) -> FloatArithmetic:
+    """The arithmetic, which must be a single floating-point one."""
     if isinstance(spec, str) and len(emulators.split_specs(spec)) > 1:
         raise ValueError(f"{spec!r:.60} is a list: name one arithmetic")
     arithmetic = emulators.arithmetic(spec)
@@ -48,6 +49,7 @@ def floating(spec: str | Arithmetic) -> FloatArithmetic:
 
 
 def describe(arithmetic: FloatArithmetic) -> str:
+    """Like "11 binary digits, rounded up"."""
     format = arithmetic.format
     rule = "truncated" if arithmetic.roundings == (Rounding.ZERO,) else RULES[arithmetic.rounding]
     return f"{counted(format.digits, format.family.name + ' digit')}, {rule}"
@@ -65,6 +67,7 @@ def too_far(what: str) -> ValueError:
 
 
 def within_reach(value: Exact, what: str) -> Exact:
+    """The value, unless it is past the limit of size. `what` names it in the error."""
     if value and not isinstance(value, float):
         size = value.numerator.bit_length() - value.denominator.bit_length()
         if abs(size) > MAX_LOG2 + 1:

@@ -6,9 +6,8 @@ from fractions import Fraction
 from typing import Self
 
 from emulators import ArithmeticTrap, FloatArithmetic
-from emulators.reference.exact import Exact, is_special
+from emulators.reference.exact import Exact, is_special, leading_place
 from studies.classroom import grid
-from studies.classroom.numerals import leading_place
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,7 @@ class StoredNumber:
 
     @classmethod
     def of(cls, given: Exact, arithmetic: FloatArithmetic) -> Self:
+        """Rounds the value into the arithmetic, and notes what came of it."""
         with arithmetic.flags() as raised:
             try:
                 x = arithmetic.array(given)
@@ -98,6 +98,7 @@ class StoredNumber:
 
     @property
     def relative_error(self) -> Fraction | None:
+        """The size of the error, over that of the given value."""
         error = self.error
         return abs(error / Fraction(self.given)) if error else error
 
@@ -110,4 +111,5 @@ class StoredNumber:
 
 
 def finite(value: Exact | None) -> Fraction | None:
+    """The value as a Fraction, or None if it is missing, infinite or NaN."""
     return None if value is None or is_special(value) else Fraction(value)

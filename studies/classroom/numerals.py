@@ -1,23 +1,14 @@
 """Exact rationals written out in digits. Nothing here passes through a double."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 import gmpy2
 
-from emulators.reference.exact import Exact
+from emulators.reference.exact import Exact, leading_place
 
 MORE = "…"
-
-
-def leading_place(value: Fraction, radix: int) -> int:
-    """The e for which radix^e ≤ |value| < radix^(e+1). The value is not zero."""
-    size = abs(gmpy2.mpq(value))
-    bits = size.numerator.bit_length() - size.denominator.bit_length()
-    place: int = math.floor((bits - 1) / math.log2(radix)) - 1
-    while size >= gmpy2.mpq(radix) ** (place + 1):
-        place += 1
-    return place
 
 
 def digits_from(value: Fraction, radix: int, top: int, count: int) -> tuple[str, Fraction]:
@@ -86,4 +77,12 @@ def _laid_out(negative: bool, digits: str, top: int, more: str, longest: int = 2
 
 
 def counted(count: int, noun: str) -> str:
+    """Like "1 case" or "1,200 cases"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(words: Sequence[str], most: int = 6) -> str:
+    """Like "a, b and c", or past `most` of them "a, b and 7 more"."""
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -12,13 +12,12 @@ import numpy as np
 import emulators
 from emulators import ArithmeticTrap, Array, FloatArithmetic
 from emulators.formats.format import Format
-from emulators.functions.intervals import Real
-from emulators.reference.exact import Exact
+from emulators.functions.intervals import Real, real
+from emulators.reference.exact import Exact, leading_place
 from studies.classroom import grid, unrounded
 from studies.classroom.alignment import Alignment, align
 from studies.classroom.expression import Expression, Node
 from studies.classroom.inspection import finite
-from studies.classroom.numerals import leading_place
 from studies.classroom.unrounded import Value
 
 MAX_BITS = 4096
@@ -133,7 +132,7 @@ def follow(expression: Expression, arithmetic: FloatArithmetic) -> list[Step]:
         for i, (node, step) in enumerate(zip(expression.nodes, steps, strict=False)):
             truths.append(unrounded.result_of(reals, node, [truths[k] for k in node.operands]))
             if not _is_settled(step.exact):
-                result = unrounded.result_of(reals, node, [reals.of(x) for x in step.operands])
+                result = unrounded.result_of(reals, node, [real(x) for x in step.operands])
                 step = replace(step, exact=unrounded.as_value(reals, result, step.value, format))
             if not _is_settled(step.true):
                 step = replace(step, true=unrounded.as_value(reals, truths[i], step.value, format))

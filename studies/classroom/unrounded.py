@@ -8,7 +8,8 @@ from typing import NamedTuple
 import gmpy2
 
 from emulators.formats.format import Format
-from emulators.functions.intervals import UNKNOWN, ZERO, Interval, Real, Reals, length, order
+from emulators.functions.function import fraction
+from emulators.functions.intervals import UNKNOWN, ZERO, Interval, Real, Reals, length, order, real
 from emulators.functions.table import FUNCTIONS
 from emulators.reference.exact import Exact, is_special
 from studies.classroom.expression import Node
@@ -46,8 +47,9 @@ def precisions(format: Format) -> Iterator[Reals]:
 
 
 def result_of(reals: Reals, node: Node, operands: list[Real]) -> Real:
+    """The node's operation on these operands, without rounding."""
     if node.operation == "number":
-        return reals.of(node.number)
+        return real(node.number)
     return (_METHODS.get(node.operation) or FUNCTIONS[node.operation].interval)(reals, *operands)
 
 
@@ -55,7 +57,7 @@ def require_within_reach(reals: Reals, node: Node, operands: list[Exact], format
     """Refuses a huge power before anything has tried to compute it."""
     if node.operation in ("exp", "expm1") and _ends_within_reach(format):
         return  # the format's own overflow or underflow is all there is to show
-    result = result_of(reals, node, [reals.of(x) for x in operands])
+    result = result_of(reals, node, [real(x) for x in operands])
     # Past MPFR's own range an enclosure is unknown or infinite.
     grows = node.operation in ("**", "exp", "expm1") and operands[0] != 0
     finite = not any(map(is_special, operands))
@@ -83,10 +85,10 @@ def as_value(reals: Reals, x: Real, stored: Exact | None, format: Format) -> Val
     if _size(x) < (-MAX_LOG2 - 1 if order(x, ZERO) else -16 * MAX_LOG2):
         return None
     if type(x) is not Interval and length(x) <= 4 * format.bits + MAX_LOG2:
-        return Value(_fraction(x))
+        return Value(fraction(x))
     least = Fraction(2) ** -(MAX_LOG2 + reals.bits)
     low, high = (
-        side * least if end and gmpy2.get_exp(end) < -(MAX_LOG2 + reals.bits) else _fraction(end)
+        side * least if end and gmpy2.get_exp(end) < -(MAX_LOG2 + reals.bits) else fraction(end)
         for side, end in zip((-1, 1), reals.ends(x), strict=True)
     )
     shown = shown_digits(format)
@@ -102,7 +104,3 @@ def as_value(reals: Reals, x: Real, stored: Exact | None, format: Format) -> Val
         and cut(low, format) == cut(high, format)
     )
     return Value(middle, width / 2, settled)
-
-
-def _fraction(x: Real) -> Fraction:
-    return Fraction(*map(int, x.as_integer_ratio()))

@@ -16,7 +16,6 @@ from studies.truth.source import Place
 from studies.truth.time_limit import OutOfTime
 from studies.truth.truth import Truth, given
 
-USUAL = ("half", "single", "double")
 # The truth is this much finer than the finest arithmetic, so that it adds nothing to an error.
 SPARE_BITS = 64
 MISTAKES = (TypeError, NameError, AttributeError, ImportError)
@@ -44,6 +43,8 @@ class Row(Errors):
 
 @dataclass(frozen=True)
 class Comparison:
+    """The truth, and a row for each arithmetic."""
+
     truth: Truth
     rows: tuple[Row, ...]
     warnings: tuple[str, ...] = ()
@@ -80,22 +81,20 @@ class Trial:
 
 def compare(
     function: Callable[..., Any],
-    /,
-    *inputs: Any,
-    arithmetics: Arithmetics = USUAL,
-    truth: Any = None,
-    split: bool = True,
-    bits: int = Budget.bits,
-    seconds: float = Budget.seconds,
-    progress: Progress | None = None,
+    inputs: tuple[Any, ...],
+    arithmetics: Arithmetics,
+    truth: Any,
+    split: bool,
+    budget: Budget,
+    tell: Progress,
 ) -> Comparison:
-    chosen, budget = listed(arithmetics), Budget(bits, seconds)
-    call = prepare(function, inputs, seconds)
+    """Tries the function in each arithmetic, settles the truth, and measures each trial."""
+    chosen, call = listed(arithmetics), prepare(function, inputs, budget.seconds)
     wanted = max(map(precision_in_bits, chosen)) + SPARE_BITS
-    tell, steps = progress or (lambda done, total: None), 2 * len(chosen) + 1
+    steps = 2 * len(chosen) + 1
     trials = []
     for each in chosen:
-        trials.append(attempt(call, each, seconds, with_flags=True))
+        trials.append(attempt(call, each, budget.seconds, with_flags=True))
         tell(len(trials), steps)
     known, warnings = settle_truth(call, trials, truth, wanted, budget)
     split = split and known.established and (truth is None or isinstance(truth, Truth))
@@ -111,6 +110,7 @@ def compare(
 
 
 def listed(arithmetics: Arithmetics) -> list[Arithmetic]:
+    """The arithmetics that the user's `arithmetics=` names."""
     if isinstance(arithmetics, Arithmetic):
         return [arithmetics]
     specs = split_specs(arithmetics) if isinstance(arithmetics, str) else arithmetics
@@ -121,6 +121,7 @@ def listed(arithmetics: Arithmetics) -> list[Arithmetic]:
 
 
 def attempt(call: Call, chosen: Arithmetic, seconds: float, with_flags: bool = False) -> Trial:
+    """One run. A failure of the function is part of the trial, and is not raised."""
     own = private(chosen)
     try:
         inputs = call.arguments(own)
@@ -172,6 +173,7 @@ def settle_truth(
 
 
 def row_of(trial: Trial, truth: Truth) -> Row:
+    """A trial measured against the truth, where there is one."""
     value = with_arrays(lambda x: _handed_over(x, trial.arithmetic), trial.outcome.value)
     failure = trial.outcome.failure
     row = Row(arithmetic=trial.arithmetic, value=value, flags=trial.flags, failure=failure)
@@ -188,10 +190,12 @@ def row_of(trial: Trial, truth: Truth) -> Row:
 
 
 def exact_inputs(call: Call) -> list[Part]:
+    """The inputs as the user gave them, before any rounding."""
     return parts_of(call.arguments(RealArithmetic(Budget.bits)), enclosures)
 
 
 def error_between(parts: list[Part], reference: list[Part], chosen: Arithmetic) -> Figure | None:
+    """The worst relative error, or None if the two differ in form."""
     matched = aligned(reference, parts)
     return None if matched is None else worst(measure(parts, matched, chosen), parts).error
 

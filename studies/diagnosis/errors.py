@@ -17,7 +17,6 @@ from emulators.functions.intervals import (
     INFINITY,
     NOUGHT,
     Float,
-    Interval,
     Real,
     Reals,
     is_nan,
@@ -56,6 +55,7 @@ def log10(x: Float) -> float:
 
 
 def figure(x: Float) -> Figure:
+    """An mpfr that is not negative, as a `Figure`."""
     if not gmpy2.is_regular(x) or sys.float_info.min <= x <= sys.float_info.max:
         return float(x)
     return MEASURING.create_decimal(f"{x:.17Ne}")
@@ -124,6 +124,7 @@ def worst(errors: dict[str, Errors], parts: list[Part]) -> Errors:
 
 
 def measured(parts: list[Part]) -> list[Part]:
+    """The parts that errors are counted on: plain integers only if there is nothing else."""
     return [part for part in parts if not part.counts] or parts
 
 
@@ -144,11 +145,7 @@ def _distance(x: Real, y: Real) -> Float:
         return NOUGHT if (is_nan(x) and is_nan(y)) or order(x, y) == 0 else INFINITY
     if type(y) is mpq:
         x, y = y, x
-    low, high = (
-        (x.low, x.high)
-        if type(x) is Interval
-        else _reals(max(y.low.precision, y.high.precision)).ends(x)
-    )
+    low, high = _reals(max(y.low.precision, y.high.precision)).ends(x)
     return max(NEAREST.sub(low, y.high), NEAREST.sub(y.low, high), NOUGHT)
 
 

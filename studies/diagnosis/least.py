@@ -35,6 +35,7 @@ class LeastPrecision:
 
     @property
     def errors(self) -> dict[int, Figure | None]:
+        """By precision, in the measure that was asked for."""
         return {p: getattr(row, MEASURES[self.measure]) for p, row in self.rows.items()}
 
     @property
@@ -44,6 +45,7 @@ class LeastPrecision:
         return [p for p in self.rows if p < below and self.meets(p)]
 
     def meets(self, p: int) -> bool:
+        """Whether the error at p bits is within the tolerance."""
         return _meets(getattr(self.rows[p], MEASURES[self.measure]), self.tolerance)
 
     def __index__(self) -> int:
@@ -54,19 +56,17 @@ class LeastPrecision:
 
 def least_precision(
     function: Callable[..., Any],
-    /,
-    *inputs: Any,
+    inputs: tuple[Any, ...],
     tolerance: Any,
-    limit: int | None = None,
-    measure: str = "relative",
-    family: str = "binary",
-    truth: Any = None,
-    bits: int = Budget.bits,
-    seconds: float = Budget.seconds,
-    progress: Progress | None = None,
+    limit: int | None,
+    measure: str,
+    family: str,
+    truth: Any,
+    budget: Budget,
+    tell: Progress,
 ) -> LeastPrecision:
     """Tries every precision: error does not fall steadily, so a bisection would prove nothing."""
-    bound, budget = _tolerance(tolerance), Budget(bits, seconds)
+    bound, seconds = _tolerance(tolerance), budget.seconds
     needed = int(1 / bound).bit_length()
     if limit is None:
         if needed > HIGHEST_LIMIT:
@@ -97,8 +97,7 @@ def least_precision(
         least = least if failed else p
         if isinstance(trial.outcome.error, OutOfTime):
             break
-        if progress:
-            progress(len(rows), limit - FEWEST_BITS + 1)
+        tell(len(rows), limit - FEWEST_BITS + 1)
     return replace(result, p=least, rows=dict(reversed(rows.items())))
 
 

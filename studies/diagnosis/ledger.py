@@ -18,6 +18,8 @@ from studies.truth.source import Place
 
 
 class Kind(StrEnum):
+    """The way in which a line loses digits."""
+
     CANCELLATION = "cancellation"
     ABSORPTION = "absorption"
     OVERFLOW = "overflow"
@@ -86,6 +88,8 @@ def leading(accounts: Iterable[Account]) -> tuple[Cause, Share] | None:
 
 
 class Bookkeeper:
+    """Carries accounts through operations, in a precision of its own."""
+
     def __init__(self, bits: int, unit: Any) -> None:
         """`unit` is the relative size of one rounding, a rational."""
         self.context = gmpy2.context(precision=bits)

@@ -12,13 +12,7 @@ from emulators import Arithmetic, ArithmeticTrap, Array
 from emulators.core.arithmetic import precision_in_bits
 from emulators.core.array import wrap
 from emulators.functions.intervals import Float, nearby
-from studies.diagnosis.comparison import (
-    MISTAKES,
-    SPARE_BITS,
-    attempt,
-    error_between,
-    exact_inputs,
-)
+from studies.diagnosis.comparison import MISTAKES, SPARE_BITS, attempt, error_between, exact_inputs
 from studies.diagnosis.errors import Figure, digits_held, figure_log10, log10, measured
 from studies.diagnosis.ledger import Cause, Kind, charges
 from studies.diagnosis.traced_number import Traced, Tracer
@@ -62,14 +56,17 @@ class Finding:
 
     @property
     def line(self) -> int:
+        """The line's number."""
         return self.place.line
 
     @property
     def file(self) -> str:
+        """The path of its file."""
         return self.place.file
 
     @property
     def code(self) -> str:
+        """Its text, or nothing where Python does not keep it."""
         return self.place.code
 
 
@@ -88,6 +85,7 @@ class Blame:
 
     @property
     def serious(self) -> list[Finding]:
+        """The findings that cost two digits or more, or a third of those of a short format."""
         return [finding for finding in self.findings if finding.serious]
 
     def __iter__(self) -> Iterator[Finding]:
@@ -106,6 +104,8 @@ class Blame:
 
 @dataclass
 class _Run:
+    """One traced run of the function."""
+
     engine: TracingEngine
     outcome: Outcome
     inputs: tuple[Any, ...]
@@ -114,18 +114,16 @@ class _Run:
 
 
 def blame(
-    function: Callable[..., Any],
-    /,
-    *inputs: Any,
-    arithmetic: str | Arithmetic = "double",
-    bits: int = Budget.bits,
-    seconds: float = Budget.seconds,
+    function: Callable[..., Any], inputs: tuple[Any, ...], spec: str | Arithmetic, budget: Budget
 ) -> Blame:
-    chosen, budget = emulators.arithmetic(arithmetic), Budget(bits, seconds)
-    return _Inquiry(prepare(function, inputs, seconds), chosen, budget).verdict()
+    """Runs the function with an account of every error, and charges each to its line."""
+    chosen = emulators.arithmetic(spec)
+    return _Inquiry(prepare(function, inputs, budget.seconds), chosen, budget).verdict()
 
 
 class _Inquiry:
+    """One call of `blame`: the runs that it makes, and the findings that it gathers."""
+
     def __init__(self, call: Call, arithmetic: Arithmetic, budget: Budget) -> None:
         self.call, self.arithmetic, self.budget = call, arithmetic, budget
         self.held = digits_held(arithmetic)
@@ -239,11 +237,8 @@ class _Inquiry:
     def _lost(self, parts: list[Part], reference: list[Part]) -> float:
         """The digits that `parts` lack beside the reference, beyond those of one rounding."""
         error: Figure | None = error_between(parts, reference, self.arithmetic)
-        return (
-            self.held
-            if error is None
-            else min(max(0.0, figure_log10(error) + self.held), self.held)
-        )
+        lost = self.held if error is None else figure_log10(error) + self.held
+        return min(max(0.0, lost), self.held)
 
     def _charge(self, cause: Cause, digits: float, source: Place | None = None) -> None:
         known = self.found.get(cause.place)
@@ -305,11 +300,8 @@ class _Inquiry:
             after = truth
             if count < min(len(places), _MOST_STEERED):
                 steered = self._run(run.engine.arithmetic.bits, frozenset(places[:count]))
-                usable = (
-                    not steered.outcome.error
-                    and doubt_about(steered.true, self.wanted) is not TOO_WIDE
-                )
-                after = steered.true if usable else truth
+                lost = steered.outcome.error or doubt_about(steered.true, self.wanted) is TOO_WIDE
+                after = truth if lost else steered.true
             self._charge_branch(run, place, min(most, self._lost(before, after)))
             before = after
 

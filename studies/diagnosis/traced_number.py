@@ -65,10 +65,8 @@ class Step:
             clean = x.held is x.true and y.held is y.true
             unrounded = true if clean else self.meaning(x.held, y.held)
         else:
-            true, finite = (
-                self.meaning(*[v.true for v in operands]),
-                all(v.finite for v in operands),
-            )
+            true = self.meaning(*[v.true for v in operands])
+            finite = all(v.finite for v in operands)
             clean = all(v.held is v.true for v in operands)
             unrounded = true if clean else self.meaning(*[v.held for v in operands])
         result = Traced(number, held, true, {})

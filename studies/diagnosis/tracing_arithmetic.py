@@ -68,6 +68,8 @@ def _same(x: Real) -> Real:
 
 
 class TracingEngine(ObservingEngine):
+    """An element is a `Traced`: the inner engine's number, its true value and its account."""
+
     arithmetic: TracingArithmetic
 
     def __init__(self, arithmetic: TracingArithmetic) -> None:

@@ -14,6 +14,8 @@ LEAST_ROWS_FOR_LIMBS = 16
 
 
 class ExactMatrix(Protocol):
+    """What `Limbs` and `Rationals` have in common."""
+
     @classmethod
     def identity(cls, size: int) -> Self: ...
     @property

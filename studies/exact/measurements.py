@@ -29,4 +29,5 @@ def measured_root(square: Any) -> Decimal:
 
 
 def fits_double(value: Decimal) -> bool:
+    """Whether it is zero, or within the range of the normal doubles."""
     return not value or _SMALLEST_DOUBLE <= value.copy_abs() <= _LARGEST_DOUBLE

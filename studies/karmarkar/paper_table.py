@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class Published(NamedTuple):
+    """One row of the table."""
+
     iterations: int
     distance: float  # ‖x̃ − x*‖
     objective: float  # cᵀx̃

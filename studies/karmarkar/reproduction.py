@@ -12,6 +12,7 @@ from typing import Literal
 
 import emulators
 from emulators import FloatArithmetic
+from emulators.backends.spec import float_arithmetic
 from emulators.core.arithmetic import Accumulate
 from emulators.engines.threads import available_cores
 from studies.exact.measurements import MEASURING
@@ -30,6 +31,8 @@ EPS1_BITS = (36, 52, 76, 108)
 
 
 class Part(StrEnum):
+    """What a run is for."""
+
     TABLE = "table"  # M and MT at each size, both with (18) as in the paper
     PRECISIONS = "precisions"  # the same at the first size, for several ε₁
     SYMMETRIC = "symmetric"  # MT at the first size, with (3)
@@ -38,6 +41,8 @@ class Part(StrEnum):
 
 @dataclass(frozen=True)
 class Case:
+    """One run of the plan."""
+
     part: Part
     size: Size
     method: str
@@ -70,7 +75,7 @@ class Reproduction:
             raise ValueError(f"choose among the sizes in the paper's table: {listed}")
         if seed < 0:
             raise ValueError(f"seed must not be negative, but is {seed}")
-        self.arithmetic, self.seed = _floating(arithmetic), seed
+        self.arithmetic, self.seed = float_arithmetic(arithmetic), seed
         self.cases = list(_plan(self.arithmetic, [size for size in TABLE if size in chosen]))
         self.runs: dict[Case, Run] = {}
 
@@ -157,16 +162,10 @@ def _plan(arithmetic: FloatArithmetic, sizes: list[Size]) -> Iterator[Case]:
     for bits in EPS1_BITS:
         spec = family.spec.format(1 + math.ceil(bits / math.log2(family.radix)))
         for method in METHODS:
-            yield Case(Part.PRECISIONS, sizes[0], method, _floating(spec))
+            yield Case(Part.PRECISIONS, sizes[0], method, float_arithmetic(spec))
     if arithmetic.accumulate is Accumulate.SEQUENTIAL:
         widest = max(sizes, key=lambda size: size[1])
         yield Case(Part.EXTENDED, widest, "M", replace(arithmetic, accumulate=Accumulate.EXTENDED))
-
-
-def _floating(spec: str) -> FloatArithmetic:
-    arithmetic = emulators.arithmetic(spec)
-    assert isinstance(arithmetic, FloatArithmetic)  # as is everything that a spec names
-    return arithmetic
 
 
 def _ratio(numerator: Decimal, denominator: Decimal) -> Decimal | None:

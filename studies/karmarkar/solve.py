@@ -20,6 +20,8 @@ MAX_DEFAULT_ITERATIONS = 100_000
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Run:
+    """What `solve` gives: the last good point `x`, why it stopped, the `trace` and the `audit`."""
+
     stored: StoredProblem
     settings: Settings
     x: Array  # the last good point
@@ -31,10 +33,12 @@ class Run:
 
     @property
     def problem(self) -> Problem:
+        """The problem as it was given. `stored` has its data as they were rounded."""
         return self.stored.problem
 
     @property
     def arithmetic(self) -> Arithmetic:
+        """The one that rounded every operation of the run."""
         return self.stored.arithmetic
 
     def __repr__(self) -> str:
@@ -46,6 +50,8 @@ class Run:
 
 
 class _Unaudited(dict[str, Audit]):
+    """No audits, with an error that tells how to get them."""
+
     def __missing__(self, name: str) -> Audit:
         raise KeyError(f"this run has no audit {name!r}: solve with audit=True")
 

@@ -66,6 +66,7 @@ class Trace(Mapping[str, NDArray[Any]]):
 
 
 def measure_state(state: State, stored: StoredProblem, keeps_inverse: bool) -> Row:
+    """The iterate's whole row."""
     row: Row = {"iteration": state.iteration, **measure_point(state.x, stored)}
     row |= {"noise": None, "direction_norm": None, "passes": 0}
     if direction := state.direction:
@@ -83,6 +84,7 @@ def measure_state(state: State, stored: StoredProblem, keeps_inverse: bool) -> R
 
 
 def measure_point(point: Array, stored: StoredProblem) -> Row:
+    """The columns that depend on the point alone."""
     x, row = Rationals.of(point), Row()
     if stored.exact_optimum is not None:
         row["distance"] = measured_root((x - stored.exact_optimum).squared_norm())

@@ -63,11 +63,13 @@ def dot(a: Vector, b: Vector) -> mpq:
 
 
 def times(rows: Iterable[dict[int, mpq]], x: Vector) -> list[mpq]:
+    """A sparse matrix, given by its rows, times a vector."""
     integers, common = over_one_denominator(x)  # or each addition would seek a long divisor
     return [sum((a * integers[j] for j, a in row.items()), mpq(0)) / common for row in rows]
 
 
 def over_one_denominator(values: Vector) -> tuple[list[int], int]:
+    """The numerators, and their least common denominator."""
     common = lcm(1, *{value.denominator for value in values})
     return [int(value.numerator * (common // value.denominator)) for value in values], int(common)
 

@@ -17,6 +17,7 @@ _DISCRETE = {"BV": "integer", "UI": "integer", "LI": "integer", "SC": "semi-cont
 
 
 def not_linear(what: str) -> ValueError:
+    """The refusal of something that only a relaxation can leave out."""
     return ValueError(
         f"{what} is not part of a linear program; ask for the relaxation with relax=True or --relax"
     )

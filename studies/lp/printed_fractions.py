@@ -27,9 +27,11 @@ class Value(Fraction):
 
     @classmethod
     def of(cls, value: mpq, digits: int) -> Self:
+        """From GMP's rational."""
         return cls(int(value.numerator), int(value.denominator), digits)
 
     def exact(self) -> Fraction:
+        """The same number as a plain Fraction."""
         return Fraction(self)
 
     def decimal(self, digits: int | None = None) -> Decimal:
@@ -52,11 +54,10 @@ class Value(Fraction):
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.numerator, self.denominator, self.digits)
 
-    def __copy__(self) -> Self:
+    def __deepcopy__(self, memo: object = None) -> Self:
         return self
 
-    def __deepcopy__(self, memo: object) -> Self:
-        return self
+    __copy__ = __deepcopy__
 
 
 class Values(np.ndarray[Any, np.dtype[np.object_]]):
@@ -64,9 +65,11 @@ class Values(np.ndarray[Any, np.dtype[np.object_]]):
 
     @classmethod
     def of(cls, values: Iterable[mpq], digits: int) -> Self:
+        """From GMP's rationals."""
         return np.array([Value.of(value, digits) for value in values], dtype=object).view(cls)
 
     def exact(self) -> NDArray[Any]:
+        """The same numbers as a plain ndarray of Fractions."""
         plain = [value.exact() if isinstance(value, Value) else value for value in self.flat]
         return np.array(plain, dtype=object).reshape(self.shape)
 

@@ -37,6 +37,7 @@ class LinearProgram:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The numbers of rows and of variables."""
         return len(self.rows), len(self.c)
 
     @property
@@ -70,6 +71,7 @@ class TooLarge(ValueError):
 
 
 def check_size(rows: int, columns: int, counted: str = "") -> None:
+    """Raises TooLarge past the limit. `counted` says how they were counted, for the message."""
     if rows + columns > MAX_SIZE:
         raise TooLarge(
             f"the problem is too large: {rows:,} rows and {columns:,} columns{counted} are past "

@@ -10,6 +10,8 @@ from studies.lp.program import LinearProgram
 
 
 class Status(StrEnum):
+    """How `solve_lp` ended. The first three rest on exact checks of the program's own data."""
+
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
     UNBOUNDED = "unbounded"
@@ -41,6 +43,7 @@ class LPResult:
 
     @property
     def success(self) -> bool:
+        """Whether the status is optimal."""
         return self.status is Status.OPTIMAL
 
     @property

@@ -82,6 +82,8 @@ def solve_lp(
 
 @dataclass(frozen=True)
 class _Attempt:
+    """One run of the embedding, with what the judge made of it."""
+
     run: Run
     judge: Judge
 

@@ -33,6 +33,8 @@ class WorkersDied(Exception):
 
 
 class Pool(Protocol):
+    """Workers that turn a task into a reply. Both are bytes."""
+
     def workers(self) -> int:
         """How many cases can run at once, just now."""
 
@@ -46,6 +48,8 @@ class Pool(Protocol):
 
 
 class LocalPool:
+    """So many processes, each started when it is first needed and again if it dies."""
+
     def __init__(self, jobs: int, run_task: Callable[[bytes], bytes]) -> None:
         """Workers import `run_task` by its name."""
         self._jobs, self._work = jobs, f"{run_task.__module__}:{run_task.__name__}"

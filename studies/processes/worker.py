@@ -11,6 +11,7 @@ READY = b"ready"
 
 
 def serve(work: str) -> None:
+    """Answers tasks for ever, by the function that `work` names as "module:function"."""
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # A user's function that reads or prints must not touch the pipes.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

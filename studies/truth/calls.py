@@ -8,8 +8,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from numbers import Complex, Integral
-from numbers import Real as RealNumber
+from numbers import Complex, Integral, Real as RealNumber
 from pathlib import Path
 from typing import Any
 
@@ -82,6 +81,8 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Call:
+    """A function, its inputs, and how they are to be passed. Made by `prepare`."""
+
     function: Callable[..., Any]
     inputs: tuple[Any, ...]
     counts: frozenset[int] = frozenset()  # the positions of the inputs that stay plain integers

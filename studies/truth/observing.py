@@ -95,6 +95,8 @@ def _relating(relation: Relation) -> Callable[["_Key", Any], bool]:
 
 
 class _Key:
+    """Stands for an element in a comparison, and hands the question to its engine."""
+
     __slots__ = ("element", "engine")
 
     def __init__(self, engine: ObservingEngine, element: Element) -> None:

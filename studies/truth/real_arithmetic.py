@@ -82,10 +82,13 @@ def operations_of(reals: Reals) -> dict[Op, Callable[..., Real]]:
 
 
 def as_exact(x: Real) -> Exact:
+    """A rational as a Fraction. An infinity or NaN stays a float."""
     return x if type(x) is float else Fraction(int(x.numerator), int(x.denominator))
 
 
 class RealEngine(ObservingEngine):
+    """An element is a `Real`: a rational, or an interval that holds the true value."""
+
     arithmetic: RealArithmetic
 
     def __init__(self, arithmetic: RealArithmetic) -> None:

@@ -91,6 +91,7 @@ def with_arrays(change: Callable[[Array], Array], value: Any) -> Any:
 
 
 def exact_entries(x: Array) -> list[Real]:
+    """The exact values that an Array stores."""
     engine = x.engine
     if x.stored.dtype == np.float64:
         return list(map(real, engine.to_doubles(x.stored).ravel().tolist()))
@@ -98,10 +99,12 @@ def exact_entries(x: Array) -> list[Real]:
 
 
 def enclosures(x: Array) -> list[Real]:
+    """The entries of an Array that was computed in `RealArithmetic`."""
     return x.engine.unpack(x.stored)
 
 
 def parts_of(value: Any, entries_of: Callable[[Array], list[Real]] = exact_entries) -> list[Part]:
+    """The parts of a result. `entries_of` reads each Array in it."""
     parts = []
     for name, part in numbers_in(value):
         entries: list[Real] = []
@@ -118,6 +121,7 @@ def shapes(parts: list[Part]) -> list[tuple[int, ...]]:
 
 
 def same(first: list[Part], second: list[Part]) -> bool:
+    """Whether two results are known to be equal. Here NaN equals NaN."""
     return shapes(first) == shapes(second) and all(
         a.entries == b.entries
         or all(
@@ -146,6 +150,7 @@ def layout_of(value: Any) -> Any:
 
 
 def filled(layout: Any, values: Iterator[Any]) -> Any:
+    """Undoes `layout_of`, with one of the values for each part."""
     if isinstance(layout, dict):
         return {key: filled(item, values) for key, item in layout.items()}
     if isinstance(layout, tuple | list):

@@ -1,17 +1,16 @@
 """Runs a function on real numbers, at rising precision, until its result is pinned down."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from numbers import Integral
-from numbers import Real as RealNumber
+from numbers import Integral, Real as RealNumber
 from typing import Any
 
 import gmpy2
 
 from emulators import Array
 from emulators.functions.intervals import NOUGHT, UNKNOWN, Float, Interval, Real, Reals, nearby
-from studies.truth.calls import Call, describe_escape, prepare
+from studies.truth.calls import Call, describe_escape
 from studies.truth.real_arithmetic import RealArithmetic, Undecided
 from studies.truth.results import Part, enclosures, layout_of, numbers_in, parts_of, pieces, shapes
 from studies.truth.source import code_of
@@ -51,18 +50,8 @@ class _Declined(Exception):
     """No precision would help."""
 
 
-def establish(
-    function: Callable[..., Any],
-    inputs: Sequence[Any],
-    *,
-    bits: int = 128,
-    budget: Budget = Budget(),
-) -> Truth:
-    """The result of `function(*inputs)` with no rounding, to at least `bits` proved bits."""
-    return truth_of(prepare(function, inputs, budget.seconds), bits, budget)
-
-
 def truth_of(call: Call, wanted: int, budget: Budget) -> Truth:
+    """The call's result with no rounding, to `wanted` proved bits, or why there is none."""
     search = _Search(call, wanted, budget)
     try:
         return search.run()
@@ -71,6 +60,8 @@ def truth_of(call: Call, wanted: int, budget: Budget) -> Truth:
 
 
 class _Search:
+    """One call of `truth_of`, with its deadline."""
+
     def __init__(self, call: Call, wanted: int, budget: Budget) -> None:
         self.call, self.wanted, self.budget = call, wanted, budget
         self.precisions = list(budget.precisions(wanted, call.entries))

@@ -79,12 +79,14 @@ def names_in_line() -> set[Any]:
 
 
 def current_place() -> Place:
+    """The user's line that led to this call."""
     frame = _users_frame()
     code = frame.f_code
     return tuple.__new__(Place, (code.co_filename, frame.f_lineno, code.co_name))  # twice as fast
 
 
 def place_of_error(error: BaseException) -> Place | None:
+    """The last of the user's lines in the traceback."""
     place, trace = None, error.__traceback__
     while trace:
         code = trace.tb_frame.f_code
@@ -101,6 +103,7 @@ def code_of(function: Callable[..., Any]) -> CodeType | None:
 
 
 def place_of_function(function: Callable[..., Any]) -> Place:
+    """Its first line, or the running one if it has no code."""
     code = code_of(function)
     if code is None:
         return current_place()

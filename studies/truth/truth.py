@@ -35,19 +35,23 @@ class Truth:
 
     @property
     def exact(self) -> bool:
+        """Whether it is established as rationals, with no enclosure."""
         entries = (x for part in self.parts for x in part.entries)
         return self.established and not any(type(x) is Interval for x in entries)
 
     @property
     def value(self) -> Any:
+        """The result, with the middle of each enclosure. None if it is not established."""
         return self._fractions(middle) if self.established else None
 
     @property
     def low(self) -> Any:
+        """The lower end of each enclosure."""
         return self._fractions(lambda x: x.low)
 
     @property
     def high(self) -> Any:
+        """The upper end of each enclosure."""
         return self._fractions(lambda x: x.high)
 
     def _fractions(self, point: Callable[[Interval], Float]) -> Any:

@@ -17,6 +17,8 @@ BigInt = Any  # a value of BigIntType
 
 
 class BigIntType(types.Type):  # type: ignore[misc]
+    """Numba's type for LLVM's integer of so many bits."""
+
     def __init__(self, bits: int) -> None:
         self.bits = bits
         super().__init__(f"big_int{bits}")
@@ -79,11 +81,13 @@ def big_int(_: Any, value: Any, bits: Any) -> Any:
 
 @instruction
 def sized_like(_: Any, value: Any, model: Any) -> Any:
+    """`value`, cut or extended to the width of `model`."""
     return model(value, model), _resizing(model.bits)
 
 
 @instruction
 def low_word(_: Any, value: Any) -> Any:
+    """The last 64 bits, as a signed machine integer."""
     return types.int64(value), _resizing(64)
 
 

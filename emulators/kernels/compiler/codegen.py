@@ -77,10 +77,8 @@ class Value:
         """One of LLVM's own functions."""
         suffix = (f"v{self.width}" if self.width else "") + self.kind.intrinsic_name
         name, codes = f"llvm.{name}.{suffix}", [value.code for value in (self, *others)]
-        module, signature = (
-            self.builder.module,
-            ir.FunctionType(self.code.type, [self.code.type] * len(codes)),
-        )
+        module = self.builder.module
+        signature = ir.FunctionType(self.code.type, [self.code.type] * len(codes))
         function = module.globals.get(name) or ir.Function(module, signature, name)
         return self.new(self.builder.call(function, codes))
 
@@ -141,10 +139,12 @@ def top_bit(word: Value, bits: int = 63) -> Value:
 
 
 def bits_of(x: Value) -> Value:
+    """A double's bit pattern, as a word."""
     return x.new(x.builder.bitcast(x.code, x.type_of(WORD)))
 
 
 def double_of(bits: Value) -> Value:
+    """The double with this bit pattern."""
     return bits.new(bits.builder.bitcast(bits.code, bits.type_of(DOUBLE)))
 
 
@@ -169,6 +169,7 @@ def copysign(magnitude: Any, sign: Value) -> Value:
 
 
 def anywhere(condition: Value) -> Value:
+    """Whether the condition holds in any place of its vector."""
     if not condition.width:
         return condition
     mask = condition.builder.bitcast(condition.code, ir.IntType(condition.width))

@@ -63,6 +63,8 @@ def _source_digest() -> str:
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
+    """Counts compilations, and tells the user of the first, who would wonder at the pause."""
+
     count = 0
 
     def on_start(self, _: object) -> None:

@@ -65,6 +65,7 @@ def _in_radix(x: Datum, from_bits: int, to_bits: int) -> Datum:
 
 @cache
 def general_kernel(limbs: int) -> Callable[..., tuple[int, int]]:
+    """The compiled `run`, for significands of so many words."""
     working_bits = WORKING_BITS[limbs]
 
     def run(

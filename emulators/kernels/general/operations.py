@@ -115,6 +115,7 @@ def _cut(
 
 @piece
 def round_datum(x: Datum, bits: int, rules: Rules) -> Result:
+    """`Model.round`, the one exit of every operation. `bits` are the random ones."""
     kind, negative, significand, exponent = x
     if kind != FINITE or significand == 0:
         return _special(kind, negative, significand, rules), 0

@@ -15,7 +15,7 @@ from emulators.formats.format import Format
 from emulators.formats.rounding import Rounding
 from emulators.kernels.compiler.codegen import Value, bits_of, choose, copysign, double_of, fused
 from emulators.kernels.compiler.memory import Grid, Words
-from emulators.kernels.simd.kernel import SimdKernel
+from emulators.kernels.simd.kernel import SimdKernel, SimdKernels
 from emulators.kernels.simd.rounding import DECISIONS, steps_away
 
 Result = tuple[Value, Value]
@@ -26,6 +26,8 @@ _LEAST_PLACE = 2.0**-1020  # has a reciprocal, and is less than any that is not 
 
 
 class BinaryKernel(SimdKernel[Value]):
+    """The operations. A subclass says how a double and its error are rounded."""
+
     registers, element, unsettled = 4, "f8", 0x7FF8 << 48
     meets_tiny_doubles = True
 
@@ -38,9 +40,8 @@ class BinaryKernel(SimdKernel[Value]):
     def constants(cls, format: Format, rounding: Rounding) -> Any:
         sizes = format.largest, format.smallest_normal, format.eps1, format.smallest
         zero_sign = -1 if rounding is Rounding.DOWN else 1
-        return np.array([*sizes, zero_sign, *DECISIONS.get(rounding, [0] * 5)], np.float64).view(
-            np.int64
-        )
+        decision = DECISIONS.get(rounding, [0] * 5)
+        return np.array([*sizes, zero_sign, *decision], np.float64).view(np.int64)
 
     @abstractmethod
     def rounded(self, nearest: Value, error: Value) -> Result: ...
@@ -176,3 +177,6 @@ class DirectedKernel(BinaryKernel):
         result, exceptional = self.signed(choose(away, kept + 1, kept) * place, nearest)
         tiny = (magnitude < _TOO_SMALL) & (magnitude != 0)
         return result, exceptional | doubt | tiny | ~(magnitude + abs(error) < math.inf)
+
+
+KERNELS: SimdKernels = (ProcessorKernel, NarrowKernel, NearestKernel, DirectedKernel)

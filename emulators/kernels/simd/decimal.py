@@ -19,6 +19,8 @@ _STEPS = (8, 4, 2, 1)
 
 
 class Decimal(NamedTuple):
+    """Decimal numbers as they are held in registers."""
+
     negative: Value
     significand: Value  # a double
     exponent: Value  # of the last digit
@@ -75,10 +77,8 @@ class DecimalKernel(SimdKernel[Decimal]):
         power, length = whole.constant(1), exponent.constant(1)
         for step in _STEPS:
             longer = whole >= power * 10.0**step
-            power, length = (
-                choose(longer, power * 10.0**step, power),
-                length + choose(longer, step, 0),
-            )
+            power = choose(longer, power * 10.0**step, power)
+            length = length + choose(longer, step, 0)
         excess, leading = length - self.digits, exponent + length - 1
         scale = _power_of_ten(choose(excess < 0, -excess, excess))
         whole, place = choose(excess < 0, whole * scale, whole), choose(excess < 0, 1, scale)

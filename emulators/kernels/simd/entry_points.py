@@ -1,6 +1,7 @@
 """Makes a kernel's loops callable from Python."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
@@ -11,11 +12,25 @@ from emulators.kernels.compiler.codegen import Value, bits_of, double_of
 from emulators.kernels.compiler.compiling import compilations, compiled, instruction
 from emulators.kernels.compiler.memory import Grid
 from emulators.kernels.simd import loops
-from emulators.kernels.simd.kernel import SimdKernel
+from emulators.kernels.simd.kernel import SimdKernel, SimdKernels
 
 _LOOPS: dict[str, tuple[type[SimdKernel[Any]], Callable[..., Any]]] = {}
+_ON_ELEMENTS = (loops.single, loops.single_rounding)
 
 
+def _lazily(loop: Callable[..., Any], parameters: str) -> cached_property[Callable[..., Any]]:
+    def compile_it(self: "EntryPoints") -> Callable[..., Any]:
+        before = compilations()
+        entry_point = _entry_point(self.kernel, loop, parameters)
+        if compilations() > before:  # so that another precision will find its kernel ready
+            for kernel in self.kin:
+                _entry_point(kernel, loop, parameters)
+        return entry_point
+
+    return cached_property(compile_it)
+
+
+@dataclass
 class EntryPoints:
     """Each is compiled on first use, and takes the kernel's constants before the loop's arguments.
 
@@ -23,49 +38,20 @@ class EntryPoints:
     `single` and `single_rounding` give an element, or None in an exceptional case.
     """
 
-    def __init__(
-        self, kernel: type[SimdKernel[Any]], kin: tuple[type[SimdKernel[Any]], ...]
-    ) -> None:
-        self.kernel, self.kin = kernel, kin
+    kernel: type[SimdKernel[Any]]
+    kin: SimdKernels
 
-    @cached_property
-    def single(self) -> Callable[..., Any]:
-        return self._compiled(loops.single, "i8, {element}, {element}", single=True)
-
-    @cached_property
-    def single_rounding(self) -> Callable[..., Any]:
-        return self._compiled(loops.single_rounding, "f8", single=True)
-
-    @cached_property
-    def elementwise(self) -> Callable[..., bool]:
-        return self._compiled(loops.elementwise, "i8, {vector}, {vector}, {vector}")
-
-    @cached_property
-    def rounding(self) -> Callable[..., bool]:
-        return self._compiled(loops.rounding, "f8[:], {vector}")
-
-    @cached_property
-    def running_sums(self) -> Callable[..., bool]:
-        return self._compiled(loops.running_sums, "{matrix}, {matrix}, {matrix}")
-
-    @cached_property
-    def products(self) -> Callable[..., bool]:
-        return self._compiled(loops.products, "{matrix}, {matrix}, {matrix}, {matrix}")
-
-    def _compiled(
-        self, loop: Callable[..., Any], parameters: str, single: bool = False
-    ) -> Callable[..., Any]:
-        before = compilations()
-        entry_point = _entry_point(self.kernel, loop, parameters, single)
-        if compilations() > before:  # so that another precision will find its kernel ready
-            for kernel in self.kin:
-                _entry_point(kernel, loop, parameters, single)
-        return entry_point
+    single = _lazily(loops.single, "i8, {element}, {element}")
+    single_rounding = _lazily(loops.single_rounding, "f8")
+    elementwise = _lazily(loops.elementwise, "i8, {vector}, {vector}, {vector}")
+    rounding = _lazily(loops.rounding, "f8[:], {vector}")
+    running_sums = _lazily(loops.running_sums, "{matrix}, {matrix}, {matrix}")
+    products = _lazily(loops.products, "{matrix}, {matrix}, {matrix}, {matrix}")
 
 
 @cache
 def _entry_point(
-    kernel: type[SimdKernel[Any]], loop: Callable[..., Any], parameters: str, single: bool
+    kernel: type[SimdKernel[Any]], loop: Callable[..., Any], parameters: str
 ) -> Callable[..., Any]:
     name = f"{kernel.__name__}-{loop.__name__}"
     _LOOPS[name] = kernel, loop
@@ -75,7 +61,7 @@ def _entry_point(
         element=kernel.element, vector=f"{item}[:]", matrix=f"{item}[:, :]"
     )
     kinds, _ = sigutils.normalize_signature(f"(i8[:], {parameters})")
-    return compiled(_wrapper(name, len(kinds)), name, kinds, nogil=not single)
+    return compiled(_wrapper(name, len(kinds)), name, kinds, nogil=loop not in _ON_ELEMENTS)
 
 
 def _wrapper(name: str, count: int) -> Callable[..., Any]:
@@ -97,7 +83,7 @@ def _generated(_: Any, name: Any, arguments: Any) -> Any:
     if not isinstance(name, types.StringLiteral):
         return None
     kernel_type, loop = _LOOPS[name.literal_value]
-    single = loop in (loops.single, loops.single_rounding)
+    single = loop in _ON_ELEMENTS
     element = sigutils.normalize_signature(f"({kernel_type.element},)")[0][0]
 
     def generate(context: Any, builder: Any, signature: Any, codes: Any) -> Any:

@@ -25,6 +25,8 @@ _BIAS, _HIGHEST = 4 * 64, 4 * 127
 
 
 class Hex(NamedTuple):
+    """System/370 numbers as they are held in registers."""
+
     sign: Value  # −1 or 0; of no account in zero
     exponent: Value  # four times the characteristic, so that it counts bits; 0 in zero
     digits: Value  # the 14 of the fraction, and then the guard digit

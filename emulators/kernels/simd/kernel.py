@@ -73,3 +73,6 @@ class SimdKernel(ABC, Generic[Held]):
 
     # There may be a shorter way, with more exceptional cases. A sum that meets one starts again.
     add_product_hastily: Any = None
+
+
+SimdKernels = tuple[type[SimdKernel[Any]], ...]

@@ -73,6 +73,8 @@ def nudged_right(limbs: Limbs, count: Value | int) -> Limbs:
 
 
 def shifted_right(limbs: Limbs, count: Value) -> Limbs:
+    """By any count, with a mark for what falls off."""
+
     def by_a_limb(state: tuple[Limbs, Value]) -> tuple[Limbs, Value]:
         limbs, count = state
         moved, far = marked([count.constant(0), *limbs[:-1]], limbs[-1:]), count >= BITS

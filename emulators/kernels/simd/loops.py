@@ -66,6 +66,7 @@ def _store_marked(kernel: SimdKernel[Any], out: Grid, span: Span, outcome: Outco
 
 
 def single(kernel: SimdKernel[Any], op: Value, a: Words, b: Words) -> Outcome:
+    """One of + − × ÷ √, chosen at run time, on one number or one vector of them."""
     x, y = kernel.unpack(a), kernel.unpack(b)
 
     def additive() -> Outcome:
@@ -85,10 +86,13 @@ def single(kernel: SimdKernel[Any], op: Value, a: Words, b: Words) -> Outcome:
 
 
 def single_rounding(kernel: SimdKernel[Any], double: Value) -> Outcome:
+    """Rounds one double, or one vector of them, into the format."""
     return _packed(kernel, kernel.round(double))
 
 
 def elementwise(kernel: SimdKernel[Any], op: Value, a: Grid, b: Grid, out: Grid) -> Value:
+    """out = op(a, b), with the kernel's `unsettled` in place of each exceptional result."""
+
     def work(span: Span) -> Value:
         kernel.seek(0, 0, span)
         x, y = (grid.load(0, span, kernel.words_read) for grid in (a, b))
@@ -98,6 +102,8 @@ def elementwise(kernel: SimdKernel[Any], op: Value, a: Grid, b: Grid, out: Grid)
 
 
 def rounding(kernel: SimdKernel[Any], doubles: Grid, out: Grid) -> Value:
+    """Like `elementwise`, for rounding doubles into the format."""
+
     def work(span: Span) -> Value:
         kernel.seek(0, 0, span)
         double = double_of(doubles.load(0, span, 1)[0])
@@ -116,9 +122,8 @@ def running_sums(kernel: SimdKernel[Any], start: Grid, rows: Grid, out: Grid) ->
             _store(kernel, out, k, span, sums[0])
             return sums
 
-        return fold(rows.rows, (_loaded(kernel, start, 0, span), out.rows.constant(0, BIT)), step)[
-            1
-        ]
+        first = _loaded(kernel, start, 0, span), out.rows.constant(0, BIT)
+        return fold(rows.rows, first, step)[1]
 
     return _across(out, kernel.width * kernel.registers, work)
 

@@ -23,6 +23,8 @@ _NOWHERE = -(2**40)  # the exponent of zero
 
 
 class Long(NamedTuple):
+    """Multiword numbers as they are held in registers."""
+
     negative: Value
     exponent: Value  # of the first digit of the limbs
     limbs: Limbs
@@ -33,6 +35,8 @@ Result = tuple[Long, Value]
 
 
 class MultiwordKernel(SimdKernel[Long]):
+    """The operations, on limbs. A subclass says how many."""
+
     registers, words, element, unsettled = 1, 1 + LONG, f"UniTuple(i8, {1 + LONG})", NAN << 1
     bits: ClassVar[int]
     count: ClassVar[int]  # limbs: 12 bits more than that, or over
@@ -102,9 +106,8 @@ class MultiwordKernel(SimdKernel[Long]):
         exponent += carry
         exceptional = special | (~zero & (tiny | (exponent > self.emax)))
         negative &= ~zero | (self.signed_zero != 0)
-        return Long(
-            negative, choose(zero, _NOWHERE, exponent), limbs, zero.constant(0)
-        ), exceptional
+        result = Long(negative, choose(zero, _NOWHERE, exponent), limbs, zero.constant(0))
+        return result, exceptional
 
     def round(self, double: Value) -> Result:
         bits = bits_of(double)

@@ -1,6 +1,5 @@
 """What a report draws on."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 from studies.karmarkar.audits import Audit
@@ -21,6 +20,8 @@ _NAMES = {
 
 
 class Contents:
+    """The records of a study, or of the grid `within` it, with their fits and audits."""
+
     def __init__(self, store: Store, within: Definition | None = None) -> None:
         self._store, self.file = store, store.name
         self.records = list(store.records(within))
@@ -72,13 +73,3 @@ class Contents:
 
     def trace(self, record: Record) -> Trace:
         return trace_from_json(self._store.details(record.key))
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def listed(words: Sequence[str], most: int = 6) -> str:
-    if len(words) > most:
-        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

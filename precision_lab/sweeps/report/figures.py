@@ -41,12 +41,15 @@ Item = TypeVar("Item")
 
 @dataclass(frozen=True)
 class Plate:
+    """A figure with its caption."""
+
     name: str  # of its files
     figure: Figure
     caption: str
 
 
 def all_plates(contents: Contents) -> dict[str, list[Plate]]:
+    """By the section of the page that they go in."""
     errors = [error_plate(contents, measure) for measure in contents.measures]
     return {
         "errors": list(filter(None, errors)),
@@ -205,16 +208,8 @@ def _legend(figure: Figure, axes: Axes) -> None:
     """Below the axes, where it can hide no data."""
     handles, labels = axes.get_legend_handles_labels()
     columns = 2 if max(map(len, labels)) > 16 or len(labels) == 4 else 3
-    figure.legend(
-        handles,
-        labels,
-        loc="outside lower center",
-        ncols=columns,
-        frameon=False,
-        handlelength=2.8,
-        fontsize=9,
-        columnspacing=1.2,
-    )
+    look = {"frameon": False, "handlelength": 2.8, "fontsize": 9, "columnspacing": 1.2}
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns, **look)
 
 
 def _style(index: int) -> dict[str, Any]:

@@ -7,7 +7,8 @@ from statistics import median_low
 
 from precision_lab.display.terminal import scientific
 from precision_lab.karmarkar.run_output import CLAIMS, ratio_text
-from precision_lab.sweeps.report.contents import Contents, counted, listed
+from precision_lab.sweeps.report.contents import Contents
+from studies.classroom.numerals import counted, listed
 from studies.exact.measurements import MEASURING
 from studies.karmarkar.audits import Audit
 from studies.sweeps.results.fit import Fit, left_out_by_reason, why_left_out
@@ -25,6 +26,7 @@ def findings(contents: Contents) -> list[str]:
 
 
 def law_of(fit: Fit) -> str:
+    """How the error scales, as the end of a sentence, and no more surely than the fit allows."""
     slope, error = fit.slope, fit.standard_error
     if slope is None:
         return "has no slope: that needs two usable precisions of one problem"

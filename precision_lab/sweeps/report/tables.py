@@ -6,7 +6,8 @@ from pathlib import Path
 
 from precision_lab.display.terminal import MISSING, scientific
 from precision_lab.karmarkar.run_output import CLAIMS, ratio_text
-from precision_lab.sweeps.report.contents import Contents, counted, listed
+from precision_lab.sweeps.report.contents import Contents
+from studies.classroom.numerals import counted, listed
 from studies.sweeps.cases.record import Record
 from studies.sweeps.results.definition import Definition
 from studies.sweeps.results.fit import left_out_by_reason, why_in_no_fit
@@ -22,6 +23,7 @@ class Table:
 
 
 def scope(contents: Contents) -> str:
+    """The opening sentences: what was run, on what, and in which arithmetics."""
     keys = [record.key for record in contents.records]
     problems = listed(list(dict.fromkeys(key.problem for key in keys)))
     on = "" if set(contents.kinds.values()) == {"function"} else f" on {problems}"
@@ -49,6 +51,7 @@ def slopes(contents: Contents) -> Table:
 
 
 def left_out(contents: Contents) -> list[tuple[str, list[str]]]:
+    """For each reason, a heading and the cases that it keeps out of a fit."""
     reasons, groups = left_out_by_reason(contents.fits), []
     for reason, cases in list(reasons.items())[:MOST_NAMED]:
         more = [f"and {len(cases) - MOST_NAMED:,} more"] * (len(cases) > MOST_NAMED)
@@ -83,6 +86,7 @@ def cases(contents: Contents) -> Table:
 
 
 def commands(contents: Contents) -> str:
+    """Those that make the study and its report again."""
     file = Path(contents.file).name
     file = f"./{file}" if file.startswith("-") else file
     lines = [_command(grid, file) for grid in contents.grids]

@@ -13,9 +13,10 @@ A source starts with the lines `title:`, `arithmetic:` (its default) and `questi
 
 import re
 from dataclasses import dataclass
-from difflib import get_close_matches
 from importlib.resources import files
 from typing import NamedTuple
+
+from emulators.backends.spec import unknown
 
 # In the order of a course.
 NAMES = (
@@ -40,6 +41,8 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
+    """A lesson as it is written, before it has run."""
+
     name: str
     title: str
     arithmetic: str
@@ -52,9 +55,7 @@ def source(name: str) -> Source:
     key = str(name).strip().lower().replace("_", "-")
     key = {str(number): known for number, known in enumerate(NAMES, 1)}.get(key, key)
     if key not in NAMES:
-        meant = get_close_matches(key[:40], NAMES, n=1)
-        mend = f"did you mean {meant[0]!r}?" if meant else f"choose from {', '.join(NAMES)}"
-        raise ValueError(f"unknown lesson {name!r:.40}: {mend}")
+        raise unknown("lesson", key, NAMES)
     head, body = (files(__name__) / f"{key}.md.jinja").read_text("utf-8").split("\n\n", 1)
     facts = dict(line.split(": ", 1) for line in head.splitlines())
     return Source(key, facts["title"], facts["arithmetic"], facts["question"], _pieces(body))

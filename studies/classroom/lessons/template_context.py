@@ -1,7 +1,7 @@
 """What a lesson's text may know of its arithmetic, and how it quotes numbers."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -17,6 +17,7 @@ LEAST_GAPS = 4  # between 1 and 2
 
 
 def facts(arithmetic: FloatArithmetic) -> dict[str, Any]:
+    """The names that every template may use."""
     format, rounding = arithmetic.format, arithmetic.rounding
     nearest = rounding in (Rounding.NEAREST, Rounding.NEAREST_AWAY)
     return {
@@ -39,6 +40,7 @@ def facts(arithmetic: FloatArithmetic) -> dict[str, Any]:
 
 
 def too_long(arithmetic: FloatArithmetic) -> str:
+    """Why the format has too many digits for a lesson. Empty if it has not."""
     if arithmetic.format.bits <= MAX_BITS:
         return ""
     return f"The lessons' experiments are sized for at most {MAX_BITS} bits."
@@ -67,14 +69,9 @@ def _number(value: Any) -> Exact:
     return Fraction(value) if isinstance(value, Decimal) and value else exact_value(value)
 
 
-def _listed(items: Iterable[object]) -> str:
-    *others, last = map(str, items)
-    return f"{', '.join(others)} and {last}" if others else last
-
-
 FILTERS: dict[str, Callable[..., str]] = {
     "about": lambda value, digits=2: numerals.rounded(_number(value), digits),
     "exactly": lambda value, most=85: numerals.in_decimal(_number(value), most),
     "counted": numerals.counted,
-    "listed": _listed,
+    "listed": lambda items: numerals.listed([*map(str, items)], most=20),
 }

@@ -14,6 +14,8 @@ Share = Literal[True, "all", "sparse"]
 
 
 class Auditor:
+    """It is shown each state and each rank-one update. `audits` has the tallies, by claim."""
+
     def __init__(self, stored: StoredProblem, settings: Settings, share: Share) -> None:
         self._stored, self._short = stored, settings.step == "short"
         self._sums = SumAudits(stored)

@@ -12,6 +12,8 @@ from studies.exact.measurements import measured_root
 
 @dataclass
 class Audit:
+    """How one of the paper's bounds fared: the checks, the violations and the worst ratio."""
+
     checked: int = 0
     violations: int = 0
     worst: float = 0.0  # the largest ratio of what was measured to its bound
@@ -20,6 +22,7 @@ class Audit:
 
     @property
     def verdict(self) -> str:
+        """One of "holds", "violated" and "not checked"."""
         return "violated" if self.violations else "holds" if self.checked else "not checked"
 
     def record(self, iteration: int, squared_ratios: Iterable[mpq | float]) -> None:
@@ -35,11 +38,13 @@ class Audit:
         self.by_iteration[iteration] = max(self.by_iteration.get(iteration, 0.0), ratio)
 
     def summary(self) -> dict[str, Any]:
+        """The verdict and the counts, as `--json` prints them."""
         names = ("verdict", "checked", "skipped", "violations", "worst")
         return {name: getattr(self, name) for name in names}
 
     @classmethod
     def total(cls, audits: Iterable[Self]) -> Self:
+        """Several tallies as one, without `by_iteration`."""
         total = cls()
         for audit in audits:
             total.checked += audit.checked
@@ -50,6 +55,7 @@ class Audit:
 
 
 def squared_ratio(measured_square: mpq, bound_square: mpq) -> mpq | float:
+    """Where the bound is 0, only an error of 0 meets it."""
     if not bound_square:
         return inf if measured_square else mpq(0)
     return measured_square / bound_square

@@ -50,6 +50,7 @@ class Problem:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The m and n of A."""
         return len(self.A), len(self.c)
 
     def __repr__(self) -> str:
@@ -58,6 +59,7 @@ class Problem:
 
 
 def check_size(m: int, n: int) -> None:
+    """Raises ValueError for a problem that is too large, or has no room to move."""
     if m > MAX_ROWS or n > MAX_COLUMNS or m * n > MAX_ENTRIES:
         raise ValueError(
             f"a {m}×{n} problem is past the limit of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns "

@@ -16,6 +16,8 @@ Outcome = tuple[Summary, str]  # and the details, as JSON
 
 
 class Auditing(IntEnum):
+    """How much is audited. A higher level covers a lower one."""
+
     NONE = 0
     USUAL = 1
     ALL = 2
@@ -75,6 +77,8 @@ class Subject(ABC):
 
 @dataclass(frozen=True)
 class Case:
+    """Everything that a worker needs to compute one row."""
+
     key: CaseKey
     subject: Subject
     method: Method

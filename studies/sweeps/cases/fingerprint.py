@@ -38,6 +38,8 @@ def fingerprint(value: object) -> str:
 
 
 class _Walk:
+    """Feeds a value, and all that it leads to, into one digest."""
+
     def __init__(self, ancestors: dict[int, int] | None = None) -> None:
         self.digest = hashlib.sha256()
         self._ancestors = ancestors or {}

@@ -7,9 +7,9 @@ from typing import Any
 
 from algorithms.karmarkar import METHODS, Settings
 from emulators import split_specs
+from emulators.backends.spec import SWITCH
 from studies.sweeps.cases.names import known_keys, printable, unused
 
-_SWITCH = {"on": True, "true": True, "off": False, "false": False}
 _READERS: dict[str, tuple[Callable[[str], Any], str]] = {
     "alpha": (lambda text: Fraction(text) if "/" in text else float(text), "a number"),
     "step": (str, "a name"),
@@ -17,14 +17,16 @@ _READERS: dict[str, tuple[Callable[[str], Any], str]] = {
     "update": (str, "a name"),
     "projection": (str, "a name"),
     "max_iterations": (int, "a whole number"),
-    "exhaustion_test": (_SWITCH.__getitem__, "true or false"),
-    "noise_test": (_SWITCH.__getitem__, "true or false"),
+    "exhaustion_test": (SWITCH.__getitem__, "true or false"),
+    "noise_test": (SWITCH.__getitem__, "true or false"),
 }
 OPTIONS = tuple(_READERS)
 
 
 @dataclass(frozen=True)
 class Method:
+    """One of ours with its `options`, or else a user's `function`."""
+
     label: str  # like MT or M:update=refined
     options: dict[str, Any] = field(default_factory=dict)  # for solve, `method` among them
     function: Callable[..., Any] | None = None

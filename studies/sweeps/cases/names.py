@@ -1,8 +1,9 @@
 """Reading the names that a user typed."""
 
 from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
 from typing import Any
+
+from emulators.backends.spec import unknown
 
 
 def known_keys(given: Mapping[str, Any], known: Iterable[str], what: str) -> dict[str, Any]:
@@ -11,9 +12,7 @@ def known_keys(given: Mapping[str, Any], known: Iterable[str], what: str) -> dic
     for written, value in given.items():
         key = str(written).strip().lower().replace("-", "_")
         if key not in names:
-            nearest = get_close_matches(key[:80], names, n=1)
-            mend = f"did you mean {nearest[0]!r}?" if nearest else f"use {', '.join(names)}"
-            raise ValueError(f"unknown {what} {written!r:.60}: {mend}")
+            raise unknown(what, key, names)
         if key in settings:
             raise ValueError(f"the {what} {key!r} is given twice")
         settings[key] = value

@@ -24,6 +24,8 @@ RETRIED = (CRASHED, OUT_OF_TIME)
 
 
 class CaseKey(NamedTuple):
+    """What names a case in a study's file. The seed is None where none could matter."""
+
     problem: str
     seed: int | None
     method: str
@@ -68,6 +70,8 @@ class Summary:
 
 @dataclass(frozen=True)
 class Record:
+    """A stored case, without its point and trace."""
+
     key: CaseKey
     eps1: Decimal
     summary: Summary

@@ -15,6 +15,8 @@ MAX_REASON = 300
 
 @dataclass
 class Reply:
+    """What a worker sends back: the outcome, and any ground truth that other cases can use."""
+
     outcome: Outcome | None = None
     learned: dict[str, bytes] = field(default_factory=dict)
     refusal: str | None = None  # why this worker cannot run the case at all
@@ -31,14 +33,17 @@ def pack(case: Case, known: dict[str, bytes]) -> bytes:
 
 
 def run_task(task: bytes) -> bytes:
+    """What a worker does with the bytes that `pack` made. It gives a pickled `Reply`."""
     return pickle.dumps(_run(*pickle.loads(task)))
 
 
 def failure(stop: str, reason: str) -> Outcome:
+    """The outcome of a case that has no result."""
     return Summary(stop, reason, unfit=reason), details_to_json()
 
 
 def describe(error: BaseException) -> str:
+    """An exception in one short line."""
     text = " ".join(str(error).split())[:MAX_REASON]
     return type(error).__name__ + (text and f": {text}")
 

@@ -32,6 +32,7 @@ def is_library(name: str | None) -> bool:
 
 @functools.cache
 def is_installed(path: str) -> bool:
+    """Whether the file lies in Python's own library or among the installed packages."""
     folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
     return any(Path(path).resolve().is_relative_to(Path(folder).resolve()) for folder in folders)
 

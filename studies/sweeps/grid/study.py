@@ -29,6 +29,8 @@ MAX_TITLE = 500
 
 @dataclass(frozen=True)
 class Study:
+    """The axes of a grid. Made by `make_study`."""
+
     title: str
     subjects: list[Subject]
     seeds: Sequence[int]

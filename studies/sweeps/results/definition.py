@@ -11,6 +11,8 @@ from studies.sweeps.cases.record import CaseKey
 
 @dataclass(frozen=True)
 class Definition:
+    """One sweep's grid. `key in definition` tells whether a case belongs to it."""
+
     title: str
     # Each name with its digest, which is "" where the name says everything.
     problems: dict[str, str]

@@ -17,6 +17,8 @@ TRUTH_MARGIN = 16
 
 
 class LeftOut(NamedTuple):
+    """A case that a fit does not use, and why."""
+
     case: CaseKey
     reason: str
 
@@ -78,6 +80,7 @@ class Fit:
         self.cases += 1
 
     def summary(self) -> dict[str, Any]:
+        """The fit as `--json` prints it."""
         return {
             "slope": self.slope,
             "standard_error": self.standard_error,
@@ -122,6 +125,7 @@ def fit_slopes(records: Iterable[Record]) -> Fits:
 
 
 def why_left_out(record: Record, measure: str) -> str | None:
+    """Of the fit of this measure. None if the case is in it."""
     summary = record.summary
     error = summary.measures.get(measure)
     if summary.unfit or error is None:
@@ -137,6 +141,7 @@ def why_left_out(record: Record, measure: str) -> str | None:
 
 
 def why_in_no_fit(record: Record) -> str | None:
+    """None if the case is in the fit of some measure."""
     reasons = [why_left_out(record, name) for name in MEASURES if name in record.summary.measures]
     return record.summary.unfit or (reasons[0] if reasons and all(reasons) else None)
 

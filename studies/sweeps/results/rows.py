@@ -32,6 +32,7 @@ def flat_row(record: Record, title: str) -> dict[str, Any]:
 
 
 def columns_of(rows: Iterable[dict[str, Any]]) -> list[str]:
+    """The names in any of the rows, in the order of an export."""
     seen = dict.fromkeys(name for row in rows for name in row)
     ordered = [name for name in _FIRST if name in seen] + [n for n in seen if n not in _FIRST]
     return sorted(ordered, key=("reason", "left_out").__contains__) or list(_FIRST[:8])

@@ -42,6 +42,7 @@ class StoredResults(Sequence[Row]):
 
     @property
     def slopes(self) -> dict[str, dict[str, float | None]]:
+        """By method and measure. None where no problem has two usable precisions."""
         return slopes_of(self.fits)
 
     def trace(self, row: int | Mapping[str, Any]) -> Trace:

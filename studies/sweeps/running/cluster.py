@@ -14,6 +14,8 @@ _NETWORK_PACKAGES = ("distributed", "tornado", "asyncio")
 
 
 class ClusterPool:
+    """A `Pool` of whatever workers the scheduler at this address has."""
+
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client

@@ -24,6 +24,7 @@ Progress = Callable[[int, int], object]
 
 
 def check_workers(jobs: int | None, scheduler: str | None) -> None:
+    """Raises ValueError for a bad `jobs` or `scheduler`, or for both at once."""
     if jobs is not None and scheduler is not None:
         raise ValueError("give jobs for local processes or scheduler for a cluster, not both")
     if jobs is not None and not (isinstance(jobs, Integral) and 1 <= jobs <= MAX_JOBS):

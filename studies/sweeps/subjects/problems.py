@@ -33,6 +33,8 @@ NO_STEP = "it could not take a single step"
 
 
 class PaperForm(Subject):
+    """A subject that gives a `Problem` for each seed."""
+
     @abstractmethod
     def problem_for(self, seed: int | None) -> Problem: ...
 
@@ -59,6 +61,8 @@ class PaperForm(Subject):
 
 @dataclass
 class RandomProblems(PaperForm):
+    """Those of `random_problem`, at one size."""
+
     kind = "random"
     m: int
     n: int
@@ -86,6 +90,8 @@ class RandomProblems(PaperForm):
 
 @dataclass
 class OwnProblem(PaperForm):
+    """A user's own `Problem`."""
+
     kind = "problem"
     name: str
     problem: Problem
@@ -145,7 +151,6 @@ def _errors(problem: Problem, point: Any) -> dict[str, Decimal | None]:
         "residual": measured_root((A @ x).squared_norm()),
     }
     if problem.optimum is not None:
-        errors["distance"] = measured_root(
-            (x - Rationals.of_fractions(problem.optimum)).squared_norm()
-        )
+        difference = x - Rationals.of_fractions(problem.optimum)
+        errors["distance"] = measured_root(difference.squared_norm())
     return errors

@@ -28,6 +28,8 @@ class _Truth:
 
 @dataclass
 class Program(Subject):
+    """A user's linear program, with the `path` of its MPS file if it came from one."""
+
     kind = "program"
     is_large = True
     name: str
@@ -63,7 +65,7 @@ class Program(Subject):
         return [path, "--relax"] if self.relax else [path]
 
     def needs(self, case: Case) -> tuple[str, ...]:
-        return repr(("optimum", self.name, _truth_bits(case.arithmetic))), *path_keys(case)
+        return repr(("optimum", self.name, tier(case.arithmetic, LOWER_TIERS))), *path_keys(case)
 
     def measure(self, case: Case, shared: Shared) -> Outcome:
         iterates = Iterates()
@@ -92,18 +94,13 @@ class Program(Subject):
 
     def _truth(self, arithmetic: Arithmetic) -> _Truth:
         try:
-            truth = lp.ground_truth(self.program, _truth_bits(arithmetic))
+            truth = lp.ground_truth(self.program, tier(arithmetic, LOWER_TIERS))
         except ValueError as error:
             return _Truth(None, None, f"there is no ground truth: {error}")
         if truth.fun is None or truth.error is None:
             return _Truth(None, None, f"the problem is {truth.status}, so it has no optimum")
-        return _Truth(
-            truth.fun, MEASURING.multiply(truth.error, measurement(1 + abs(truth.fun))), None
-        )
-
-
-def _truth_bits(arithmetic: Arithmetic) -> int:
-    return tier(arithmetic, LOWER_TIERS)
+        doubt = MEASURING.multiply(truth.error, measurement(1 + abs(truth.fun)))
+        return _Truth(truth.fun, doubt, None)
 
 
 def _errors(result: Any, truth: _Truth) -> dict[str, Decimal | None]:

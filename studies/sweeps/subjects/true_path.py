@@ -32,10 +32,12 @@ def tier(arithmetic: Arithmetic, lower: Sequence[int] = ()) -> int:
 
 
 def reference_bits(case: Case) -> int:
+    """The precision of the case's true path."""
     return 2 * tier(case.arithmetic, [COMPILED_TIER] if case.subject.is_large else []) + 64
 
 
 def path_keys(case: Case) -> tuple[str, ...]:
+    """The key of the case's true path in `Shared`, if it needs one."""
     if not case.true_path or case.method.function:
         return ()
     seed = case.key.seed if case.subject.takes_seed(case.method) else None
@@ -43,6 +45,8 @@ def path_keys(case: Case) -> tuple[str, ...]:
 
 
 class Iterates(list[Array]):
+    """The points of a run, gathered as it goes."""
+
     def keep(self, state: State) -> None:
         """A `watch` for solve."""
         self.append(state.x)
@@ -91,6 +95,5 @@ def _deviation(x: Rationals, true: Rationals) -> tuple[Decimal, Decimal]:
     """‖x − x̂‖, and the largest |xᵢ − x̂ᵢ|/x̂ᵢ. Every x̂ᵢ is positive."""
     difference = x - true
     worst = max(map(mpq, np.abs(difference.integers), true.integers))
-    return measured_root(difference.squared_norm()), measurement(
-        worst * abs(difference.scale) / true.scale
-    )
+    relative = worst * abs(difference.scale) / true.scale
+    return measured_root(difference.squared_norm()), measurement(relative)

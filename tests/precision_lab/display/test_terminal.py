@@ -7,8 +7,7 @@ from fractions import Fraction
 
 import pytest
 
-from precision_lab.display import progress as progress_display
-from precision_lab.display import terminal
+from precision_lab.display import progress as progress_display, terminal
 
 
 @pytest.mark.parametrize(

@@ -2,10 +2,10 @@ from decimal import Context, Decimal
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
-from studies.classroom.numerals import in_decimal, in_full, leading_place, rounded
+from emulators.reference.exact import leading_place
+from studies.classroom.numerals import in_decimal, in_full, rounded
 
 doubles = st.floats(allow_nan=False, allow_infinity=False).filter(bool)
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from emulators import Arithmetic, arithmetic
-from studies.diagnosis import blame
+from precision_lab import blame
 from studies.truth import LeftArithmeticWarning
 
 SAMPLE = 1000 + np.random.default_rng(1).normal(size=50)

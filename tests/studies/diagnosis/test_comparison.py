@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 from emulators import arithmetic
-from studies.diagnosis import compare, least_precision
-from studies.truth import LeftArithmeticWarning, establish
+from precision_lab import compare, least_precision
+from studies.truth import LeftArithmeticWarning
+from tests.studies.truth.helpers import establish
 
 
 def muller(u, v, steps):

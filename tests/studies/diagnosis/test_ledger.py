@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from emulators import ArithmeticTrap, arithmetic, fma
 from emulators.functions.intervals import Interval
-from studies.diagnosis import blame, compare
+from precision_lab import blame, compare
 from studies.diagnosis.tracing_arithmetic import TracingArithmetic
 
 STEPS = [

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from emulators import Array, arithmetic
-from studies.diagnosis import blame, compare
+from precision_lab import blame, compare
 from studies.truth import LeftArithmeticWarning
 
 pytestmark = pytest.mark.filterwarnings("error")

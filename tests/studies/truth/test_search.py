@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from emulators import arithmetic
-from studies.truth import Budget, establish, given
+from studies.truth import Budget, given
+from tests.studies.truth.helpers import establish
 
 MP = mpmath.mp.clone()
 MP.prec = 6000
