@@ -3,13 +3,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint bench
+.PHONY: demo test quick lint bench
 
 demo: $(VENV)/installed
 	$(BIN)/precision-lab reproduce --out results
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto
+
+quick: $(VENV)/installed-dev
+	$(BIN)/python -m pytest --numprocesses auto --quick
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -23,6 +23,7 @@ class Stop(StrEnum):
 
     @property
     def reason(self) -> str:
+        """The same as a clause of a sentence."""
         return _REASONS[self]
 
 

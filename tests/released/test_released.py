@@ -39,6 +39,7 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", EXPECTED["contents"])
+@pytest.mark.slow
 def test_a_pickle_loads_in_a_new_process_and_can_be_stored_again(name, folder):
     command = [sys.executable, "-c", LOAD, f"{name}.pickle", HERE]
     loaded, again = subprocess.check_output(command).splitlines()

@@ -46,6 +46,7 @@ def test_a_run_in_few_bits_ends_in_a_named_stop(method, projection, spec):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_a_run_in_a_thousand_bits_ends_in_a_named_stop(method):
     run = pl.solve(pl.random_problem(2, 5), method, "mpmath:p=1000", audit=True)
     assert_good_point(run)

@@ -103,6 +103,7 @@ def test_a_narrow_range_stops_the_solver_by_name():
     assert pl.solve(pl.random_problem(3, 8, seed=1), "K", FixedPoint(3, 8)).stop == "overflow"
 
 
+@pytest.mark.slow
 def test_linear_programs_take_it():
     result = pl.linprog([-1, -2], [[1, 1], [1, 3]], [4, 6], arithmetic=FixedPoint(40, 100))
     assert result.status == 0
@@ -120,6 +121,7 @@ def test_compare_and_blame_take_it():
     assert len(pl.blame(cancel, x, arithmetic=Q))
 
 
+@pytest.mark.slow
 def test_a_sweep_takes_it():
     arithmetics = [FixedPoint(40, bits) for bits in (50, 70)]
     grid = {"random": "3x8", "methods": "KT", "seeds": 1, "q": 10}

@@ -110,6 +110,7 @@ def test_special_values_give_the_same_results_and_traps(spec, mode):
 @pytest.mark.parametrize(
     "spec", ["half", "single:subnormals=off", "binary:p=22", "binary:p=45", "double", "quad"]
 )
+@pytest.mark.slow
 def test_stochastic_kernels_draw_the_models_bits_at_the_edges(spec):
     triples = Operands(arithmetic(spec).format).triples(1500)
 

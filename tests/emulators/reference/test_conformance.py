@@ -235,6 +235,7 @@ def test_every_pair_of_two_digit_decimals_is_the_same_in_both_kernels(mode):
 
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("spec", ["e4m3", "e5m2"])
+@pytest.mark.slow
 def test_every_pair_of_eight_bit_numbers(spec, mode):
     numbers = arithmetic(spec, round=mode)
     everything = numbers.from_bits(range(256))

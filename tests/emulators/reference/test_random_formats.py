@@ -30,6 +30,7 @@ def random_spec(draw):
 
 
 @pytest.mark.parametrize("digits", [1, 3, 6, 13, 14])
+@pytest.mark.slow
 def test_hasty_hexadecimal_products_equal_the_general_kernel(digits):
     numbers = arithmetic(f"hex:digits={digits}")
     triples = [t for t in Operands(numbers.format).triples(1500) if max(map(abs, t)) < 10**37]

@@ -124,6 +124,7 @@ FLAGS = ["inexact", "underflow", "overflow", "divide", "invalid"]
 @pytest.mark.parametrize(
     ("file", "spec"), [("f16", "half"), ("f32", "single"), ("f64", "double"), ("f128", "quad")]
 )
+@pytest.mark.slow
 def test_testfloat_values_and_flags(shared, file, spec, path):
     groups = defaultdict(list)
     for name, mode, *case in lines_of(shared(f"vectors/testfloat/{file}.txt.gz")):

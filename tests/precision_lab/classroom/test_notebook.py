@@ -7,6 +7,8 @@ from nbclient import NotebookClient
 
 import precision_lab as pl
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def execute(tmp_path_factory):

@@ -8,6 +8,8 @@ from precision_lab.cli import main
 from precision_lab.karmarkar.reproduction_figures import FIGURES
 from studies.karmarkar import reproduction
 
+pytestmark = pytest.mark.slow
+
 COLUMNS = ["distance", "objective", "noise", "direction_norm", "residual"]
 
 

@@ -11,6 +11,8 @@ import precision_lab as pl
 from precision_lab import cli
 from tests.studies.sweeps.sweeping import run
 
+pytestmark = pytest.mark.slow
+
 GRID = ["--random", "2x5", "--methods", "m,kt", "--bits", "40:80:20", "--arithmetics", "e4m3"]
 
 

@@ -13,6 +13,8 @@ import pytest
 
 import precision_lab as pl
 
+pytestmark = pytest.mark.slow
+
 SCRIPT = """
 import functools
 import precision_lab as pl

@@ -7,6 +7,8 @@ from studies.karmarkar.problems.generator import random_problem
 from studies.karmarkar.reproduction import Part, Reproduction
 from studies.karmarkar.solve import solve
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_published_rows_are_the_papers(shared):
     with shared("paper/table.csv").open() as file:

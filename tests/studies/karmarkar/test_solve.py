@@ -45,6 +45,8 @@ def test_the_trace_holds_the_exact_measurements(spec, problem):
     seen = []
     run = pl.solve(problem, "MT", spec, max_iterations=3, watch=seen.append)
     A, c = (run.arithmetic.array(data).exact() for data in (problem.A, problem.c))
+    residuals = [row["residual"] for row in run.trace.rows()]
+    assert run.trace.measurements("residual") == run.trace.wide("residual") == residuals
     for row, state in zip(run.trace.rows(), seen, strict=True):
         x, c_p, y, eta = (
             part.exact()

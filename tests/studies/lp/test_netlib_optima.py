@@ -6,6 +6,8 @@ import pytest
 from studies.lp import ground_truth, read_mps, solve_lp
 from tests.studies.lp.netlib import FEASIBLE, INFEASIBLE
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def netlib(shared):

@@ -62,6 +62,7 @@ def test_units_make_no_difference(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_larger_degenerate_programs_of_uneven_entries(seed):
     lp = random_program(seed, 60, 70, density=0.08, spread=2)
     result = solve_lp(rescaled(lp, seed, powers=3), trace=False)

@@ -16,6 +16,8 @@ from studies.sweeps.running.runner import Sweep
 from studies.sweeps.subjects import true_path
 from tests.studies.sweeps.sweeping import SMALL_PROGRAM, everything
 
+pytestmark = pytest.mark.slow
+
 
 class PoolInThisProcess:
     def __init__(self, workers):

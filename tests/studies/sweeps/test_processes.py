@@ -23,7 +23,10 @@ from tests.studies.sweeps.sweeping import (
     wait_until,
 )
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"),
+]
 
 GRID = ["--random", "3x8", "--methods", "M,KT", "--bits", "30:50:10", "--seeds", "8"]
 CASES = 48

@@ -15,6 +15,8 @@ from studies.sweeps.results.fit import Fit
 from tests.precision_lab.sweeps.report.browser import browser_tab
 from tests.studies.sweeps.sweeping import run
 
+pytestmark = pytest.mark.slow
+
 TITLE = "<script>alert('$x$')</script>"
 GRID = ["--random=3x8", "--methods=M:update=refined,KT", "--bits=40:100:20", "--seeds=1,2"]
 FIGURES = [
