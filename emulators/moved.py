@@ -15,6 +15,7 @@ from types import ModuleType
 MOVED = {
     "emulators.abstract": "emulators.core.arithmetic",
     "emulators.array": "emulators.core.array",
+    "emulators.bits": "emulators.formats",
     "emulators.flags": "emulators.formats.flags",
     "emulators.floating": "emulators.backends.floating",
     "emulators.formats": "emulators.formats.format",
@@ -36,9 +37,10 @@ MOVED = {
     "studies.sweep.definition": "studies.sweeps.results.definition",
     "studies.sweep.fit": "studies.sweeps.results.fit",
     "studies.sweep.record": "studies.sweeps.cases.record",
-    "studies.sweep.results": "studies.sweeps.results.stored",
+    "studies.sweep.results": "studies.sweeps.results.stored_results",
     "studies.trace": "studies.karmarkar.trace",
     "studies.truth.reals": "emulators.functions.intervals",
+    "precision_lab.figure_style": "precision_lab.display.figure_style",
     "precision_lab.linear_programs": "precision_lab.lp",
     "precision_lab.scipy_interface": "precision_lab.lp.scipy_interface",
     "precision_lab.teaching": "precision_lab.classroom",
@@ -47,6 +49,7 @@ MOVED = {
     "precision_lab.teaching.inspecting": "precision_lab.classroom.inspecting",
     "precision_lab.teaching.lessons": "precision_lab.classroom.lessons",
     "precision_lab.teaching.running": "precision_lab.classroom.lesson_runner",
+    "precision_lab.teaching.sheet": "precision_lab.classroom.listing",
 }
 
 

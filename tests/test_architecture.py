@@ -43,21 +43,21 @@ def test_no_folders_import_each_other_even_inside_functions():
     graphlib.TopologicalSorter(needs).prepare()  # raises CycleError, which names the folders
 
 
-def asks_for_a_radix(node):
-    sides = [node.left, *node.comparators] if isinstance(node, ast.Compare) else []
-    texts = [ast.unparse(side) for side in sides]
-    return any(t.endswith("radix") for t in texts) and any(re.match(r"[(\[{]?\d", t) for t in texts)
+def radix_comparisons(tree):
+    """The lines that compare a radix with a number, or a family with a named one."""
+    for node in ast.iter_child_nodes(tree):
+        if isinstance(node, ast.Compare):
+            sides = [ast.unparse(side) for side in (node.left, *node.comparators)]
+            asked = any(side.endswith(("radix", "family")) for side in sides)
+            if asked and any(re.match(r"[(\[{]?(\d|[A-Z]{3})", side) for side in sides):
+                yield node.lineno
+        if getattr(node, "name", "") != "suits":  # where a kernel names the family that it is for
+            yield from radix_comparisons(node)
 
 
 def test_only_a_family_knows_what_its_radix_means():
-    assert asks_for_a_radix(ast.parse("format.radix in (2, 16)", mode="eval").body)
-    found = [
-        f"{path.relative_to(ROOT)}:{node.lineno}"
-        for path in SOURCES
-        for node in ast.walk(tree_of(path))
-        if asks_for_a_radix(node)
-    ]
-    assert found == []
+    assert list(radix_comparisons(ast.parse("f.radix in (2, 16)\nf.family is DECIMAL"))) == [1, 2]
+    assert [(path.name, n) for path in SOURCES for n in radix_comparisons(tree_of(path))] == []
 
 
 def test_every_module_says_what_it_is_for():

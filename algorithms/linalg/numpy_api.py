@@ -198,9 +198,8 @@ def vector_norm(x: Any, *, axis: Any = None, keepdims: bool = False, ord: Any = 
         return norms.vector_norm(x.reshape(-1), ord)
     axes = normalize_axis_tuple(range(x.ndim) if axis is None else axis, x.ndim)
     moved, kept = np.moveaxis(x, axes, range(-len(axes), 0)), x.ndim - len(axes)
-    result = norms.vector_norm(
-        moved.reshape(*moved.shape[:kept], math.prod(moved.shape[kept:])), ord
-    )
+    vectors = moved.reshape(*moved.shape[:kept], math.prod(moved.shape[kept:]))
+    result = norms.vector_norm(vectors, ord)
     return np.expand_dims(result, axes) if keepdims else result
 
 

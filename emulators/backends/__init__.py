@@ -1,1 +1,1 @@
-"""The arithmetics. Start with `double`, `mpmath` and `es1061`; a new one goes in `catalogue`."""
+"""The arithmetics. Start with `double`, `mpmath` and `es1061`. `named_formats` lists them all."""

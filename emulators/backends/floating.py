@@ -42,6 +42,12 @@ class FloatArithmetic(Arithmetic):
     # The fastest first. Where none suits the format, the model itself computes.
     engines: ClassVar[Engines] = (StochasticEngine, DoubleEngine, MultiwordEngine, MpfrEngine)
 
+    def __init_subclass__(cls) -> None:
+        """Freezes a backend too. Kernels do not know its own model, so it has none unasked."""
+        dataclass(frozen=True, repr=False, eq=False)(cls)
+        if "model" in vars(cls) and "engines" not in vars(cls):
+            cls.engines = ()
+
     def __post_init__(self) -> None:
         if self.format.subnormals and not self.format.bounded:
             raise ValueError(f"{self.name} cannot have subnormals=on: it has no emin")
@@ -74,7 +80,8 @@ class FloatArithmetic(Arithmetic):
 
     @cached_property
     def _rules(self) -> tuple[object, ...]:
-        return self.format, self.rounding, self.accumulate, self.seed, self.kernels
+        backend = type(self).model  # the same function where the rules are the same
+        return backend, self.format, self.rounding, self.accumulate, self.seed, self.kernels
 
     def __eq__(self, other: object) -> bool:
         return self._rules == other._rules if isinstance(other, FloatArithmetic) else NotImplemented

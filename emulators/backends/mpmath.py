@@ -59,7 +59,7 @@ class Mpmath(FloatArithmetic):
     [Fraction(683, 2048), Fraction(683, 2048)]
     """
 
-    roundings = tuple(_MODES)
+    roundings, engines = tuple(_MODES), FloatArithmetic.engines
 
     def __post_init__(self) -> None:
         if self.rounding not in self.roundings:

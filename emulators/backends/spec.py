@@ -8,8 +8,8 @@ from enum import StrEnum
 from functools import lru_cache
 from typing import TypeVar
 
-from emulators.backends.catalogue import CATALOGUE, Sized
 from emulators.backends.floating import FloatArithmetic
+from emulators.backends.named_formats import CATALOGUE, Sized
 from emulators.core.arithmetic import Accumulate, Arithmetic
 from emulators.formats.format import Format
 from emulators.formats.rounding import Rounding
@@ -89,10 +89,8 @@ def _build(name: str, items: tuple[tuple[str, str], ...]) -> FloatArithmetic:
     else:
         format = entry.format
     rounding = _choice(settings, "round", entry.backend.roundings[0])
-    if "seed" in settings and rounding is not Rounding.STOCHASTIC:
-        raise ValueError(f"seed needs round=stochastic, but {name} has round={rounding}")
     seed = _integer(settings, "seed", 0, 2**64 - 1, 0) if rounding is Rounding.STOCHASTIC else None
-    return entry.backend(
+    built = entry.backend(
         name,
         replace(format, subnormals=_switch(settings, "subnormals", format.subnormals)),
         rounding,
@@ -101,6 +99,9 @@ def _build(name: str, items: tuple[tuple[str, str], ...]) -> FloatArithmetic:
         _switch(settings, "kernels", True),
         None if seed is None else Stream(seed),
     )
+    if "seed" in settings and rounding is not Rounding.STOCHASTIC:
+        raise ValueError(f"seed needs round=stochastic, but {name} has round={rounding}")
+    return built
 
 
 def _sized(name: str, entry: Sized, settings: Settings) -> tuple[str, Format]:

@@ -11,7 +11,6 @@ from gmpy2 import mpq, mpz
 
 from emulators.engines.engine import Element, Engine, Stored
 from emulators.engines.floating import FloatEngine
-from emulators.formats.decimal import DECIMAL
 from emulators.formats.flags import OVERFLOW
 from emulators.functions.function import binary, fraction, nearest_integer
 from emulators.reference.exact import MAX_DECIMAL_EXPONENT, leading_place
@@ -94,7 +93,7 @@ def _shortest_digits(engine: Engine, element: Element) -> _Decimal | None:
         value = engine.exact(element)
         return _search(mpq(value), lambda near: _own_round(engine, near) == value, _LONGEST_OWN)
     x, format = engine.number(element), engine.format
-    if engine.family is DECIMAL:
+    if not engine.family.digit_bits:
         return _decimal(x.significand, x.exponent)
     if abs(x.exponent) * math.log10(format.radix) > MAX_DECIMAL_EXPONENT:
         return _significant(engine, element, math.ceil(format.bits * math.log10(2)) + 1)
@@ -149,7 +148,7 @@ def _significant(engine: Engine, element: Element, count: int) -> _Decimal:
     shift = 0
     if not isinstance(engine, FloatEngine):
         magnitude = abs(mpq(engine.exact(element)))
-    elif (x := engine.number(element)).significand and engine.family is DECIMAL:
+    elif (x := engine.number(element)).significand and not engine.family.digit_bits:
         magnitude, shift = mpq(x.significand), x.exponent
     else:
         with gmpy2.context():

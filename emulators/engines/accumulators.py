@@ -83,9 +83,8 @@ class ExtendedSums(Accumulator):
         return self._narrowed(self.extended.running_sums(self._widened(rows)))
 
     def products(self, a: Stored, b: Stored) -> Stored:
-        return self._narrowed(
-            self.extended.products(self._widened(a), self._widened(b), None, False)
-        )
+        products = self.extended.products(self._widened(a), self._widened(b), None, False)
+        return self._narrowed(products)
 
 
 class ExactSums(Accumulator):

@@ -13,7 +13,6 @@ from emulators.engines.engine import Engine, Stored
 from emulators.engines.floating import FloatEngine
 from emulators.formats import flags
 from emulators.formats.binary import DOUBLE
-from emulators.formats.decimal import DECIMAL
 from emulators.formats.format import Format
 from emulators.formats.rounding import Rounding
 from emulators.kernels import multiword
@@ -111,9 +110,8 @@ class GeneralEngine(FloatEngine):
             return [x if len(x) == 1 else x[part] for x in vectors]
 
         def run(part: slice, out: Multiwords, position: int) -> Outcome:
-            return self._run(
-                op, [self.to_multiwords(x)[None, None] for x in cut(part)], out, position
-            )
+            numbers = [self.to_multiwords(x)[None, None] for x in cut(part)]
+            return self._run(op, numbers, out, position)
 
         results = self._in_chunks(both.size, run, lambda one: Engine.apply(self, op, *cut(one)))
         return results.reshape(both.shape)
@@ -147,8 +145,8 @@ class GeneralEngine(FloatEngine):
         by_model: Callable[[Stored], Stored],
     ) -> Stored:
         vector, crossing = values.reshape(-1), source.family is not self.family
-        into_decimal = crossing and self.family is DECIMAL
-        if len(vector) <= self.few or (crossing and source.family is DECIMAL):
+        into_decimal = crossing and not self.family.digit_bits
+        if len(vector) <= self.few or (crossing and not source.family.digit_bits):
             return by_model(values)
         if into_decimal and not multiword.fit_in_decimal(to_multiwords(vector), source):
             return by_model(values)

@@ -110,9 +110,8 @@ def _extended() -> MultiwordEngine:
 
 def _rounded_sum(engine: FloatEngine, high: Doubles, low: Doubles) -> Stored:
     extended = _extended()
-    return engine.convert(
-        extended, extended.apply(Op.ADD, *map(extended.round_doubles, (high, low)))
-    )
+    total = extended.apply(Op.ADD, *map(extended.round_doubles, (high, low)))
+    return engine.convert(extended, total)
 
 
 def _ball_of(engine: FloatEngine, stored: Stored, bits: float) -> Ball:

@@ -90,9 +90,8 @@ class MpfrEngine(FloatEngine):
             return number
         context = self._context
         size = gmpy2.mpfr(significand, self.format.digits, context)
-        size = (
-            context.mul_2exp(size, exponent) if exponent > 0 else context.div_2exp(size, -exponent)
-        )
+        scale = context.mul_2exp if exponent > 0 else context.div_2exp
+        size = scale(size, abs(exponent))
         return context.minus(size) if negative else size
 
     def key(self, element: Element) -> Any:

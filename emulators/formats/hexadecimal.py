@@ -15,7 +15,7 @@ class HexLayout(Layout):
 
     def __init__(self, format: Format) -> None:
         super().__init__(7, 4 * format.digits, 64)
-        self._offset = self.bias + format.digits
+        self.format, self._offset = format, self.bias + format.digits
 
     def encode(self, x: Number) -> int:
         return 0 if x.is_zero else self.join(x.negative, x.exponent + self._offset, x.significand)

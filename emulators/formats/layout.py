@@ -1,6 +1,7 @@
 """How a format writes its numbers as bit patterns."""
 
 from abc import ABC, abstractmethod
+from typing import Any
 
 from emulators.formats.number import Number
 
@@ -13,6 +14,10 @@ class Layout(ABC):
     def __init__(self, exponent_bits: int, fraction_bits: int, bias: int) -> None:
         self.exponent_bits, self.fraction_bits, self.bias = exponent_bits, fraction_bits, bias
         self.width = 1 + exponent_bits + fraction_bits
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """From the format alone, as the first release's pickles have other attributes."""
+        self.__init__(state["format"])  # type: ignore[misc]
 
     def join(self, negative: bool, field: int, fraction: int) -> int:
         return (negative << self.exponent_bits | field) << self.fraction_bits | fraction

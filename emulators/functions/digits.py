@@ -87,7 +87,7 @@ def _digits_by_bounds(function: Function, values: list[Real], family: Family, co
         negative = high <= 0
         near, far = (high, low) if negative else (low, high)
         extent, digits = _extent(near, far), None
-        if family is DECIMAL and abs(extent) > 4 * bits + 20_000:
+        if not family.digit_bits and abs(extent) > 4 * bits + 20_000:
             digits = _by_logarithm(function, values, bits, count)
         elif abs(extent) > _BEYOND:
             digits = 1, extent

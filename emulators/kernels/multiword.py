@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from emulators.formats.decimal import DECIMAL
 from emulators.formats.format import Format
 from emulators.formats.number import FINITE, INFINITE, NAN, SIGNALLING
 from emulators.formats.rounding import Rounding
@@ -104,7 +103,7 @@ def nearest_doubles(
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     """Of a vector of numbers, with a mask of those that one rounding in double has settled."""
     head, first, more = numbers[:, 0], numbers[:, 1], numbers[:, 2:].any(axis=1)
-    if format.family is DECIMAL:
+    if not format.family.digit_bits:
         shift, exponent = padding(format, 1), (head >> 3) - format.digits + 1
         settled = (abs(exponent) <= 22) & (format.digits <= 15)  # then both factors are doubles
         digits = (first.view(np.uint64) >> max(shift, 0)).astype(np.float64)

@@ -117,9 +117,8 @@ def average(a: Any, axis: Axes = None, weights: Any = None, *, keepdims: bool = 
         if not isinstance(axis, int) or weights.shape != (a.shape[axis],):
             raise ValueError(f"weights of shape {weights.shape} do not fit {a.shape}, axis={axis}")
         weights = weights.reshape(-1, *(1,) * (a.ndim - 1 - axis % a.ndim))
-    scale = total(
-        weights.reshape((1,) * (a.ndim - weights.ndim) + weights.shape), axis, keepdims=keepdims
-    )
+    padded = weights.reshape((1,) * (a.ndim - weights.ndim) + weights.shape)
+    scale = total(padded, axis, keepdims=keepdims)
     if np.any(scale == 0):
         raise ZeroDivisionError("the weights sum to zero")
     return total(a * weights, axis, keepdims=keepdims) / scale

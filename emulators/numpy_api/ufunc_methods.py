@@ -83,9 +83,8 @@ def reduce(
         return ufunc.reduce(a != 0, axis, keepdims=keepdims)
 
     def folded(rows: Array) -> Any:
-        return fold(
-            ufunc, after(ufunc.identity if initial is None and not len(rows) else initial, rows)
-        )
+        first = ufunc.identity if initial is None and not len(rows) else initial
+        return fold(ufunc, after(first, rows))
 
     return reduce_rows(folded, a, axis, keepdims)
 
@@ -110,6 +109,5 @@ def at(array: Array, ufunc: np.ufunc, a: Any, indices: Any, *others: Any) -> Non
     spread = [np.broadcast_to(_shaped(x), np.shape(places)).reshape(-1) for x in others]
     for k, place in enumerate(np.ravel(places)):
         index = np.unravel_index([place], a.shape)
-        write_out(
-            f"{name_of(ufunc)}.at", ufunc(a[index], *(x[k : k + 1] for x in spread)), a, index
-        )
+        result = ufunc(a[index], *(x[k : k + 1] for x in spread))
+        write_out(f"{name_of(ufunc)}.at", result, a, index)

@@ -175,9 +175,8 @@ def _alignment_lines(alignment: Alignment, step: Step) -> Iterator[Line]:
 
 
 def _aligned(row: Aligned) -> str:
-    return (
-        f"{'-' if row.negative else '+'}{row.carry}.{shortened(row.digits)}[{row.guard}]{row.lost}"
-    )
+    sign = "-" if row.negative else "+"
+    return f"{sign}{row.carry}.{shortened(row.digits)}[{row.guard}]{row.lost}"
 
 
 def _record(step: Step) -> dict[str, Any]:

@@ -100,9 +100,8 @@ def _run(
     progress: Callable[[int], object] | None,
 ) -> Lesson:
     variables: dict[str, Any] = {}
-    blocks = tuple(
-        lesson_runner.run(source, arithmetic, variables, progress or (lambda cells: None))
-    )
+    tell = progress or (lambda cells: None)
+    blocks = tuple(lesson_runner.run(source, arithmetic, variables, tell))
     del variables["__builtins__"]
     heading = source.name, source.title, source.question
     return Lesson(*heading, arithmetic, obstacle, blocks, variables)

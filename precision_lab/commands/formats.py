@@ -21,7 +21,7 @@ def command(
 ) -> None:
     """List the number formats, with their ε₁, range and digits."""
     from emulators import split_specs
-    from emulators.backends.catalogue import CATALOGUE, Sized
+    from emulators.backends.named_formats import CATALOGUE, Sized
     from precision_lab.classroom.format_facts import facts
 
     chosen = [spec for text in specs or () for spec in split_specs(text)]
@@ -47,7 +47,6 @@ def command(
     if not chosen:
         terminal.print_text("These stand for families, with any number of digits:")
         for example, entry in sized.items():
-            print(
-                f"  {example:18}{entry.meaning}{'; emin and emax are optional' * entry.any_range}"
-            )
+            optional = "; emin and emax are optional" * entry.any_range
+            print(f"  {example:18}{entry.meaning}{optional}")
         terminal.print_text("Options follow a spec, as in half:round=up,subnormals=off.")

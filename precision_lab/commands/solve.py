@@ -81,9 +81,8 @@ def command(
         _solve_file(file, relax, options | accuracy, values, json)
     elif random is not None:
         _refuse("an MPS file", accuracy | _given(relax=relax, values=values))
-        _solve_random(
-            random, seed or 0, _given(dual_scale=dual_scale), options | {"q": q}, repair, json
-        )
+        scale = _given(dual_scale=dual_scale)
+        _solve_random(random, seed or 0, scale, options | {"q": q}, repair, json)
 
 
 def _given(**options: Any) -> dict[str, Any]:

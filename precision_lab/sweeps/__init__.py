@@ -13,7 +13,7 @@ from studies.sweeps.cases.names import known_keys
 from studies.sweeps.grid.study import KEYS, Study, make_study
 from studies.sweeps.grid.toml_file import is_study_file, overridden, read_study_file
 from studies.sweeps.results.store import Store
-from studies.sweeps.results.stored import StoredResults
+from studies.sweeps.results.stored_results import StoredResults
 from studies.sweeps.running.runner import Sweep, check_workers
 from studies.sweeps.subjects.functions import DEFAULT_SECONDS, Inputs
 from studies.truth import Budget
@@ -104,9 +104,8 @@ def sweep(
     on_inputs = _are_functions(settings.get("methods")) and not has_problems
     if (inputs or truth is not None) and not on_inputs:
         raise ValueError("inputs and truth go with a function, and in place of problems")
-    study = make_study(
-        settings, Inputs(inputs, truth, Budget(seconds=seconds)) if on_inputs else None
-    )
+    given = Inputs(inputs, truth, Budget(seconds=seconds)) if on_inputs else None
+    study = make_study(settings, given)
 
     with ExitStack() as cleanup:
         if out is None:

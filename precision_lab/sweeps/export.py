@@ -12,7 +12,7 @@ from studies.sweeps.cases.record import trace_from_json
 from studies.sweeps.results.fit import fit_slopes, slopes_of
 from studies.sweeps.results.rows import columns_of, flat_row
 from studies.sweeps.results.store import Store
-from studies.sweeps.results.stored import title_of
+from studies.sweeps.results.stored_results import title_of
 
 # A spreadsheet runs a cell that begins with one of these as a formula.
 FORMULA_STARTS = ("=", "+", "-", "@")

@@ -46,9 +46,8 @@ def sweep_summary(store: Store, grid: Definition, computed: int) -> SweepSummary
             yield record
 
     fits = fit_slopes(counted())
-    return SweepSummary(
-        store.name, grid.title, computed, store.count() - stops.total(), stops, fits
-    )
+    others = store.count() - stops.total()
+    return SweepSummary(store.name, grid.title, computed, others, stops, fits)
 
 
 def fits_as_json(fits: Fits) -> dict[str, Any]:

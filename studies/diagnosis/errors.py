@@ -12,7 +12,6 @@ from gmpy2 import mpq
 
 from emulators import Arithmetic, FloatArithmetic
 from emulators.formats.binary import BINARY
-from emulators.formats.decimal import DECIMAL
 from emulators.functions.intervals import (
     INFINITY,
     NOUGHT,
@@ -162,7 +161,7 @@ def _ulp_in(arithmetic: Arithmetic) -> Callable[[Float], Float]:
     def spacing(exponent: int) -> Float:
         return NEAREST.mul(eps1, NEAREST.pow(float(family.radix), max(exponent, lowest)))
 
-    if family is DECIMAL:
+    if not family.digit_bits:
         # A power of ten may have been rounded to just below itself.
         return lambda size: spacing(math.floor(log10(size) + 1e-15))
     return lambda size: spacing((gmpy2.get_exp(size) - 1) // family.digit_bits)

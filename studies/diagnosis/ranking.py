@@ -192,9 +192,8 @@ class _Inquiry:
         own = private(self.arithmetic)
         inputs = self.call.arguments(own)
         tracing = TracingArithmetic(own, bits, steered)
-        outcome = self.call.run(
-            tracing, self.call.on(inputs).arguments(tracing), self.budget.seconds
-        )
+        arguments = self.call.on(inputs).arguments(tracing)
+        outcome = self.call.run(tracing, arguments, self.budget.seconds)
         computed = parts_of(outcome.value, lambda x: [t.held for t in _traces(x)])
         true = parts_of(outcome.value, lambda x: [t.true for t in _traces(x)])
         return _Run(tracing.engine, outcome, inputs, computed, true)

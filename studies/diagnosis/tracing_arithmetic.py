@@ -125,9 +125,8 @@ class TracingEngine(ObservingEngine):
             compute = partial(self.inner.operate, op)
             if op <= Op.DIVIDE:
                 compute = getattr(self.inner, op.name.lower())
-            known = (
-                partial(self._taken, step, compute) if self.rounds else partial(_unrounded, step)
-            )
+            taken = partial(self._taken, step, compute)
+            known = taken if self.rounds else partial(_unrounded, step)
             self._operations[key] = known
         return known
 

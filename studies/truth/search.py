@@ -82,9 +82,8 @@ class _Search:
                 return replace(truth, method=f"Not established {within}: {truth.method}.")
             if truth.established:
                 return truth
-        limit = (
-            f"bits={bits}" if bits == self.budget.bits else f"{bits} bits, the most for its size"
-        )
+        capped = bits != self.budget.bits
+        limit = f"{bits} bits, the most for its size" if capped else f"bits={bits}"
         return replace(truth, method=f"Not established within {limit}: {truth.method}.")
 
     def _at(self, bits: int) -> Truth:
@@ -101,9 +100,8 @@ class _Search:
             undecided = Undecided(f"the comparison at {engine.first_open} cannot be decided")
             if runs and shapes(found) != shapes(parts):
                 raise undecided
-            parts = (
-                [_hull(reals, *pair) for pair in zip(parts, found, strict=True)] if runs else found
-            )
+            pairs = zip(parts, found, strict=True)
+            parts = [_hull(reals, *pair) for pair in pairs] if runs else found
             runs += 1
             doubt = doubt_about(parts, self.wanted)
             if doubt and answers and (doubt is not NEAR_ZERO or bits < self.precisions[-1]):
@@ -203,9 +201,8 @@ def doubt_about(parts: list[Part], wanted: int) -> str | None:
 def _method(parts: list[Part], bits: int, runs: int) -> str:
     enclosed = [x for part in parts for x in part.entries if type(x) is Interval]
     widths = [ROUGH.div(ROUGH.sub(x.high, x.low), x.low) for x in enclosed if not is_zero(x)]
-    method = (
-        f"Enclosed by interval arithmetic at {bits} bits" if enclosed else "Exact, in rationals"
-    )
+    by_intervals = f"Enclosed by interval arithmetic at {bits} bits"
+    method = by_intervals if enclosed else "Exact, in rationals"
     if any(widths):
         method += f", to a relative {max(map(ROUGH.abs, widths)):.0Ue}"
     if zeros := [end for x in enclosed if is_zero(x) for end in (x.low, x.high)]:

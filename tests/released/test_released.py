@@ -1,13 +1,16 @@
 """What users stored with a release still opens, whole, and their studies resume."""
 
+import gzip
 import hashlib
 import importlib
 import json
+import pickle
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib
 import pytest
 
 import precision_lab as pl
@@ -61,3 +64,23 @@ def test_a_study_resumes_without_computing_a_case_again(name, folder, monkeypatc
 def test_every_public_name_keeps_its_digest():
     digests = {name: fingerprint(getattr(pl, name)) for name in EXPECTED["digests"]}
     assert digests == EXPECTED["digests"]
+
+
+def further():
+    return pickle.loads(gzip.decompress((RELEASE / "further.pickle.gz").read_bytes()))
+
+
+def test_a_chart_that_was_displayed_loads_with_its_figure():
+    stored = further()
+    if stored["matplotlib"] != matplotlib.__version__:
+        pytest.skip("Matplotlib reads only the pickles of its own version")
+    chart = pickle.loads(stored["chart"])
+    assert "figure" in vars(chart)
+    assert chart._repr_png_() == pl.chart({"error": [0.5, 0.25]}, log="y")._repr_png_()
+
+
+def test_layouts_and_the_parts_of_an_inspection_load():
+    stored = further()
+    assert stored["parts"] == pl.inspect("0.1", "half").parts()
+    layouts = [pl.arithmetic(spec).layout for spec in ("half", "es1061", "es1061-extended")]
+    assert [(type(x), vars(x)) for x in stored["layouts"]] == [(type(x), vars(x)) for x in layouts]

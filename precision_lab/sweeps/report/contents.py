@@ -8,7 +8,7 @@ from studies.sweeps.cases.record import Record, trace_from_json
 from studies.sweeps.results.definition import Definition
 from studies.sweeps.results.fit import MEASURES, fit_slopes
 from studies.sweeps.results.store import Store
-from studies.sweeps.results.stored import title_of
+from studies.sweeps.results.stored_results import title_of
 
 _NAMES = {
     "objective": "objective error",

@@ -1,19 +1,18 @@
 import doctest
 import math
 import pickle
-from dataclasses import dataclass
+from dataclasses import FrozenInstanceError
 from importlib import import_module
 
 import numpy as np
 import pytest
 
 from emulators import Arithmetic, FloatArithmetic, arithmetic
-from emulators.backends.catalogue import CATALOGUE, Named
+from emulators.backends.named_formats import CATALOGUE, Named
 from emulators.backends.spec import _build
 from emulators.engines.doubles import DoubleEngine
 from emulators.formats.binary import ieee
 from emulators.formats.flags import OVERFLOW
-from emulators.formats.format import Format
 from emulators.formats.number import FINITE, Number
 from emulators.reference.model import Model
 
@@ -38,12 +37,19 @@ def test_the_same_rules_are_equal_whatever_their_backend():
     assert np.sum(double.ones(3) + binary.ones(3), dtype=binary) == 6
 
 
-# What a new format's one file would hold. Its SIMD kernel is that of `half`.
+@pytest.mark.parametrize("spec", ["double", "half", "es1061", "hex:digits=5", "mpmath:p=80"])
+@pytest.mark.parametrize("name", ["eps1", "engine", "format", "other"])
+def test_every_backend_is_immutable(spec, name):
+    with pytest.raises(FrozenInstanceError):
+        setattr(arithmetic(spec), name, 1)
 
 
-@dataclass(frozen=True)
-class SaturatingFormat(Format):
-    """Of its own class, so that it does not equal `half`."""
+def test_a_refusal_offers_no_mend_that_would_be_refused():
+    with pytest.raises(ValueError, match="System/370 truncates"):
+        arithmetic("es1061:round=up,seed=2")
+
+
+# What a new format's one file would hold.
 
 
 class SaturatingModel(Model):
@@ -54,21 +60,25 @@ class SaturatingModel(Model):
         return largest if raised & OVERFLOW else x, raised
 
 
-class SaturatingEngine(DoubleEngine):
-    few = math.inf
-
-
 class Saturating(FloatArithmetic):
-    engines = (SaturatingEngine,)
-
     def model(self, format):
         return SaturatingModel(format, self.rounding)
 
 
+class SaturatingEngine(DoubleEngine):
+    """The SIMD kernel of `half`, whose exceptional cases go straight to the model."""
+
+    few = math.inf
+
+
+class FastSaturating(Saturating):
+    engines = (SaturatingEngine,)
+
+
+@pytest.mark.parametrize("backend", [Saturating, FastSaturating])
 @pytest.mark.parametrize("options", ["", ":kernels=off", ":accumulate=fma", ":accumulate=pairwise"])
-def test_a_new_format_is_one_file_and_one_line_of_the_catalogue(options, monkeypatch, request):
-    format = SaturatingFormat(**vars(ieee(11, 15)))
-    monkeypatch.setitem(CATALOGUE, "saturating", Named(format, Saturating))
+def test_a_new_format_is_one_file_and_one_line(backend, options, monkeypatch, request):
+    monkeypatch.setitem(CATALOGUE, "saturating", Named(ieee(11, 15), backend))
     request.addfinalizer(_build.cache_clear)
     numbers = arithmetic(f"saturating{options}")
     assert numbers != arithmetic(f"half{options}")

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from emulators import ArithmeticTrap, arithmetic
-from emulators.backends.catalogue import CATALOGUE, Named
+from emulators.backends.named_formats import CATALOGUE, Named
 from tests.emulators.oracle import MODES, Operands, expected, last_place, rounded
 from tests.emulators.paths import OPERATIONS, PATHS, appearance, arithmetic_on, computed
 

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from emulators.backends.catalogue import CATALOGUE
+from emulators.backends.named_formats import CATALOGUE
 from precision_lab.cli import main
 
 
