@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import gmpy2
@@ -12,7 +13,7 @@ from gmpy2 import mpq, mpz
 from emulators.engines.engine import Element, Engine, Stored
 from emulators.engines.floating import FloatEngine
 from emulators.formats.flags import OVERFLOW
-from emulators.functions.function import binary, fraction, nearest_integer
+from emulators.functions.function import binary, nearest_integer
 from emulators.reference.exact import MAX_DECIMAL_EXPONENT, leading_place
 
 MAX_PRECISION = MAX_DECIMAL_EXPONENT
@@ -110,7 +111,7 @@ def _shortest_digits(engine: Engine, element: Element) -> _Decimal | None:
 
 def _own_round(engine: Engine, near: Any) -> Any:
     try:
-        return engine.arithmetic.round(fraction(near))
+        return engine.arithmetic.round(Fraction(*map(int, near.as_integer_ratio())))
     except OverflowError:
         return None
 

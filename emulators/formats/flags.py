@@ -6,7 +6,13 @@ from contextvars import ContextVar
 
 INEXACT, UNDERFLOW, OVERFLOW, DIVIDE, INVALID = 1, 2, 4, 8, 16
 SERIOUS = OVERFLOW | DIVIDE | INVALID
-NAMES = ("inexact", "underflow", "overflow", "divide", "invalid")  # bit by bit
+NAMES = {
+    INEXACT: "inexact",
+    UNDERFLOW: "underflow",
+    OVERFLOW: "overflow",
+    DIVIDE: "divide",
+    INVALID: "invalid",
+}
 
 
 class ArithmeticTrap(ArithmeticError):
@@ -67,7 +73,7 @@ def record(arithmetic: object, flags: int) -> None:
     """Tells the raised flags to whoever is watching this arithmetic."""
     for owner, raised in _watchers.get():
         if owner == arithmetic:
-            raised.update(name for bit, name in enumerate(NAMES) if flags >> bit & 1)
+            raised.update(name for flag, name in NAMES.items() if flags & flag)
 
 
 def trap(arithmetic: object, flags: int, operation: str) -> ArithmeticTrap:

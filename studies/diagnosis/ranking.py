@@ -299,8 +299,8 @@ class _Inquiry:
             after = truth
             if count < min(len(places), _MOST_STEERED):
                 steered = self._run(run.engine.arithmetic.bits, frozenset(places[:count]))
-                lost = steered.outcome.error or doubt_about(steered.true, self.wanted) is TOO_WIDE
-                after = truth if lost else steered.true
+                failed = steered.outcome.error or doubt_about(steered.true, self.wanted) is TOO_WIDE
+                after = truth if failed else steered.true
             self._charge_branch(run, place, min(most, self._lost(before, after)))
             before = after
 

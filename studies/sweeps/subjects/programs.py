@@ -65,7 +65,7 @@ class Program(Subject):
         return [path, "--relax"] if self.relax else [path]
 
     def needs(self, case: Case) -> tuple[str, ...]:
-        return repr(("optimum", self.name, tier(case.arithmetic, LOWER_TIERS))), *path_keys(case)
+        return repr(("optimum", self.name, _truth_bits(case.arithmetic))), *path_keys(case)
 
     def measure(self, case: Case, shared: Shared) -> Outcome:
         iterates = Iterates()
@@ -94,13 +94,17 @@ class Program(Subject):
 
     def _truth(self, arithmetic: Arithmetic) -> _Truth:
         try:
-            truth = lp.ground_truth(self.program, tier(arithmetic, LOWER_TIERS))
+            truth = lp.ground_truth(self.program, _truth_bits(arithmetic))
         except ValueError as error:
             return _Truth(None, None, f"there is no ground truth: {error}")
         if truth.fun is None or truth.error is None:
             return _Truth(None, None, f"the problem is {truth.status}, so it has no optimum")
         doubt = MEASURING.multiply(truth.error, measurement(1 + abs(truth.fun)))
         return _Truth(truth.fun, doubt, None)
+
+
+def _truth_bits(arithmetic: Arithmetic) -> int:
+    return tier(arithmetic, LOWER_TIERS)
 
 
 def _errors(result: Any, truth: _Truth) -> dict[str, Decimal | None]:
