@@ -32,6 +32,7 @@ from .lp import (
     MPSWarning as MPSWarning,
     Status as Status,
     linprog as linprog,
+    read_lp as read_lp,
     read_mps as read_mps,
     solve_lp as solve_lp,
 )

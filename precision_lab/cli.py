@@ -3,6 +3,7 @@
 import os
 import pkgutil
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Annotated
@@ -16,10 +17,14 @@ from precision_lab.display.terminal import allow_for_missing_symbols, plain
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     allow_for_missing_symbols()
     try:
-        status = _application()(arguments or ["--help"], prog_name=PROGRAM, standalone_mode=False)
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            for category in (UserWarning, UnicodeWarning):
+                warnings.filterwarnings("always", category=category, module="precision_lab|studies")
+            status = _application()(arguments, prog_name=PROGRAM, standalone_mode=False)
         sys.stdout.flush()
     except BrokenPipeError:
         # Python flushes again as it exits, and would complain.
@@ -77,6 +82,10 @@ def _options(
     ] = False,
 ) -> None:
     """Run one algorithm in any floating-point arithmetic, and measure its rounding error."""
+
+
+def _show_warning(message: object, *_: object, **__: object) -> None:
+    print(f"{PROGRAM}: warning: {plain(message)}", file=sys.stderr)
 
 
 def _complain(message: str, status: int) -> int:

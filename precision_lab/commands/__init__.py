@@ -5,5 +5,13 @@ other packages only inside functions, so that `--help` answers at once. It may g
 `context_settings` as CONTEXT_SETTINGS.
 """
 
+from typing import Annotated
+
+from typer import Option
+
 PROGRAM = "precision-lab"
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="Of files that are not in Unicode, as cp1251 or gbk.")
+]

@@ -1,20 +1,18 @@
 """`precision-lab solve`."""
 
-import sys
-import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from precision_lab.commands import INTERRUPTED, PROGRAM
+from precision_lab.commands import INTERRUPTED, Encoding
 from precision_lab.display import terminal
 from precision_lab.display.progress import progress
 
 
 def command(
     file: Annotated[
-        Path | None, Argument(metavar="FILE", help="An MPS file, plain or gzipped.")
+        Path | None, Argument(metavar="FILE", help="An MPS or LP file, plain or gzipped.")
     ] = None,
     random: Annotated[
         str | None, Option(metavar="MxN", help="Solve a random problem of this size, as 10x40.")
@@ -47,6 +45,10 @@ def command(
     stop_at_tolerance: Annotated[
         bool, Option("--stop-at-tolerance", help="Do not go on to the best point within reach.")
     ] = False,
+    verify: Annotated[
+        bool, Option("--verify", help="Give a file's exact answer, with the run's own beside it.")
+    ] = False,
+    encoding: Encoding = None,
     relax: Annotated[
         bool, Option("--relax", help="Leave out a file's integer markers and quadratic sections.")
     ] = False,
@@ -62,7 +64,7 @@ def command(
     ] = False,
     json: Annotated[bool, Option("--json", help="Print JSON instead of tables.")] = False,
 ) -> None:
-    """Solve an MPS file or a random problem, and show the error at each iteration."""
+    """Solve an MPS or LP file or a random problem, and show the error at each iteration."""
     if (file is None) == (random is None):
         raise ValueError("give either an MPS file or --random MxN, as in --random 10x40")
     options = _given(
@@ -75,12 +77,13 @@ def command(
         projection=projection,
         max_iterations=max_iterations,
     )
-    accuracy = _given(tolerance=tolerance, stop_at_tolerance=stop_at_tolerance)
+    accuracy = _given(tolerance=tolerance, stop_at_tolerance=stop_at_tolerance, verify=verify)
+    reading = _given(relax=relax, encoding=encoding)
     if file is not None:
         _refuse("--random", _given(seed=seed, dual_scale=dual_scale, q=q, repair=repair))
-        _solve_file(file, relax, options | accuracy, values, json)
+        _solve_file(file, reading, options | accuracy, values, json)
     elif random is not None:
-        _refuse("an MPS file", accuracy | _given(relax=relax, values=values))
+        _refuse("an MPS file", accuracy | reading | _given(values=values))
         scale = _given(dual_scale=dual_scale)
         _solve_random(random, seed or 0, scale, options | {"q": q}, repair, json)
 
@@ -94,18 +97,21 @@ def _refuse(suited: str, options: dict[str, Any]) -> None:
         raise ValueError(f"--{name.replace('_', '-')} goes only with {suited}: leave it out")
 
 
-def _solve_file(file: Path, relax: bool, options: dict[str, Any], values: bool, json: bool) -> None:
+def _solve_file(
+    file: Path, reading: dict[str, Any], options: dict[str, Any], values: bool, json: bool
+) -> None:
     from precision_lab.lp.output import lp_summary, print_lp
     from studies.lp import InterruptedLP, read_mps, solve_lp
 
-    with warnings.catch_warnings(record=True, action="always") as notes:
-        program = read_mps(file, relax=relax)
-    for note in notes:
-        print(f"{PROGRAM}: warning: {terminal.plain(note.message)}", file=sys.stderr)
-    interrupted = False
+    program, interrupted = read_mps(file, **reading), False
     try:
         with progress("starting") as show:
-            result = solve_lp(program, **options, progress=lambda k: show(k, f"iteration {k}"))
+            result = solve_lp(
+                program,
+                **options,
+                progress=lambda k: show(k, f"iteration {k}"),
+                checking=lambda k: show(k, f"checking the answer exactly, step {k}"),
+            )
     except InterruptedLP as interruption:
         result, interrupted = interruption.result, True
 

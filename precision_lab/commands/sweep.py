@@ -1,13 +1,12 @@
 """`precision-lab sweep`."""
 
 import sys
-import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from precision_lab.commands import PROGRAM
+from precision_lab.commands import Encoding
 from precision_lab.display import terminal
 
 DEFAULT_FILE = "study.db"
@@ -16,7 +15,7 @@ Several = list[str] | None
 
 def command(
     files: Annotated[
-        Several, Argument(metavar="[FILE]...", help="One study in TOML, or MPS files.")
+        Several, Argument(metavar="[FILE]...", help="One study in TOML, or MPS or LP files.")
     ] = None,
     random: Annotated[
         Several, Option(metavar="MxN,...", help="Sizes of random problems, as 10x40.")
@@ -59,8 +58,9 @@ def command(
     max_iterations: Annotated[int | None, Option(help="Stop each run after so many.")] = None,
     dual_scale: Annotated[int | None, Option(help="The size of a random problem's y.")] = None,
     relax: Annotated[
-        bool, Option("--relax", help="Drop the integer and quadratic parts of MPS files.")
+        bool, Option("--relax", help="Drop the integer and quadratic parts of files.")
     ] = False,
+    encoding: Encoding = None,
     no_audit: Annotated[bool, Option("--no-audit", help="Skip the lemma audits.")] = False,
     audit_all: Annotated[bool, Option("--audit-all", help="Audit every rank-one update.")] = False,
     no_true_path: Annotated[
@@ -95,6 +95,7 @@ def command(
         "max_iterations": max_iterations,
         "dual_scale": dual_scale,
         "relax": relax or None,
+        "encoding": encoding,
         "audit": "all" if audit_all else False if no_audit else None,
         "true_path": False if no_true_path else None,
     }
@@ -103,12 +104,9 @@ def command(
         raise ValueError(f"give one study file, not {len(study_files)}")
     usual = Path(DEFAULT_FILE)
     for name in study_files:
-        settings = overridden(read_study_file(name), settings)
+        settings = overridden(read_study_file(name, encoding), settings)
         usual = settings.pop("out", Path(Path(name).stem + ".db"))
-    with warnings.catch_warnings(record=True, action="always") as notes:
-        study, out = make_study(settings), out or usual
-    for note in notes:
-        print(terminal.plain(f"{PROGRAM}: warning: {note.message}"), file=sys.stderr)
+    study, out = make_study(settings), out or usual
 
     try:
         with swept(study, out, jobs, scheduler, show=True) as (store, computed):

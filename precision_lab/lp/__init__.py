@@ -10,3 +10,5 @@ from studies.lp import (
     read_mps as read_mps,
     solve_lp as solve_lp,
 )
+
+read_lp = read_mps  # either reads both kinds of file

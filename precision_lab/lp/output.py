@@ -1,7 +1,10 @@
 """The result of a linear program, as tables and as JSON."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any
+
+from gmpy2 import mpq
 
 from precision_lab.display.terminal import print_table, print_text
 from precision_lab.karmarkar.run_output import cell, print_audits, run_summary
@@ -38,43 +41,67 @@ def print_lp(result: LPResult, with_values: bool) -> None:
         _print_values(result)
     print_text()
     print_text(f"Status: {result.status}. {result.message}")
-    if result.fun is not None:
-        print(f"Objective: {result.fun}")
+    own = result.unverified or result
+    if result.unverified:
+        if result.fun is not None:
+            print(f"Objective: {result.fun}, exactly {_ratio(result.fun)}")
+        print_text(f"The run's own status: {own.status}. {own.message}")
+    if own.fun is not None:
+        error = result.objective_error
+        print(
+            f"{'Its objective' if result.unverified else 'Objective'}: {own.fun}"
+            + ("" if error is None else f", with the error {cell(error)}")
+        )
         print_text(
-            f"Best point: iteration {result.iteration} of {run.iterations}, with primal residual "
-            f"{cell(result.primal_residual)}, dual residual {cell(result.dual_residual)} and gap "
-            f"{cell(result.gap)}."
+            f"Best point: iteration {own.iteration} of {run.iterations}, with primal residual "
+            f"{cell(own.primal_residual)}, dual residual {cell(own.dual_residual)} and gap "
+            f"{cell(own.gap)}."
         )
 
 
 def lp_summary(result: LPResult) -> dict[str, Any]:
-    """Numbers are the nearest doubles. Those under "digits" are strings, with every digit."""
+    """Numbers are the nearest doubles. Those under "digits" and "exact" are strings."""
     program, run = result.program, result.run
-    vectors = _named_vectors(result)
-    return {
+    summary = {
         "problem": program.name,
         "rows": program.shape[0],
         "columns": program.shape[1],
         "method": run.settings.method,
         "arithmetic": str(run.arithmetic),
+        "tolerance": result.tolerance,
+        "iterations": run.iterations,
+        **_outcome(result),
+    }
+    if result.unverified:
+        summary["exact"] = _as_strings(result, _ratio)
+        summary["objective_error"] = result.objective_error
+        summary["unverified"] = _outcome(result.unverified)
+    return summary | {"run": run_summary(run), "trace": run.trace.rows()}
+
+
+def _outcome(result: LPResult) -> dict[str, Any]:
+    return {
         "status": result.status,
         "message": result.message,
         "objective": result.fun,
         "primal_residual": result.primal_residual,
         "dual_residual": result.dual_residual,
         "gap": result.gap,
-        "tolerance": result.tolerance,
-        "iterations": run.iterations,
         "best_iteration": result.iteration,
-        **vectors,
-        "digits": {"objective": None if result.fun is None else str(result.fun)}
-        | {
-            key: vector and {name: str(value) for name, value in vector.items()}
-            for key, vector in vectors.items()
-        },
-        "run": run_summary(run),
-        "trace": run.trace.rows(),
+        **_named_vectors(result),
+        "digits": _as_strings(result, str),
     }
+
+
+def _as_strings(result: LPResult, text: Callable[[Fraction], str]) -> dict[str, Any]:
+    return {"objective": None if result.fun is None else text(result.fun)} | {
+        key: vector and {name: text(value) for name, value in vector.items()}
+        for key, vector in _named_vectors(result).items()
+    }
+
+
+def _ratio(value: Fraction) -> str:
+    return str(mpq(value))  # Python's own refuses past 4,300 digits
 
 
 def _named_vectors(result: LPResult) -> dict[str, dict[str, Any] | None]:

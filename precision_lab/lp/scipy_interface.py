@@ -68,7 +68,8 @@ def linprog(
 
     The arguments and the result's fields are those of `scipy.optimize.linprog`. `status` is 0 for
     optimal, 1 for a limit, 2 for infeasible, 3 for unbounded and 4 where precision ran out.
-    Numbers come back as doubles, or as exact Fractions if the arithmetic is finer than double.
+    Numbers come back as doubles, or as exact Fractions if the arithmetic is finer than double or
+    `verify=True`.
 
     `options` takes maxiter, tol, time_limit and disp. Other keywords go to `solve_lp`, whose
     whole result is in the field `details`.
@@ -79,15 +80,19 @@ def linprog(
     program = from_arrays(c, A_ub, b_ub, A_eq, b_eq, bounds)
     given = dict(options or {})
     time_limit, display = given.pop("time_limit", None), given.pop("disp", False)
+    if not given.get("presolve", True):  # there is none
+        del given["presolve"]
     renamed = {ours: given.pop(name) for name, ours in _RENAMED_OPTIONS.items() if name in given}
     unused = [f"the option {name!r}" for name in given] + ["x0"] * (x0 is not None)
     if str(method).lower() in _SCIPY_METHODS:
         unused, method = [f"method {method!r}", *unused], "KT"
     if unused:
+        # Only a program that has imported SciPy can be filtering for its kind of warning.
+        kind = getattr(sys.modules.get("scipy.optimize"), "OptimizeWarning", UserWarning)
         ignored = ", ".join(unused)
-        warnings.warn(f"linprog runs Karmarkar's method, and ignores {ignored}", stacklevel=2)
+        warnings.warn(f"linprog runs Karmarkar's method, and ignores {ignored}", kind, stacklevel=2)
 
-    fields = _Fields(program, arithmetic)
+    fields = _Fields(program, arithmetic, bool(solver_options.get("verify")))
     watch = _watcher(fields, callback, time_limit, solver_options.pop("watch", None))
     result = solve_lp(program, method, arithmetic, watch=watch, **(renamed | solver_options))
     if display:
@@ -98,11 +103,11 @@ def linprog(
 class _Fields:
     """Turns a point or a result of one program into SciPy's fields."""
 
-    def __init__(self, program: LinearProgram, arithmetic: Arithmetic) -> None:
+    def __init__(self, program: LinearProgram, arithmetic: Arithmetic, exact: bool) -> None:
         self.program = program
         self._inequalities = program.row_lower.count(None)
         self._digits = decimal_digits(arithmetic)
-        self._as_doubles = arithmetic.eps1 >= sys.float_info.epsilon
+        self._as_doubles = arithmetic.eps1 >= sys.float_info.epsilon and not exact
 
     def of_point(self, x: Vector) -> LinprogResult:
         program, split = self.program, self._inequalities
@@ -162,7 +167,7 @@ def _watcher(
         if callback and embedded and (parts := embedded.parts(state.x)).tau:
             point = fields.of_point(embedded.point(parts.x, parts.tau))
             point.update(nit=state.iteration, phase=2, status=0, success=False, message="")
-            callback(point)
+            callback(LinprogResult(point, complete=False))  # as from SciPy's interior-point method
         return bool(watch and watch(state)) or time.monotonic() > deadline
 
     return look

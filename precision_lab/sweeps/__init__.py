@@ -81,7 +81,7 @@ def sweep(
     subject: a study file; or a function, an MPS file, a LinearProgram or a Problem; or a list of
         functions or of problems, or a dict that names them.
     grid: the keys of a study file. They are title, problems, random, dual_scale, relax, seeds,
-        methods, bits, arithmetics, audit, true_path, and the options of `solve`, such as alpha.
+        methods, bits, arithmetics, audit, true_path, encoding, and the options of `solve`.
     out: the file that keeps each case as it finishes; the same call then resumes. Without it the
         results last as long as the object returned.
     jobs, scheduler: this many local processes (all cores by default), or a Dask cluster's address.
@@ -92,7 +92,7 @@ def sweep(
     check_workers(jobs, scheduler)
     settings = known_keys(grid, (*KEYS, *_OWN_KEYWORDS), "keyword")
     if is_study_file(subject):
-        settings = overridden(read_study_file(subject), settings)
+        settings = overridden(read_study_file(subject, settings.get("encoding")), settings)
         named = settings.pop("out", None)
         out = out or named
     elif subject is not None:

@@ -14,6 +14,10 @@ MAX_DECIMAL_EXPONENT = 10_000
 _LEAST, _TOO_LARGE = Fraction(1, 10**MAX_DECIMAL_EXPONENT), 10 ** (MAX_DECIMAL_EXPONENT + 1)
 
 
+class BadEntry(ValueError, TypeError):
+    """An entry is no finite real number. SciPy raises either, and programs catch both."""
+
+
 def as_objects(values: Any, name: str) -> NDArray[Any]:
     """An ndarray with the shape of `values`, whose entries have not been rounded."""
     if isinstance(values, Array):
@@ -43,7 +47,7 @@ def fractions(values: NDArray[Any], name: str) -> NDArray[Any]:
                 result[position] = _fraction(value)
         except (ArithmeticError, TypeError, ValueError):
             index = ", ".join(str(i) for i in np.unravel_index(position, values.shape))
-            raise ValueError(
+            raise BadEntry(
                 f"{name}[{index}] is {value!r:.40}: every entry must be a finite real number, "
                 f"with a decimal exponent within ±{MAX_DECIMAL_EXPONENT:,}"
             ) from None

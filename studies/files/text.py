@@ -4,6 +4,7 @@ import codecs
 import gzip
 import os
 import zlib
+from collections.abc import Iterable
 from pathlib import Path
 
 DEFAULT_LIMIT = 32 * 2**20
@@ -28,40 +29,58 @@ _SAMPLE_BYTES = 4096
 _DOS_END_OF_FILE = "\x1a"
 
 
-def read_text(path: str | os.PathLike[str], *, limit: int = DEFAULT_LIMIT) -> str:
+class Text(str):
+    """A file's text, which knows whether its encoding was `guessed`."""
+
+    guessed = False
+
+    def doubt(self, used: Iterable[str]) -> str | None:
+        """What to tell the user, if the guess could have changed one of these parts of it."""
+        affected = next((part for part in used if self.guessed and not part.isascii()), None)
+        return affected and (
+            f"the file is not UTF-8, and was taken for Latin-1, which gives {affected[:40]!r}; if "
+            "that is wrong, name its encoding with encoding= or --encoding, as cp1251 or gbk"
+        )
+
+
+def read_text(
+    path: str | os.PathLike[str], *, limit: int = DEFAULT_LIMIT, encoding: str | None = None
+) -> Text:
     """The text of a plain or gzipped file, with every line end as "\\n".
 
-    Reads UTF-8, UTF-16 and UTF-32, with or without a byte-order mark, and anything else as
-    Latin-1. Raises OSError if the file cannot be opened, and ValueError, naming the file, if it is
-    not text or holds more than `limit` bytes once unpacked.
+    A byte-order mark comes before `encoding`. With neither, it reads UTF-8, UTF-16 and UTF-32, and
+    guesses Latin-1 for anything else. Raises OSError if the file cannot be opened, and ValueError,
+    naming the file, if it is not text or holds more than `limit` bytes once unpacked.
     """
     try:
-        return decode(_read_bytes(Path(path), limit))
+        return _decoded(_read_bytes(Path(path), limit), encoding)
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
 
 
-def decode(data: bytes) -> str:
-    """The text in `data`, without a byte-order mark and with every line end as "\\n"."""
-    if encoding := _wide_encoding(data):
+def _decoded(data: bytes, named: str | None) -> Text:
+    known = _wide_encoding(data) or (None if data.startswith(codecs.BOM_UTF8) else named)
+    data = data.removeprefix(codecs.BOM_UTF8)
+    # Windows has letters and quotes where Latin-1 has control characters.
+    for encoding in [known] if known else ["utf-8", "cp1252", "latin-1"]:
         try:
             text = data.decode(encoding)
+            break
+        except LookupError:
+            raise ValueError(f"unknown encoding {named!r:.40}: give one like cp1251") from None
         except UnicodeDecodeError as error:
-            raise ValueError(
-                f"it looks like {encoding.upper()} but is cut off or damaged at byte "
-                f"{error.start}; save it again as UTF-8"
-            ) from None
-    else:
-        data = data.removeprefix(codecs.BOM_UTF8)
-        try:
-            text = data.decode("utf-8")
-        except UnicodeDecodeError:
-            text = data.decode("latin-1")
+            if known:
+                raise ValueError(
+                    f"as {known.upper()} it is cut off or damaged at byte {error.start}; "
+                    "name its encoding, or save it again as UTF-8"
+                ) from None
     if "\0" in text:
         raise ValueError("it is not a text file (it holds NUL bytes); save it as plain text")
     text = text.lstrip("\ufeff").removesuffix(_DOS_END_OF_FILE)
     # "\r\r\n" is a Windows file that went through the conversion twice.
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    result = Text(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
+    result.guessed = not known and encoding != "utf-8"
+    return result
 
 
 def _read_bytes(path: Path, limit: int) -> bytes:

@@ -102,6 +102,8 @@ def _bounds(bounds: Any, n: int) -> tuple[tuple[Bound, ...], tuple[Bound, ...]]:
             f"bounds must be one (lower, upper) pair, or {n} of them, not of shape {pairs.shape}"
         )
     pairs = np.broadcast_to(pairs.reshape(-1, 2), (n, 2))
+    # No number lies at an infinity, which is to say that the bounds cross.
+    pairs = np.where((pairs == [math.inf, -math.inf]).any(1, keepdims=True), [1, 0], pairs)
     return _side(pairs[:, 0], "lower", -math.inf), _side(pairs[:, 1], "upper", math.inf)
 
 

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 from algorithms.embedding import Parts
 from studies.lp.elimination import onto_null_space
 from studies.lp.embedded import Embedded
-from studies.lp.exact_program import ExactProgram, Vector, dot, times, transposed
+from studies.lp.exact_program import ExactProgram, Vector, dot, normalised, times, transposed
 
 
 class Prover:
@@ -31,7 +31,7 @@ class Prover:
         for y in _trials(rows, parts.y, parts.y_slack, parts.x_slack, parts.x, thorough):
             multipliers = self._embedded.multipliers(y, mpq(1))
             if self._exact.proves_infeasible(multipliers):
-                return _normalised(multipliers)
+                return normalised(multipliers)
         return None
 
     def improving_ray(self, parts: Parts, thorough: bool) -> Vector | None:
@@ -40,7 +40,7 @@ class Prover:
         for x in _trials(self._G, parts.x, parts.x_slack, parts.y_slack, parts.y, thorough):
             ray = self._embedded.direction(x)
             if self._exact.is_improving_ray(ray):
-                return _normalised(ray)
+                return normalised(ray)
         return None
 
     def feasible_point(self, parts: Parts, thorough: bool) -> Vector | None:
@@ -64,8 +64,3 @@ def _trials(
         rows = zip(M, times(M, kept), s, w, strict=True)
         tight = [row for row, value, slack, paired in rows if value <= 0 or slack < paired]
         yield onto_null_space(tight, kept)
-
-
-def _normalised(vector: Vector) -> Vector:
-    largest = max(map(abs, vector), default=0) or 1
-    return [value / largest for value in vector]

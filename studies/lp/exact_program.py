@@ -25,6 +25,14 @@ class ExactProgram:
         values = zip([*x, *times(self.rows, x)], self.bounds + self.sides, strict=True)
         return not any(violation(value, limits) for value, limits in values)
 
+    def is_optimal(self, x: Vector, y: Vector) -> bool:
+        """Whether x is feasible, and lies on every limit that has a multiplier."""
+        reduced_costs = [c - a for c, a in zip(self.c, times(self.columns, y), strict=True)]
+        values, limits = [*x, *times(self.rows, x)], self.bounds + self.sides
+        terms = zip([*reduced_costs, *y], values, limits, strict=True)
+        tight = all(not rate or facing(rate, pair) == value for rate, value, pair in terms)
+        return tight and self.is_feasible(x)
+
     def is_improving_ray(self, ray: Vector) -> bool:
         """Whether the objective falls along the ray, and no limit is ever met."""
         changes = zip([*ray, *times(self.rows, ray)], self.bounds + self.sides, strict=True)
@@ -60,6 +68,11 @@ def violation(value: mpq, limits: Limits) -> mpq:
 
 def dot(a: Vector, b: Vector) -> mpq:
     return sum((p * q for p, q in zip(a, b, strict=True)), mpq(0))
+
+
+def normalised(vector: Vector) -> Vector:
+    largest = max(map(abs, vector), default=0) or 1
+    return [mpq(value) / largest for value in vector]
 
 
 def times(rows: Iterable[dict[int, mpq]], x: Vector) -> list[mpq]:

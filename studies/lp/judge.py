@@ -1,5 +1,7 @@
 """Looks on at a run of the embedding: keeps its best point, seeks proofs, and says when to stop."""
 
+from collections.abc import Callable
+
 from gmpy2 import mpq
 
 from algorithms.embedding import Parts
@@ -18,16 +20,18 @@ STUCK_STEPS = 50
 # The dear search for a proof is made each time that the evidence grows by this factor.
 EVIDENCE_STEP = 2**6
 
+Goal = Callable[[Candidate], bool]
+
 
 class Judge:
-    """The aim is an error within `goal` or, if there is none, a point that is exactly feasible."""
+    """The aim is a point that meets `goal` or, if there is none, one that is exactly feasible."""
 
-    def __init__(self, embedded: Embedded, settings: Settings, eps1: mpq, goal: mpq | None) -> None:
+    def __init__(self, embedded: Embedded, pace: Settings, eps1: mpq, goal: Goal | None) -> None:
         self._embedded, self._eps1, self._goal = embedded, eps1, goal
         exact = ExactProgram(embedded.program)
         self._gauge, self._prover = Gauge(embedded, exact), Prover(embedded, exact)
         n = embedded.problem.shape[1]
-        slowness = (n if settings.step == "short" else 1) / float(settings.alpha)
+        slowness = (n if pace.step == "short" else 1) / float(pace.alpha)
         self._patience = STUCK_STEPS * slowness
 
         start = embedded.self_dual.parts([mpq(1)] * n)
@@ -60,7 +64,7 @@ class Judge:
         if candidate.error < self.best.error:
             self.best, self.best_iteration = candidate, state.iteration
         self._seek_proof(parts)
-        if self.has_proof or (self._goal is not None and self.best.error <= self._goal):
+        if self.has_proof or (self._goal is not None and self._goal(self.best)):
             return True
         self._follow_progress(parts.theta / parts.t, state.iteration)
         return self.at_noise_level or self.stuck

@@ -37,7 +37,7 @@ class Gauge:
     def __init__(self, embedded: Embedded, exact: ExactProgram) -> None:
         self._embedded, self._exact = embedded, exact
         scaled = embedded.self_dual
-        self._x_units, self._y_units = embedded.standard.units(scaled.x_units, scaled.y_units)
+        self.x_units, self._y_units = embedded.standard.units(scaled.x_units, scaled.y_units)
         self._least_objective = min(scaled.objective_unit, mpq(1))
         self._has_objective = any(scaled.c)
 
@@ -46,15 +46,19 @@ class Gauge:
         y = self._embedded.multipliers(parts.y, parts.tau)
         return self.measure(x, y if self._has_objective else [mpq(0)] * len(y))
 
+    def objective_size(self, objective: mpq) -> mpq:
+        """With or without the constant, whichever is smaller."""
+        return self._least_objective + min(abs(objective), abs(objective - self._exact.constant))
+
     def measure(self, x: Vector, y: Vector) -> Candidate:
         """x is first moved into its bounds. Each yᵢ must have the sign of a limit of its row."""
         exact = self._exact
         x = [value + violation(value, pair) for value, pair in zip(x, exact.bounds, strict=True)]
         activities = times(exact.rows, x)
         reduced_costs = [c - a for c, a in zip(exact.c, times(exact.columns, y), strict=True)]
-        cost = dot(exact.c, x)
-        objective_size = self._least_objective + min(abs(cost), abs(cost + exact.constant))
-        x_sizes, y_sizes = _sizes(x, self._x_units), _sizes(y, self._y_units)
+        objective = dot(exact.c, x) + exact.constant
+        objective_size = self.objective_size(objective)
+        x_sizes, y_sizes = _sizes(x, self.x_units), _sizes(y, self._y_units)
 
         primal, dual, gap = mpq(0), mpq(0), mpq(0)
         for row, activity, sides, y_i in zip(exact.rows, activities, exact.sides, y, strict=True):
@@ -72,9 +76,23 @@ class Gauge:
             if slackness is None or slackness > abs(d * x[j]) + residual * objective_size:
                 dual, slackness = max(dual, residual), abs(d * x[j])
             gap += slackness
-        objective = cost + exact.constant
         gap /= objective_size
         return Candidate(x, y, activities, reduced_costs, objective, primal, dual, gap)
+
+    def plain_residual(self, point: Candidate) -> mpq:
+        """The larger residual, where each term counts for its value and the whole row for 1 more.
+
+        A huge coefficient of a variable that is nearly 0 can hide an error from the other measures.
+        """
+        exact, worst = self._exact, mpq(0)
+        x_sizes, y_sizes = list(map(abs, point.x)), list(map(abs, point.y))
+        for row, activity, sides in zip(exact.rows, point.activities, exact.sides, strict=True):
+            if miss := violation(activity, sides):
+                worst = max(worst, _relative(miss, 1 + abs(activity + miss), row, x_sizes))
+        for j, d in enumerate(point.reduced_costs):
+            if d and facing(d, exact.bounds[j]) is None:
+                worst = max(worst, _relative(d, 1 + abs(exact.c[j]), exact.columns[j], y_sizes))
+        return worst
 
 
 def _sizes(values: Vector, units: Vector) -> list[mpq]:

@@ -40,6 +40,9 @@ class LPResult:
     iteration: int | None = None  # the one that gave this point
     certificate: Values | None = None  # Farkas's multiplier for each row, or an improving ray
     feasibility_run: Run | None = None  # without the objective, made only after finding a ray
+    # With verify=True, where all of the above is exact:
+    unverified: "LPResult | None" = None  # what the run itself came to
+    objective_error: Decimal | None = None  # of that one's `fun`, relative as the gap is
 
     @property
     def success(self) -> bool:

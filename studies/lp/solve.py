@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal
@@ -13,16 +13,17 @@ from gmpy2 import mpq
 import emulators
 from algorithms.karmarkar import Settings, State, Stop
 from emulators import Arithmetic
-from studies.exact.measurements import MEASURING, measured_root, measurement
+from studies.exact.measurements import MEASURING, measured_root
 from studies.exact.numbers import fractions
-from studies.karmarkar.solve import Interrupted, Run, solve
+from studies.karmarkar.solve import Interrupted, solve
 from studies.karmarkar.trace import Trace
-from studies.lp.embedded import embed
-from studies.lp.exact_program import Vector
-from studies.lp.judge import Judge
-from studies.lp.printed_fractions import Value, Values, decimal_digits
+from studies.lp.embedded import Embedded, embed
+from studies.lp.judge import Goal, Judge
 from studies.lp.program import LinearProgram
-from studies.lp.result import InterruptedLP, LPResult, Status
+from studies.lp.quality import Candidate
+from studies.lp.result import InterruptedLP, LPResult
+from studies.lp.verdicts import Attempt, Verdicts
+from studies.lp.verifier import Verifier
 
 # √ε₁ of an 8-bit format would let nearly any point pass.
 LOOSEST_DEFAULT_TOLERANCE = Decimal("0.1")
@@ -35,6 +36,7 @@ def solve_lp(
     *,
     tolerance: float | str | Fraction | Decimal | None = None,
     stop_at_tolerance: bool = False,
+    verify: bool = False,
     projection: str = "qr",
     audit: bool | Literal["all"] = False,
     alpha: float | Fraction = 0.9,
@@ -44,12 +46,15 @@ def solve_lp(
     trace: bool = True,
     watch: Callable[[State], object] | None = None,
     progress: Callable[[int], object] | None = None,
+    checking: Callable[[int], object] | None = None,
 ) -> LPResult:
     """Solve a linear program by K, M, KT or MT, rounding every operation in the given arithmetic.
 
-    tolerance: the status is "optimal" only if the relative residuals and gap, measured exactly on
-        the program's own data, are within it. By default √ε₁.
+    tolerance: the status is "optimal" only if the relative residuals, the gap and the objective's
+        error, measured exactly on the program's own data, are within it. By default √ε₁.
     stop_at_tolerance: end the run there, instead of going on to the best point it can reach.
+    verify: give the exact status, optimum and vertex, with the run's own as `unverified`.
+    checking: called with the number of each step from the run's point to the exact answer.
     projection: "qr", or the paper's "normal" equations, which break down sooner.
 
     The other options are those of `solve`, and apply to the run on the embedding.
@@ -68,38 +73,34 @@ def solve_lp(
         "trace": trace,
         "progress": progress,
     }
-    goal = allowed if stop_at_tolerance else min(allowed, mpq(arithmetic.eps1) / 16)
-    main = last = _attempt(program, arithmetic, options, watch, goal)
+    embedded = embed(program)
+    verifier = Verifier(embedded, allowed, checking or (lambda step: None))
+    enough = allowed if stop_at_tolerance else min(allowed, mpq(arithmetic.eps1) / 16)
+
+    def goal(point: Candidate) -> bool:
+        return point.error <= enough and verifier.settles(point)
+
+    main = last = _attempt(embedded, arithmetic, options, watch, goal)
     if main.judge.ray is not None and not main.interrupted:
         # A ray shows only that there is no optimum. Is there any point to start it from?
         aimless = replace(program, c=(Fraction(0),) * len(program.c))
-        last = _attempt(aimless, arithmetic, options, None, None)
-    result = _result(program, main, last, allowed)
-    if last.interrupted:
-        raise InterruptedLP(result)
-    return result
-
-
-@dataclass(frozen=True)
-class _Attempt:
-    """One run of the embedding, with what the judge made of it."""
-
-    run: Run
-    judge: Judge
-
-    @property
-    def interrupted(self) -> bool:
-        return self.run.stop is Stop.INTERRUPTED
+        last = _attempt(embed(aimless), arithmetic, options, None, None)
+    verdicts = Verdicts(program, main, last, allowed, verifier)
+    result = None
+    if not last.interrupted:
+        with suppress(KeyboardInterrupt):
+            result = verdicts.of_the_run()
+            return verdicts.verified(result) if verify else result
+    raise InterruptedLP(result or verdicts.of_the_run(interrupted=True))
 
 
 def _attempt(
-    program: LinearProgram,
+    embedded: Embedded,
     arithmetic: Arithmetic,
     options: dict[str, Any],
     watch: Callable[[State], object] | None,
-    goal: mpq | None,
-) -> _Attempt:
-    embedded = embed(program)
+    goal: Goal | None,
+) -> Attempt:
     pace = Settings(alpha=options["alpha"], step=options["step"])
     judge = Judge(embedded, pace, mpq(arithmetic.eps1), goal)
 
@@ -121,7 +122,7 @@ def _attempt(
     if run.stop is Stop.REQUESTED and judge.at_noise_level:
         run = replace(run, stop=Stop.NOISE_LEVEL)
     rows = [own | added for own, added in zip(run.trace.rows(), judge.rows, strict=False)]
-    return _Attempt(replace(run, trace=Trace(rows)), judge)
+    return Attempt(replace(run, trace=Trace(rows)), judge)
 
 
 def _tolerance(given: object, arithmetic: Arithmetic) -> mpq:
@@ -134,69 +135,3 @@ def _tolerance(given: object, arithmetic: Arithmetic) -> mpq:
         if 0 < value < 1:
             return mpq(value)
     raise ValueError(f"tolerance must be a number between 0 and 1, such as 1e-8, not {given!r}")
-
-
-def _result(program: LinearProgram, main: _Attempt, last: _Attempt, tolerance: mpq) -> LPResult:
-    digits = decimal_digits(main.run.arithmetic)
-
-    def values(vector: Vector | None, sign: int = 1) -> Values | None:
-        return None if vector is None else Values.of((sign * entry for entry in vector), digits)
-
-    status, message = _verdict(main, last, tolerance)
-    result = LPResult(
-        program=program,
-        status=status,
-        message=message,
-        tolerance=measurement(tolerance),
-        run=main.run,
-        feasibility_run=None if last is main else last.run,
-    )
-    if status is Status.INFEASIBLE:
-        return replace(result, certificate=values(last.judge.farkas))
-    if status is Status.UNBOUNDED:
-        return replace(result, certificate=values(main.judge.ray), x=values(last.judge.point))
-    best = main.judge.best
-    return replace(
-        result,
-        fun=Value.of(program.sign * best.objective, digits),
-        x=values(best.x),
-        y=values(best.y, program.sign),
-        reduced_costs=values(best.reduced_costs, program.sign),
-        activities=values(best.activities),
-        primal_residual=measurement(best.primal_residual),
-        dual_residual=measurement(best.dual_residual),
-        gap=measurement(best.gap),
-        iteration=main.judge.best_iteration,
-    )
-
-
-def _verdict(main: _Attempt, last: _Attempt, tolerance: mpq) -> tuple[Status, str]:
-    if last.judge.farkas is not None:
-        return Status.INFEASIBLE, "No point is feasible: a certificate of that was checked exactly."
-    if last.judge.point is not None:
-        return Status.UNBOUNDED, (
-            "The objective has no bound: a feasible point and a ray from it were checked exactly."
-        )
-    status, why = _why_it_ended(last)
-    if main.judge.ray is not None:
-        return status, (
-            f"{why}. There is no optimum, as an improving ray was checked exactly, but whether "
-            "any point is feasible was not settled."
-        )
-    error, allowed = measurement(main.judge.best.error), measurement(tolerance)
-    if main.judge.best.error <= tolerance:
-        return Status.OPTIMAL, f"The residuals and the gap are within the tolerance {allowed:.2g}."
-    return status, f"{why}. The best point's error is {error:.2g}; the tolerance is {allowed:.2g}."
-
-
-def _why_it_ended(attempt: _Attempt) -> tuple[Status, str]:
-    stop = attempt.run.stop
-    if attempt.judge.stuck:
-        return Status.PRECISION_EXHAUSTED, "Precision ran out: the iterates stopped making progress"
-    if stop is Stop.NOISE_LEVEL:
-        return Status.PRECISION_EXHAUSTED, "Precision ran out: the iterates are at the noise level"
-    if stop is Stop.ITERATION_LIMIT:
-        return Status.ITERATION_LIMIT, stop.reason.capitalize()
-    if stop in (Stop.INTERRUPTED, Stop.REQUESTED):
-        return Status.INTERRUPTED, stop.reason.capitalize()
-    return Status.PRECISION_EXHAUSTED, f"Precision ran out: {stop.reason}"

@@ -8,6 +8,7 @@ from typing import Any
 import emulators
 from algorithms.karmarkar import METHODS
 from emulators import Arithmetic, FloatArithmetic
+from emulators.backends.spec import SWITCH
 from studies.sweeps.cases.case import Auditing, Case, Subject
 from studies.sweeps.cases.fingerprint import fingerprint
 from studies.sweeps.cases.methods import OPTIONS, Method, read_methods
@@ -22,7 +23,7 @@ from studies.sweeps.subjects.functions import Inputs
 # The same in a study file, as flags and as keywords of pl.sweep.
 KEYS = (
     *("title", "problems", "random", "dual_scale", "relax", "seeds", "methods", "bits"),
-    *("arithmetics", "audit", "true_path", *OPTIONS),
+    *("arithmetics", "audit", "true_path", "encoding", *OPTIONS),
 )
 MAX_TITLE = 500
 
@@ -165,22 +166,21 @@ def make_study(settings: Mapping[str, Any], inputs: Inputs | None = None) -> Stu
 
 def _subjects(given: Mapping[str, Any]) -> Sequence[Subject]:
     problems, random, scale = map(given.get, ("problems", "random", "dual_scale"))
-    return read_subjects(problems, random, scale, _switch(given, "relax", False))
+    relax, encoding = _switch(given, "relax", False), given.get("encoding")
+    return read_subjects(problems, random, scale, relax, encoding and str(encoding))
 
 
 def _auditing(given: Any) -> Auditing:
-    if isinstance(given, bool):
-        return Auditing(given)
-    if str(given).lower() != "all":
+    choices = {word: Auditing(on) for word, on in SWITCH.items()} | {"all": Auditing.ALL}
+    if (word := str(given).strip().lower()) not in choices:
         raise ValueError(f'audit must be true, false or "all", not {given!r:.60}')
-    return Auditing.ALL
+    return choices[word]
 
 
 def _switch(given: Mapping[str, Any], key: str, default: bool) -> bool:
-    value = given.get(key, default)
-    if not isinstance(value, bool):
-        raise ValueError(f"{key} must be true or false, not {value!r:.60}")
-    return value
+    if (word := str(given.get(key, default)).strip().lower()) not in SWITCH:
+        raise ValueError(f"{key} must be true or false, not {given[key]!r:.60}")
+    return SWITCH[word]
 
 
 def _title(given: Any) -> str:

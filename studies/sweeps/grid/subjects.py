@@ -17,7 +17,9 @@ from studies.sweeps.subjects.programs import Program
 _SIZE = re.compile(r"\s*[0-9]+\s*[xX×]\s*[0-9]+\s*")
 
 
-def read_subjects(problems: Any, random: Any, dual_scale: Any, relax: bool) -> list[Subject]:
+def read_subjects(
+    problems: Any, random: Any, dual_scale: Any, relax: bool, encoding: str | None
+) -> list[Subject]:
     """`problems` are MPS files, LinearPrograms, Problems or sizes; a dict gives them names."""
     scale = _dual_scale(dual_scale)
     found: dict[str, Subject] = {}
@@ -37,7 +39,8 @@ def read_subjects(problems: Any, random: Any, dual_scale: Any, relax: bool) -> l
             paths.add(path)
             label = unused(name or printable(Path(item).name), found)
             source = None if name else os.fspath(item)
-            subject = Program(label, lp.read_mps(item, relax=relax), source, relax)
+            program = lp.read_mps(item, relax=relax, encoding=encoding)
+            subject = Program(label, program, source, relax, encoding)
         else:
             raise ValueError(
                 f"cannot sweep {item!r:.60}: give an MPS file, a Problem, a size or a function"
@@ -70,6 +73,8 @@ def _sizes(random: Any) -> Iterator[str]:
 def _dual_scale(given: Any) -> int:
     if given is None:
         return DEFAULT_DUAL_SCALE
+    if isinstance(given, str) and given.strip().isdecimal():
+        given = int(given)
     try:
         random_problem(1, 3, dual_scale=given)
     except TypeError as error:

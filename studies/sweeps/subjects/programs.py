@@ -1,29 +1,25 @@
-"""Cases on a linear program, measured in its own variables against a confirmed optimum."""
+"""Cases on a linear program, measured in its own variables against the exact optimum."""
 
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from emulators import Arithmetic
 from studies import lp
-from studies.exact.measurements import MEASURING, measurement
+from studies.exact.measurements import measurement
 from studies.sweeps.cases.case import Case, Outcome, Shared, Subject
 from studies.sweeps.cases.methods import Method
 from studies.sweeps.cases.record import Summary, details_to_json
 from studies.sweeps.subjects.problems import AUDIT_ARGUMENT, NO_STEP
-from studies.sweeps.subjects.true_path import Iterates, follow, path_keys, tier
+from studies.sweeps.subjects.true_path import Iterates, follow, path_keys
 
-# The truth for these still runs in compiled kernels.
-LOWER_TIERS = (64, 160)
 _OWN_STOPPING = ("q", "exhaustion_test", "noise_test")
 
 
 @dataclass(frozen=True)
 class _Truth:
     optimum: Fraction | None
-    error: Decimal | None  # how far that may be from the true optimum
-    lacking: str | None  # why there is none
+    lacking: str | None = None  # why there is none
 
 
 @dataclass
@@ -36,6 +32,7 @@ class Program(Subject):
     program: lp.LinearProgram
     path: str | None = None
     relax: bool = False
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         try:
@@ -62,10 +59,11 @@ class Program(Subject):
         if self.path is None:
             return None
         path = f"./{self.path}" if self.path.startswith("-") else self.path
-        return [path, "--relax"] if self.relax else [path]
+        encoding = ["--encoding", self.encoding] if self.encoding else []
+        return [path, *["--relax"] * self.relax, *encoding]
 
     def needs(self, case: Case) -> tuple[str, ...]:
-        return repr(("optimum", self.name, _truth_bits(case.arithmetic))), *path_keys(case)
+        return repr(("optimum", self.name)), *path_keys(case)
 
     def measure(self, case: Case, shared: Shared) -> Outcome:
         iterates = Iterates()
@@ -76,7 +74,7 @@ class Program(Subject):
             watch=iterates.keep,
             **case.method.options,
         )
-        truth = shared.get(self.needs(case)[0], lambda: self._truth(case.arithmetic))
+        truth = shared.get(self.needs(case)[0], self._truth)
         m, n = self.program.shape
         summary = Summary(str(result.status), result.message, audit=result.run.audit)
         summary.facts = {"m": m, "n": n, "iterations": result.run.iterations}
@@ -92,19 +90,11 @@ class Program(Subject):
             summary.unfit = NO_STEP
         return summary, details_to_json(result.x, rows)
 
-    def _truth(self, arithmetic: Arithmetic) -> _Truth:
-        try:
-            truth = lp.ground_truth(self.program, _truth_bits(arithmetic))
-        except ValueError as error:
-            return _Truth(None, None, f"there is no ground truth: {error}")
-        if truth.fun is None or truth.error is None:
-            return _Truth(None, None, f"the problem is {truth.status}, so it has no optimum")
-        doubt = MEASURING.multiply(truth.error, measurement(1 + abs(truth.fun)))
-        return _Truth(truth.fun, doubt, None)
-
-
-def _truth_bits(arithmetic: Arithmetic) -> int:
-    return tier(arithmetic, LOWER_TIERS)
+    def _truth(self) -> _Truth:
+        exact = lp.solve_lp(self.program, verify=True, stop_at_tolerance=True, trace=False)
+        if exact.fun is None:
+            return _Truth(None, f"the problem is {exact.status}, so it has no optimum")
+        return _Truth(exact.fun)
 
 
 def _errors(result: Any, truth: _Truth) -> dict[str, Decimal | None]:
@@ -117,5 +107,5 @@ def _errors(result: Any, truth: _Truth) -> dict[str, Decimal | None]:
         "gap": result.gap,
         "value": measurement(result.fun),
         "optimum": None if truth.optimum is None else measurement(truth.optimum),
-        "truth_error": truth.error,
+        "truth_error": Decimal(0) if known else None,
     }

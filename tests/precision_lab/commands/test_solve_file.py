@@ -62,3 +62,25 @@ def test_flags_that_do_not_suit_are_refused(solve, flags, message):
     status, out, err = solve(*flags)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+def test_verify_gives_the_exact_answer_beside_the_runs_own(solve):
+    out = solve("--verify", "--arithmetic", "single")[1]
+    assert "exactly 1/3" in out
+    assert "The run's own status: optimal" in out
+    result = json.loads(
+        solve("--verify", "--json", "--arithmetic", "single", "--stop-at-tolerance")[1]
+    )
+    assert result["exact"]["objective"] == result["exact"]["x"]["X"] == "1/3"
+    assert result["objective"] == 1 / 3 != result["unverified"]["objective"]
+    assert 0 < result["objective_error"] < 1e-3
+
+
+def test_an_lp_file_in_a_named_encoding(tmp_path, capsys):
+    path = tmp_path / "plan.lp"
+    path.write_text("max\n доход\nst\n доход <= 2\nend\n", "cp1251")
+    assert main(["solve", str(path), "--values", "--encoding", "cp1251"]) == 0
+    out, err = capsys.readouterr()
+    assert ("доход" in out, "warning" in err) == (True, False)
+    assert main(["solve", str(path)]) == 0
+    assert "precision-lab: warning: " in capsys.readouterr().err

@@ -88,7 +88,7 @@ def test_what_suits_only_scipys_solvers_is_warned_of():
         ({"b_eq": [1]}, "A_eq has 0 rows but b_eq has 1"),
         ({"bounds": [(0, 1)] * 3}, "bounds must be"),
         ({"bounds": [(0, 1), (2,)]}, "bounds must be"),
-        ({"bounds": (np.inf, None)}, r"the lower bound of x\[0\] is inf"),
+        ({"bounds": ("low", None)}, r"the lower bound of x\[0\] is 'low'"),
         ({"integrality": [0, 1]}, "integer variables"),
         ({"method": "newton"}, "unknown method"),
         ({"A_ub": sparse.coo_array((10**9, 2))}, "too large.*HiGHS"),

@@ -110,3 +110,25 @@ def highs_answer(lp):
     status = highs.modelStatusToString(highs.getModelStatus()).lower()
     optimum = lp.sign * highs.getInfo().objective_function_value + float(lp.constant)
     return status, optimum if status == "optimal" else None
+
+
+def badly_scaled(seed, number=Fraction):
+    """A tiny program of any status, with coefficients from 10⁻¹⁰ to 10¹⁰ and many of them equal."""
+    random = np.random.default_rng(seed)
+
+    def entry():
+        digit = random.choice([0, 0, 1, -1, 1, -1, int(random.integers(-9, 10))])
+        return number(f"{digit}e{random.integers(-10, 11) * (random.random() < 0.6)}")
+
+    def limits(side):
+        return [(None, side), (None, side), (side, None), (side, side)][random.integers(4)]
+
+    m, n = random.integers(1, 5, 2)
+    boxes = [(0, None), (0, None), (-1, None), (-3, 5), (None, 2), (None, None)]
+    return program(
+        [entry() for _ in range(n)],
+        [[entry() for _ in range(n)] for _ in range(m)],
+        [limits(entry()) for _ in range(m)],
+        [boxes[random.integers(6)] for _ in range(n)],
+        maximise=bool(random.integers(2)),
+    )

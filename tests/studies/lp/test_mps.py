@@ -1,4 +1,5 @@
 import gzip
+import warnings
 from fractions import Fraction as F
 
 import highspy
@@ -232,8 +233,26 @@ def test_the_reader_agrees_with_highs(shared, name):
 def test_the_sense_as_pulp_writes_it(read):
     senseless = SAMPLE.replace("OBJSENSE\n    MAX\n", "")
     assert read("OBJSENSE\n MAX\n" + senseless) == read(SAMPLE)
-    with pytest.warns(MPSWarning, match="only a comment"):
-        assert not read("*SENSE:Maximize\n" + senseless).maximise
+    with pytest.warns(MPSWarning, match="it is maximised, as PuLP's comment"):
+        assert read("*SENSE:Maximize\n" + senseless) == read(SAMPLE)
+    assert not read("*SENSE:Minimize\n" + senseless).maximise
+    assert not read("*SENSE:Maximize\n" + SAMPLE.replace("MAX", "MIN")).maximise
+
+
+@pytest.mark.parametrize(("encoding", "name"), [("cp1251", "План"), ("gbk", "计划")])
+def test_an_encoding_is_guessed_aloud_where_it_reaches_a_name(read, encoding, name):
+    text = SAMPLE.replace("café", name)
+    with warnings.catch_warnings(action="error"):
+        assert read(text.encode(encoding)) == read(SAMPLE)
+    text = text.replace("SAMPLE", name)
+    with pytest.warns(MPSWarning, match="taken for Latin-1.*--encoding"):
+        assert read(text.encode(encoding)).name != name
+    assert read(text.encode(encoding), encoding=encoding).name == name
+    assert read(text.encode("utf-8-sig"), encoding=encoding).name == name
+    with pytest.raises(ValueError, match="unknown encoding 'cyrilic'"):
+        read(text, encoding="cyrilic")
+    with pytest.raises(ValueError, match="as ASCII it is cut off or damaged at byte"):
+        read(text, encoding="ascii")
 
 
 @pytest.mark.parametrize("infinite", ["Inf", "1e30"])

@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import pytest
 
-from studies.lp import ground_truth, read_mps, solve_lp
+from studies.lp import read_mps, solve_lp
 from tests.studies.lp.netlib import FEASIBLE, INFEASIBLE
 
 pytestmark = pytest.mark.slow
@@ -23,9 +23,9 @@ def netlib(shared):
 @pytest.mark.parametrize("name", FEASIBLE)
 def test_the_optimum_is_reached_by_default(netlib, name, arithmetic, allowed):
     lp, optimum = netlib(name)
-    result = solve_lp(lp, arithmetic=arithmetic, trace=False)
-    assert result.status == "optimal"
-    assert abs(result.fun / optimum - 1) < allowed
+    exact = solve_lp(lp, arithmetic=arithmetic, verify=True, trace=False)
+    assert (exact.fun, exact.unverified.status) == (optimum, "optimal")
+    assert abs(exact.unverified.fun / optimum - 1) < allowed
 
 
 @pytest.mark.parametrize("name", ["afiro", "sc50a", "sc50b", "kb2"])
@@ -54,6 +54,7 @@ def test_few_bits_claim_no_more_than_they_reach(netlib, name, arithmetic):
         assert abs(result.fun / optimum - 1) < 2 * result.tolerance
 
 
-def test_ground_truth_has_the_bits_that_it_promises(netlib):
-    lp, optimum = netlib("afiro")
-    assert abs(ground_truth(lp, 60).fun / optimum - 1) < 2.0**-90
+@pytest.mark.parametrize("name", FEASIBLE)
+def test_the_exact_optimum_is_reached_even_from_a_poor_point(netlib, name):
+    lp, optimum = netlib(name)
+    assert solve_lp(lp, arithmetic="half", verify=True, trace=False).fun == optimum

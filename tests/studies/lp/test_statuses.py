@@ -3,7 +3,7 @@ from fractions import Fraction as F
 import numpy as np
 import pytest
 
-from studies.lp import ground_truth, solve_lp
+from studies.lp import solve_lp
 from studies.lp.exact_program import ExactProgram
 from tests.studies.lp.generated import highs_answer, program, random_program, rescaled
 
@@ -106,9 +106,9 @@ def test_a_program_with_an_optimum_is_never_said_to_have_none(name, arithmetic):
 
 
 @pytest.mark.parametrize("name", NEARLY_WITHOUT_OPTIMUM)
-def test_more_precision_settles_them(name):
+def test_verify_settles_them(name):
     lp, optimum = NEARLY_WITHOUT_OPTIMUM[name]
-    assert abs(ground_truth(lp, 30).fun / optimum - 1) < 2.0**-60
+    assert solve_lp(lp, verify=True).fun == optimum
 
 
 @pytest.mark.parametrize(

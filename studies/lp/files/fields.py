@@ -1,4 +1,4 @@
-"""The lines, fields and numbers of an MPS file."""
+"""The lines, fields and numbers of a linear program's file."""
 
 import re
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ _NUMBER = re.compile(r"([+-]?(?:\d++\.?\d*+|\.\d++))(?:[de]([+-]?\d++))?", re.AS
 # Fields begin in columns 2, 5, 15, 25, 40 and 50, and only blanks lie between them.
 _FIXED_FIELDS = re.compile(r" (.{2}) (.{8})  (.{8})  (.{12})   (.{8})  (.{12}) *")
 _FIXED_WIDTH, _CARD_WIDTH = 61, 72
-_INFINITIES = ("inf", "infinity")
+INFINITIES = ("inf", "infinity")
 _INFINITE = 10**30
 
 
@@ -48,7 +48,7 @@ def number(text: str) -> Fraction:
 
 def limit(text: str, side: int) -> Fraction | None:
     """A lower (`side` −1) or upper (+1) limit, or None if it is infinite, as 1e30 is by custom."""
-    if text.lower().lstrip("+-") in _INFINITIES:
+    if text.lower().lstrip("+-") in INFINITIES:
         if text.startswith("-") != (side < 0):
             kind = "an upper" if side > 0 else "a lower"
             raise ValueError(f"{quoted(text)} cannot be {kind} limit")
@@ -59,3 +59,10 @@ def limit(text: str, side: int) -> Fraction | None:
 
 def quoted(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:40] + "…")
+
+
+def not_linear(what: str) -> ValueError:
+    """The refusal of something that only a relaxation can leave out."""
+    return ValueError(
+        f"{what} is not part of a linear program; ask for the relaxation with relax=True or --relax"
+    )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from studies.lp.mps_lines import limit, number, quoted
+from studies.lp.files.fields import limit, not_linear, number, quoted
 from studies.lp.program import Bound, LinearProgram, TooLarge, check_size
 
 MAX_FREE_ROWS = 10_000
@@ -16,20 +16,14 @@ _WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
 _DISCRETE = {"BV": "integer", "UI": "integer", "LI": "integer", "SC": "semi-continuous"}
 
 
-def not_linear(what: str) -> ValueError:
-    """The refusal of something that only a relaxation can leave out."""
-    return ValueError(
-        f"{what} is not part of a linear program; ask for the relaxation with relax=True or --relax"
-    )
-
-
 class Sections:
     """Gathers a program from the fields of each line. Bad fields raise ValueError."""
 
     def __init__(self, relax: bool) -> None:
         self.notes: list[str] = []
         self._relax = relax
-        self._name, self._objective, self._maximise = "", "", False
+        self._name, self._objective = "", ""
+        self.maximise: bool | None = None  # until OBJSENSE says
         self._kinds: dict[str, str] = {}  # of each row: N, L, G or E
         self._constraints = 0
         self._entries: dict[str, dict[int, Fraction]] = {}
@@ -92,7 +86,7 @@ class Sections:
             lower=tuple(low for low, _ in bounds),
             upper=tuple(high for _, high in bounds),
             constant=-(self._sides.get(objective, (None, None))[0] or _ZERO),
-            maximise=self._maximise,
+            maximise=bool(self.maximise),
         )
 
     def _without_comment(self, fields: list[str]) -> list[str]:
@@ -104,7 +98,7 @@ class Sections:
     def _read_sense(self, word: str) -> None:
         if word.upper() not in _SENSES:
             raise ValueError(f"OBJSENSE must be MIN or MAX, not {quoted(word)}")
-        self._maximise = _SENSES[word.upper()]
+        self.maximise = _SENSES[word.upper()]
 
     def _read_row(self, fields: list[str]) -> None:
         if len(fields) != 2:

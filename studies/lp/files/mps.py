@@ -1,18 +1,11 @@
-"""Read MPS files, taking each coefficient as the exact decimal written."""
+"""The sections of an MPS file, in fixed or free format."""
 
-import os
 import re
-import warnings
 from collections.abc import Callable
-from dataclasses import replace
-from pathlib import Path
 
-from studies.files.text import read_text
-from studies.lp.mps_lines import content_lines, fixed_fields, quoted
-from studies.lp.mps_sections import Sections, not_linear
+from studies.lp.files.fields import content_lines, fixed_fields, not_linear, quoted
+from studies.lp.files.mps_sections import Sections
 from studies.lp.program import LinearProgram, TooLarge
-
-MAX_FILE_BYTES = 64 * 2**20
 
 _LINEAR = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "OBJSENSE", "OBJNAME")
 _OTHER_SPELLINGS = {"OBJSEN": "OBJSENSE", "OBJSENS": "OBJSENSE"}
@@ -26,11 +19,7 @@ _RELAXABLE = {
 }
 _HEADERS = {"NAME", "ENDATA", *_LINEAR, *_RELAXABLE}
 _HEADERS_WITH_TEXT = {"OBJSENSE", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION"}
-_PULP_MAXIMISES = re.compile(r"\s*\*SENSE:\s*MAX", re.IGNORECASE)
-
-
-class MPSWarning(UserWarning):
-    """The file was read, but other readers may take it differently."""
+_PULP_MAXIMISES = re.compile(r"^\*\s?SENSE:\s*MAX", re.IGNORECASE | re.MULTILINE)
 
 
 class _LineError(ValueError):
@@ -39,28 +28,8 @@ class _LineError(ValueError):
         self.line = line
 
 
-def read_mps(path: str | os.PathLike[str], *, relax: bool = False) -> LinearProgram:
-    """The linear program in an MPS file of fixed or free format, plain or gzipped.
-
-    relax: read integer variables as continuous and leave out quadratic sections, instead of
-        refusing the file.
-
-    Raises ValueError, with the line and the cause, if the file is not valid.
-    """
-    text = read_text(path, limit=MAX_FILE_BYTES)
-    try:
-        program, notes = _in_either_format(text, relax)
-    except ValueError as error:
-        raise ValueError(f"{os.fspath(path)}: {error}") from None
-    if _PULP_MAXIMISES.match(text) and not program.maximise:
-        notes.append("*SENSE:Maximize is only a comment, so this is minimised; add OBJSENSE MAX")
-    for note in notes:
-        warnings.warn(f"{os.fspath(path)}: {note}", MPSWarning, stacklevel=2)
-    return program if program.name else replace(program, name=Path(path).name.partition(".")[0])
-
-
-def _in_either_format(text: str, relax: bool) -> tuple[LinearProgram, list[str]]:
-    """Fields are split at blanks. Only names with spaces in them need the fixed columns."""
+def parse(text: str, relax: bool) -> tuple[LinearProgram, list[str]]:
+    """The program, and what to warn of. Only names with spaces in them need the fixed columns."""
     try:
         return _parse(text, str.split, relax)
     except _LineError as free:
@@ -91,6 +60,9 @@ def _parse(
             elif section not in _RELAXABLE:
                 raise ValueError(f"expected the section NAME or ROWS, not {quoted(line.strip())}")
         if section == "ENDATA":
+            if sections.maximise is None and _PULP_MAXIMISES.search(text):
+                sections.maximise = True
+                sections.note("it is maximised, as PuLP's comment *SENSE:Maximize says")
             return sections.program(), sections.notes
     except TooLarge as error:
         raise TooLarge(f"line {number}: {error}") from None
