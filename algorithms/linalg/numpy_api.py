@@ -214,7 +214,7 @@ def matrix_power(a: Array, n: int) -> Any:
     """By repeated squaring."""
 
     def power(A: Array) -> Array:
-        square, result = inv(A) if n < 0 else A.copy(), None
+        square, result = inv(A) if n < 0 else A, None
         for place, bit in enumerate(reversed(f"{abs(operator.index(n)):b}")):
             square = square @ square if place else square
             if bit == "1":

@@ -52,3 +52,17 @@ CATALOGUE: dict[str, Named | Sized] = {
     "hex": Sized("digits", DIGITS, 10, hexadecimal, "System/370 rules and range", ES1061),
     "mpmath": Sized("p", BITS, 200, mpmath_format, "mpmath's, with an unbounded exponent", Mpmath),
 }
+
+_IEEE_WIDTHS = {16: "half", 32: "single", 64: "double"}
+# What else people call them, without hyphens. A result always bears the spec on the right.
+OTHER_NAMES = {
+    **{f"{p}{n}": _IEEE_WIDTHS[n] for p in ("binary", "float", "fp", "f") for n in _IEEE_WIDTHS},
+    **dict.fromkeys(("binary128", "fp128", "f128"), "quad"),
+    "bf16": "bfloat16",
+    "decimal32": "decimal:digits=7,emax=96",
+    "decimal64": "decimal:digits=16,emax=384",
+    "decimal128": "decimal:digits=34,emax=6144",
+    "ibm32": "es1061-short",
+    "ibm64": "es1061",
+    "ibm128": "es1061-extended",
+}

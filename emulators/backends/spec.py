@@ -6,10 +6,12 @@ from dataclasses import replace
 from difflib import get_close_matches
 from enum import StrEnum
 from functools import lru_cache
-from typing import TypeVar
+from typing import Any, TypeVar
+
+import numpy as np
 
 from emulators.backends.floating import FloatArithmetic
-from emulators.backends.named_formats import CATALOGUE, Sized
+from emulators.backends.named_formats import CATALOGUE, OTHER_NAMES, Sized
 from emulators.core.arithmetic import Accumulate, Arithmetic
 from emulators.formats.format import Format
 from emulators.formats.rounding import Rounding
@@ -18,27 +20,38 @@ from emulators.reference.random_stream import Stream
 MAX_EXPONENT = 1_000_000
 OPTIONS = ("round", "seed", "subnormals", "accumulate", "kernels")
 
-_OTHER_NAMES = {
-    **dict.fromkeys(("float64", "binary64", "fp64", "float"), "double"),
-    **dict.fromkeys(("float32", "binary32", "fp32"), "single"),
-    **dict.fromkeys(("float16", "binary16", "fp16"), "half"),
-    **dict.fromkeys(("float128", "binary128", "fp128"), "quad"),
-    "bf16": "bfloat16",
-    "fp8": "e4m3",
-}
+# Too often another format to be taken on trust: NumPy's float128 has 64 bits, and C's float 24.
+_GUESSES = {"float": "double", "float128": "quad", "fp8": "e4m3"}
+_PLAINLY = str.maketrans("ес", "es", " -_–‑")  # the first two are Cyrillic
+_BY_PLAIN_NAME = {name.translate(_PLAINLY): name for name in CATALOGUE} | OTHER_NAMES
 SWITCH = {"on": True, "true": True, "off": False, "false": False}
 
+Spec = str | Arithmetic | type | np.dtype[Any]
+ONE_SPEC = (str, Arithmetic, type, np.dtype)  # for isinstance, as against a list of them
 Settings = dict[str, str]
 Choice = TypeVar("Choice", bound=StrEnum)
 
 
-def arithmetic(spec: str | Arithmetic, **options: object) -> Arithmetic:
-    """The arithmetic that a spec names. Keywords add to the spec's options, or replace them."""
+def arithmetic(spec: Spec, **options: object) -> Arithmetic:
+    """The arithmetic that a spec names. Keywords add to the spec's options, or replace them.
+
+    `float`, and NumPy's floating types and dtypes, name their own formats.
+    """
     if isinstance(spec, Arithmetic) and not options:
         return spec
+    if isinstance(spec, type | np.dtype):
+        spec = _spec_of_type(np.dtype(spec))
     if not isinstance(spec, str | FloatArithmetic):
         raise TypeError(f"expected a spec such as 'half' or 'binary:p=40', not {spec!r:.60}")
     return float_arithmetic(str(spec), **options)
+
+
+def _spec_of_type(dtype: np.dtype[Any]) -> str:
+    if dtype.name in _BY_PLAIN_NAME:
+        return dtype.name
+    if dtype.type is not np.longdouble or np.finfo(dtype).nmant not in (63, 112):
+        raise TypeError(f"the type {dtype} names no arithmetic: give a spec such as 'half'")
+    return f"binary:p={np.finfo(dtype).nmant + 1},emax=16383"
 
 
 def float_arithmetic(spec: str, /, **options: object) -> FloatArithmetic:
@@ -61,8 +74,9 @@ def split_specs(text: str) -> list[str]:
 
 def _split(spec: str) -> tuple[str, Settings]:
     name, _, rest = spec.lower().partition(":")
+    name, _, implied = _BY_PLAIN_NAME.get(name.strip().translate(_PLAINLY), name).partition(":")
     settings: Settings = {}
-    for item in filter(str.strip, re.split("[,:]", rest)):
+    for item in filter(str.strip, re.split("[,:]", f"{implied},{rest}")):
         key, equals, value = (part.strip() for part in item.partition("="))
         if not equals:
             raise ValueError(f"in {spec!r:.80}, write {key!r:.40} as key=value, such as p=40")
@@ -76,7 +90,7 @@ def _split(spec: str) -> tuple[str, Settings]:
 def _build(name: str, items: tuple[tuple[str, str], ...]) -> FloatArithmetic:
     settings = dict(items)
     if (entry := CATALOGUE.get(name)) is None:
-        raise unknown("arithmetic", name, CATALOGUE, _OTHER_NAMES.get(name))
+        raise unknown("arithmetic", name, CATALOGUE, _GUESSES.get(name))
     keys: tuple[str, ...] = OPTIONS
     if isinstance(entry, Sized):
         keys = (entry.key, *("emin", "emax") * entry.any_range, *keys)

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from emulators.core import dispatch, printing
 from emulators.core.comparison import compare_plain, compare_scalar, compare_stored
 from emulators.core.intake import holds, round_plain
-from emulators.core.methods import NumberMethods, NumPyMethods, in_place
+from emulators.core.methods import NumberMethods, NumPyMethods, in_place, is_foreign
 from emulators.core.products import matmul
 from emulators.engines.engine import Element, Engine, Stored
 from emulators.reference.exact import is_special
+from emulators.reference.mpmath_numbers import to_mpf
 from emulators.reference.operations import Op
 
 if TYPE_CHECKING:
@@ -26,7 +27,9 @@ _TRUE, _FALSE = np.True_, np.False_
 
 
 def _binary(op: Op, reflected: bool = False) -> Callable[["Array", Any], "Array"]:
-    def method(self: "Array", other: Any) -> "Array":
+    def method(self: "Array", other: Any) -> Any:
+        if is_foreign(type(other)):
+            return NotImplemented
         engine = self.engine
         x, y = self.stored, stored_in(engine, other)
         return wrap(engine, engine.apply(op, y, x) if reflected else engine.apply(op, x, y))
@@ -36,6 +39,8 @@ def _binary(op: Op, reflected: bool = False) -> Callable[["Array", Any], "Array"
 
 def _comparison(relation: Callable[[Any, Any], Any]) -> Callable[["Array", Any], Any]:
     def method(self: "Array", other: Any) -> Any:
+        if is_foreign(type(other)):
+            return NotImplemented
         engine = self.engine
         if holds(other, Array):
             return compare_stored(relation, engine, self.stored, stored_in(engine, other))
@@ -137,6 +142,11 @@ class Array(NumPyMethods):
         self._leave("to_numpy()")
         return self.engine.to_doubles(self.stored)
 
+    def to_mpmath(self) -> Any:
+        """An mpf, or an ndarray of them, with every bit, whatever `mp.prec` is."""
+        self._leave("to_mpmath()")
+        return self.engine.map(lambda x: to_mpf(self.engine.exact(x)), self.stored, object)[()]
+
     def to_bits(self) -> Any:
         """The bit patterns: an int, or an ndarray of uint64, or of Python ints past 64 bits."""
         return self.arithmetic.to_bits(self)
@@ -220,17 +230,21 @@ class Array(NumPyMethods):
     __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)
 
     def __matmul__(self, other: Any) -> "Array":
+        if is_foreign(type(other)):
+            return NotImplemented
         return wrap(self.engine, matmul(self.engine, self.stored, stored_in(self.engine, other)))
 
     def __pow__(self, exponent: Any) -> "Array":
         if type(exponent) is int and exponent == 2:
             return self * self
-        power: Array = _implementations[np.power](self, exponent)
+        power: Array = self._power(exponent)
         return power
 
     __imatmul__, __ipow__ = in_place(__matmul__), in_place(__pow__)
 
     def __rmatmul__(self, other: Any) -> "Array":
+        if is_foreign(type(other)):
+            return NotImplemented
         return wrap(self.engine, matmul(self.engine, stored_in(self.engine, other), self.stored))
 
     def __neg__(self) -> "Array":
@@ -243,11 +257,17 @@ class Array(NumPyMethods):
         return wrap(self.engine, self.engine.absolute_all(self.stored))
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        operands = inputs[:1] + inputs[2:] if method == "at" else inputs  # less the indices
+        for operand in (*operands, *options.get("out", ())):
+            if operand is not None and is_foreign(type(operand)):
+                return NotImplemented
         if not options and method == "__call__" and ufunc in _implementations:
             return _implementations[ufunc](*inputs)
         return dispatch.call_ufunc(self, ufunc, method, inputs, options)
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        if any(map(is_foreign, types)):
+            return NotImplemented
         return dispatch.call_function(self, function, args, options)
 
 

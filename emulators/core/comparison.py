@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Callable
 from contextlib import nullcontext
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from emulators.core.intake import as_doubles
 from emulators.engines.engine import Element, Engine, Stored
 from emulators.engines.floating import FloatEngine
 from emulators.reference.exact import Exact, exact_value
+from emulators.reference.mpmath_numbers import enclosure, is_constant
 
 Relation = Callable[[Any, Any], Any]
 
@@ -26,8 +28,14 @@ def plain_comparands(engine: Engine, values: Any) -> NDArray[Any]:
     if type(values) is int or type(values) is float:
         return np.array(values, object)
     plain = np.asarray(values, None if isinstance(values, np.ndarray) else object)
-    exact = (exact_value(value, engine.bounded) for value in plain.flat)
+    exact = map(partial(_plain_comparand, engine), plain.flat)
     return np.fromiter(exact, object).reshape(plain.shape)
+
+
+def _plain_comparand(engine: Engine, value: Any) -> Any:
+    if is_constant(value):
+        return engine.enclosed_comparand(partial(enclosure, value))
+    return exact_value(value, engine.bounded)
 
 
 def compare_scalar(relation: Relation, engine: Engine, element: Element, value: Exact) -> Any:

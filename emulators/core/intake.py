@@ -1,6 +1,7 @@
 """Rounds plain numbers, lists and ndarrays into an engine's storage."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from emulators.engines.engine import Element, Engine, Stored
 from emulators.reference.exact import exact_value
+from emulators.reference.mpmath_numbers import enclosure, is_constant
 
 _SEQUENCES = (list, tuple, range)
 
@@ -55,6 +57,8 @@ def as_doubles(values: NDArray[Any]) -> NDArray[np.float64] | None:
 
 
 def _round_one(engine: Engine, value: Any) -> Element:
+    if is_constant(value):
+        return engine.round_enclosed(partial(enclosure, value))
     return engine.round(exact_value(value, saturate=engine.bounded))
 
 

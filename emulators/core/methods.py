@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import lru_cache
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,22 @@ from emulators.core.dispatch import call_function, implementations
 from emulators.functions.table import FUNCTIONS
 
 Method = Callable[..., Any]
+
+_PLAIN = (Number, str, list, tuple, range)
+
+
+def _is_foreign(kind: type) -> bool:
+    """Whether an operand of this type gets its own turn at an operator or a ufunc (NEP 13)."""
+    # pandas cannot hold an Array, so its values are taken as an ndarray's are.
+    if issubclass(kind, (NumPyMethods, *_PLAIN)) or hasattr(kind, "__pandas_priority__"):
+        return False
+    plain_ufuncs = np.ndarray.__array_ufunc__
+    if getattr(kind, "__array_ufunc__", plain_ufuncs) is not plain_ufuncs:
+        return True
+    return not (hasattr(kind, "__array__") or hasattr(kind, "_mpf_"))
+
+
+is_foreign: Callable[[type], bool] = lru_cache(maxsize=256)(_is_foreign)
 
 
 def _method(function: Any) -> Method:
@@ -23,10 +41,12 @@ def _method(function: Any) -> Method:
 
 
 def _operators(ufunc: np.ufunc) -> tuple[Method, Method]:
-    return (
-        lambda self, other: implementations[ufunc](self, other),
-        lambda self, other: implementations[ufunc](other, self),
-    )
+    def method(self: Any, other: Any, order: int = 1) -> Any:
+        if is_foreign(type(other)):
+            return NotImplemented
+        return implementations[ufunc](*(self, other)[::order])
+
+    return lambda self, other: method(self, other), lambda self, other: method(self, other, -1)
 
 
 def in_place(method: Method) -> Method:
@@ -36,6 +56,8 @@ def in_place(method: Method) -> Method:
         result = method(self, other)
         if not self.ndim:  # a scalar is immutable
             return result
+        if result is NotImplemented:  # or Python would bind the name to another array
+            raise TypeError(f"an Array cannot be updated in place by a {type(other).__name__}")
         if result.shape != self.shape:
             raise ValueError(f"a result of shape {result.shape} does not fit into {self.shape}")
         self.stored[...] = result.stored
@@ -52,7 +74,7 @@ class NumPyMethods:
     __floordiv__, __rfloordiv__ = _operators(np.floor_divide)
     __mod__, __rmod__ = _operators(np.remainder)
     __divmod__, __rdivmod__ = _operators(np.divmod)
-    __rpow__ = _operators(np.power)[1]
+    _power, __rpow__ = _operators(np.power)
     __ifloordiv__, __imod__ = in_place(__floordiv__), in_place(__mod__)
 
     sum, prod, cumsum, cumprod = map(_method, (np.sum, np.prod, np.cumsum, np.cumprod))
@@ -63,7 +85,12 @@ class NumPyMethods:
     searchsorted, clip, round, dot = map(_method, (np.searchsorted, np.clip, np.round, np.dot))
     ravel, squeeze, swapaxes = map(_method, (np.ravel, np.squeeze, np.swapaxes))
     diagonal, take, put, repeat = map(_method, (np.diagonal, np.take, np.put, np.repeat))
-    conj = conjugate = _method(np.conjugate)
+
+    def conjugate(self: Any, *out: Any, **options: Any) -> Any:
+        """The array itself, as for any real ndarray."""
+        return np.conjugate(self, *out, **options) if out or options else self
+
+    conj = conjugate
 
     @property
     def real(self: Any) -> Any:
@@ -72,8 +99,8 @@ class NumPyMethods:
 
     @property
     def imag(self: Any) -> Any:
-        """Zeros."""
-        return np.zeros_like(self)
+        """Zeros, which cannot be written to."""
+        return np.broadcast_to(self.arithmetic.zeros(()), self.shape)
 
     @property
     def flat(self) -> "Flat":

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulators.functions.function import Function
-from emulators.reference.exact import Exact, is_special
+from emulators.reference.exact import CONSTANT_BITS, Exact, is_special
 from emulators.reference.operations import Op
 
 Element = Any  # one number, in the engine's own form
@@ -88,6 +88,10 @@ class Engine(ABC):
     def comparand(self, element: Element) -> Any:
         """What stands for the element in a comparison with a plain number."""
         return self.exact(element)
+
+    def enclosed_comparand(self, enclose: Enclosure) -> Any:
+        """What stands for a constant such as π in a comparison: far nearer than any element."""
+        return enclose(int(1 / self.arithmetic.eps1).bit_length() + CONSTANT_BITS)[0]
 
     def locate(self, value: Exact) -> tuple[Element, int] | None:
         """A neighbour of `value`, and the sign of value − neighbour, if that is cheap to find."""

@@ -69,7 +69,9 @@ def _each_once(engine: GeneralEngine, function: Function, operands: list[Stored]
     """What the fast path leaves is mostly the same few operands, such as 0 and 1."""
     patterns = np.stack(operands, 1).view(f"V{len(operands) * engine.dtype.itemsize}").ravel()
     _, first, inverse = np.unique(patterns, return_index=True, return_inverse=True)
-    return engine.evaluate(function, *(x[first] for x in operands))[inverse]
+    order = np.argsort(first)  # so that the first entry to trap is the one that is named
+    values = engine.evaluate(function, *(x[first[order]] for x in operands))
+    return values[np.argsort(order)[inverse]]
 
 
 def attempt(engine: FloatEngine, function: Function, *operands: Stored) -> Attempt | None:
@@ -87,7 +89,7 @@ def attempt(engine: FloatEngine, function: Function, *operands: Stored) -> Attem
         if not function.on_balls or bits > MOST_BITS:
             return None
         balls = [_ball_of(engine, x, bits) for x in operands] + [Ball(np.float64(n)) for n in extra]
-        ball = function.on_balls(*balls)
+        ball = Ball(*np.broadcast_arrays(*function.on_balls(*balls).parts()))
         if bits <= _BITS_FOR_ONE_DOUBLE:
             ball = Ball(ball.high, 0.0, ball.radius + abs(ball.low))
         settled = _holds_no_boundary(ball, engine.format.radix, engine.model.needed)

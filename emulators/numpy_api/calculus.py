@@ -81,10 +81,19 @@ def interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Any
     before = np.searchsorted(xp, points, "right") - 1
     values = fp[np.maximum(before, 0)]
     between = (before >= 0) & (points < xp[-1]) & (points != xp[before])
-    j = before[between]
-    slopes = (fp[j + 1] - fp[j]) / (xp[j + 1] - xp[j])
-    values[between] = slopes * (points[between] - xp[j]) + fp[j]
+    values[between] = _on_chords(points[between], xp, fp, before[between])
     for outside, value in ((points < xp[0], left), (points > xp[-1], right)):
         if value is not None and outside.any():
             values[outside] = value
     return np.where(np.isnan(points), points, values).reshape(x.shape)
+
+
+def _on_chords(x: Any, xp: Any, fp: Any, j: Any) -> Any:
+    """From the left end. Where an infinity makes that NaN, from the right, or else level."""
+    slopes = (fp[j + 1] - fp[j]) / (xp[j + 1] - xp[j])
+    values = slopes * (x - xp[j]) + fp[j]
+    if (lost := np.isnan(values)).any():
+        k = j[lost] + 1
+        values[lost] = slopes[lost] * (x[lost] - xp[k]) + fp[k]
+        values = np.where(np.isnan(values) & (fp[j] == fp[j + 1]), fp[j], values)
+    return values

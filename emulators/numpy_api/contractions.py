@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
-from emulators.core.array import Array
+from emulators.core.array import Array, wrap
 from emulators.core.dispatch import implements
 from emulators.numpy_api.operands import arrays
 
@@ -99,6 +99,8 @@ def einsum(subscripts: Any, *operands: Any) -> Any:
     # NumPy checks the subscripts, on arrays of the same dimensions that hold next to nothing.
     np.einsum(subscripts, *(np.empty((1,) * x.ndim) for x in factors))
     inputs, output = _spelt_out(subscripts.replace(" ", ""), factors)
+    if len(factors) == 1 and set(inputs[0]) == set(output):  # nothing is summed: a view
+        return wrap(factors[0].engine, np.einsum(subscripts, factors[0].stored))
     sizes: dict[str, int] = {}
     for letters, x in zip(inputs, factors, strict=True):
         for letter, size in zip(letters, x.shape, strict=True):

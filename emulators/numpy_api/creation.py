@@ -18,7 +18,9 @@ def _target(like: Array, dtype: Any) -> Arithmetic | np.dtype[Any]:
     if keeps_arithmetic(like, dtype):
         return like.arithmetic
     if isinstance(dtype, Arithmetic) or (isinstance(dtype, str) and not _is_discrete(dtype)):
-        return arithmetic(dtype)
+        named = arithmetic(dtype)
+        # A function that is being measured must stay in the engine that is listened to.
+        return like.arithmetic if like.engine.on_leaving and named == like.arithmetic else named
     if not _is_discrete(dtype):
         raise leaving_error(like, f"dtype {np.dtype(dtype)}")
     plain: np.dtype[Any] = np.dtype(dtype)
@@ -33,6 +35,10 @@ def _is_discrete(dtype: Any) -> bool:
 
 @implements(np.astype)
 def cast(x: Array, dtype: Any, *, copy: bool = True) -> Any:
+    # Code that says float64 mostly means no more than "real", so that one is not taken as a wish.
+    is_type = isinstance(dtype, type | np.dtype)
+    if is_type and np.dtype(dtype).name in ("float16", "float32", "bfloat16"):
+        dtype = arithmetic(dtype)
     target = _target(x, dtype)
     if isinstance(target, Arithmetic):
         return x if not copy and target == x.arithmetic else target.array(x)
@@ -80,13 +86,25 @@ def ones_like(a: Array, dtype: Any = None, *, shape: Any = None) -> Any:
     return full_like(a, 1, dtype, shape=shape)
 
 
-@implements(np.asarray, np.asanyarray, np.ascontiguousarray, np.asfortranarray, like=True)
+@implements(np.asarray, np.asanyarray, like=True)
 def asarray(like: Array, a: Any, dtype: Any = None, *, copy: bool | None = None) -> Any:
     target = _target(like, dtype)
     if not isinstance(target, Arithmetic):
         return cast(a, target) if isinstance(a, Array) else np.array(a, target, copy=copy)
     result = adopted(target.engine, a)
     return result.copy() if copy and isinstance(a, Array) else result
+
+
+def _laid_out(function: Any) -> Any:
+    def laid_out(like: Array, a: Any, dtype: Any = None) -> Any:
+        x = asarray(like, a, dtype)
+        return wrap(x.engine, function(x.stored)) if isinstance(x, Array) else function(x)
+
+    return laid_out
+
+
+for _function in (np.ascontiguousarray, np.asfortranarray):
+    implements(_function, like=True)(_laid_out(_function))
 
 
 @implements(np.array, like=True)
@@ -130,11 +148,16 @@ def linspace(
     if num < 0:
         raise ValueError(f"the number of points cannot be negative, as {num} is")
     start, stop = arrays(start, stop)
-    step = divide_by_count(stop - start, max(num - endpoint, 1))
-    points = np.multiply.outer(np.arange(num), step) + start
+    span, steps = stop - start, max(num - endpoint, 1)
+    step = divide_by_count(span, steps)
+    if np.any((step == 0) & (span != 0)):  # the step has underflowed
+        shares = divide_by_count(adopted(span.engine, np.arange(num)), steps)
+        points = np.multiply.outer(shares, span) + start
+    else:
+        points = np.multiply.outer(np.arange(num), step) + start
     if endpoint and num > 1:
         points[-1] = stop
-    return (points, step) if retstep else points
+    return (points, step if num > endpoint else math.nan) if retstep else points
 
 
 @implements(np.copy)

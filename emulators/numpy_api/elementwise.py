@@ -28,7 +28,7 @@ def _operator(name: str, mirror: str) -> Callable[[Any, Any], Any]:
     def apply(x: Any, y: Any) -> Any:
         result = getattr(x, forward)(y) if isinstance(x, Array) else getattr(y, backward)(x)
         if result is NotImplemented:
-            raise TypeError(f"cannot compare {type(x).__name__} with {type(y).__name__}")
+            raise TypeError(f"cannot combine {type(x).__name__} with {type(y).__name__}")
         return result
 
     return apply
@@ -117,13 +117,17 @@ def _integer_power(x: Array, n: int) -> Array:
     return 1 / x if n == -1 else _with_parameter(POWN, x, n)
 
 
-@implements(np.power, np.float_power)
+@implements(np.power)
 def power(x: Any, y: Any) -> Array:
+    """As in NumPy, only this takes the short cut, which differs at −0 and −inf."""
+    return sqrt(x) if isinstance(y, Real) and y == 0.5 else float_power(x, y)
+
+
+@implements(np.float_power)
+def float_power(x: Any, y: Any) -> Array:
     """A plain whole exponent is a count, and is not rounded: half has no 2049."""
     if type(y) is int:
         return _integer_power(x, y)
-    if isinstance(y, Real) and y == 0.5:
-        return sqrt(x)
     if holds(y, Array) or np.ma.is_masked(y):  # `evaluate` refuses a mask
         return evaluate(FUNCTIONS["power"], x, y)
     if (integers := _integers(y)) is not None:

@@ -12,6 +12,7 @@ from emulators.engines.floating import FloatEngine
 from emulators.formats.flags import OVERFLOW
 from emulators.formats.number import FINITE, INFINITE, NAN, QUIET_NAN, Number
 from emulators.formats.rounding import Rounding
+from emulators.numpy_api.elementwise import copysign
 from emulators.numpy_api.operands import arrays, engine_of
 from emulators.reference.model import Model
 
@@ -37,7 +38,7 @@ def _step(engine: FloatEngine, models: list[Model], element: Element, direction:
 
 
 @implements(np.nextafter)
-def nextafter(x: Any, toward: Any) -> Array:
+def nextafter(x: Any, toward: Any) -> Any:
     """A plain `toward` is not rounded, so that np.inf serves in every format."""
     engine = _floating("nextafter", x, toward)
     x = x if isinstance(x, Array) else arrays(x, toward)[0]
@@ -46,7 +47,9 @@ def nextafter(x: Any, toward: Any) -> Array:
     step = partial(_step, engine, [engine.model.in_mode(r) for r in (Rounding.UP, Rounding.DOWN)])
     elements = engine.unpack(np.broadcast_to(x.stored, direction.shape))
     stepped = engine.pack(map(step, elements, direction.ravel().tolist()), direction.shape)
-    return wrap(engine, stepped)
+    result = wrap(engine, stepped)
+    # Of two that are equal it gives the second, which shows only in the sign of a zero.
+    return np.where(direction == 0, copysign(result, toward), result)
 
 
 @implements(np.spacing)

@@ -12,6 +12,7 @@ import numpy as np
 
 from emulators.formats.binary import BINARY
 from emulators.formats.family import Family
+from emulators.reference.mpmath_numbers import enclosure, is_constant
 
 # A float is exact too, and is the only way to say −0, ±inf or NaN.
 Exact = Fraction | int | float
@@ -19,6 +20,7 @@ Exact = Fraction | int | float
 # Past these exponents the exact value itself takes too long to build.
 MAX_DECIMAL_EXPONENT = 1_100_000
 MAX_BINARY_EXPONENT = 4_000_000
+CONSTANT_BITS = 256
 
 _HEX_FLOAT = re.compile(r"([+-]?)0x(?=\.?[0-9a-f])([0-9a-f]*)\.?([0-9a-f]*)(?:p([+-]?\d{1,18}))?")
 
@@ -28,11 +30,11 @@ def is_special(value: Exact) -> bool:
     return isinstance(value, float) and not math.isfinite(value)
 
 
-def exact_value(value: Any, saturate: bool = False) -> Exact:
+def exact_value(value: Any, saturate: bool = False, bits: int = CONSTANT_BITS) -> Exact:
     """The exact value of a number of any common type, or of the number that a string spells.
 
     An enormous exponent is refused. With `saturate` it is cut down to one that is still past
-    every bounded format's range.
+    every bounded format's range. A constant such as `mpmath.pi` is taken to so many `bits`.
     """
     if isinstance(value, float):
         return float(value)
@@ -51,6 +53,8 @@ def exact_value(value: Any, saturate: bool = False) -> Exact:
             return float(value)
         significand, exponent = value.as_mantissa_exp()
         return _from_binary(int(significand), int(exponent), saturate)
+    if is_constant(value):
+        return enclosure(value, bits)[0]
     if hasattr(value, "_mpf_"):
         negative, significand, exponent, _ = value._mpf_
         if not significand:

@@ -8,7 +8,9 @@ from typing import Any, overload
 from gmpy2 import mpz
 
 import emulators
-from emulators import Arithmetic, Array
+from emulators import Array
+from emulators.backends.spec import ONE_SPEC, Spec
+from emulators.core.arithmetic import precision_in_bits
 from precision_lab.classroom.listing import Line, Listing, Part, exact_text, shortened, written
 from precision_lab.display.terminal import jsonable
 from studies.classroom import grid
@@ -120,25 +122,29 @@ class Inspections(Listing, list[Inspection]):
 
 
 @overload
-def inspect(number: object, arithmetic: str | Arithmetic | None = None) -> Inspection: ...  # type: ignore[overload-overlap]
+def inspect(number: object, arithmetic: Spec | None = None) -> Inspection: ...  # type: ignore[overload-overlap]
 @overload
-def inspect(number: object, arithmetic: Iterable[str | Arithmetic]) -> Inspections: ...
+def inspect(number: object, arithmetic: Iterable[Spec]) -> Inspections: ...
 def inspect(
-    number: object, arithmetic: str | Arithmetic | Iterable[str | Arithmetic] | None = None
+    number: object, arithmetic: Spec | Iterable[Spec] | None = None
 ) -> Inspection | Inspections:
     """How a number is stored in an arithmetic, or in each of a list of them.
 
     The string "0.1" is one tenth, and the float 0.1 is the double nearest to it. By default the
     arithmetic is double, or an Array's own.
     """
-    given = grid.read_number(number)
     if arithmetic is None:
         arithmetic = number.arithmetic if isinstance(number, Array) else "double"
     if isinstance(arithmetic, str) and len(emulators.split_specs(arithmetic)) > 1:
         arithmetic = emulators.split_specs(arithmetic)
-    if isinstance(arithmetic, str | Arithmetic):
-        return Inspection.of(given, grid.floating(arithmetic))
-    inspections = Inspections(Inspection.of(given, grid.floating(spec)) for spec in arithmetic)
+
+    def inspected(spec: Spec) -> Inspection:
+        chosen = grid.floating(spec)
+        return Inspection.of(grid.read_number(number, precision_in_bits(chosen)), chosen)
+
+    if isinstance(arithmetic, ONE_SPEC):
+        return inspected(arithmetic)
+    inspections = Inspections(map(inspected, arithmetic))
     if not inspections:
         raise ValueError("name at least one arithmetic, such as half")
     return inspections

@@ -93,11 +93,13 @@ def linprog(
         warnings.warn(f"linprog runs Karmarkar's method, and ignores {ignored}", kind, stacklevel=2)
 
     fields = _Fields(program, arithmetic, bool(solver_options.get("verify")))
-    watch = _watcher(fields, callback, time_limit, solver_options.pop("watch", None))
-    result = solve_lp(program, method, arithmetic, watch=watch, **(renamed | solver_options))
+    watcher = _Watcher(fields, callback, time_limit, solver_options.pop("watch", None))
+    result = solve_lp(program, method, arithmetic, watch=watcher, **(renamed | solver_options))
     if display:
         print(result.message)
-    return fields.of_result(result)
+    answer = fields.of_result(result)
+    watcher.finish(answer)
+    return answer
 
 
 class _Fields:
@@ -154,20 +156,31 @@ class _Fields:
         return np.array(numbers) if self._as_doubles else np.array(numbers, object).view(Values)
 
 
-def _watcher(
-    fields: _Fields,
-    callback: Callable[[LinprogResult], object] | None,
-    time_limit: float | None,
-    watch: Callable[[State], object] | None,
-) -> Callable[[State], bool]:
-    deadline = np.inf if time_limit is None else time.monotonic() + time_limit
-    embedded = embed(fields.program) if callback else None
+class _Watcher:
+    """The callback is told of each iterate one step late, as the answer takes the last's place."""
 
-    def look(state: State) -> bool:
-        if callback and embedded and (parts := embedded.parts(state.x)).tau:
-            point = fields.of_point(embedded.point(parts.x, parts.tau))
-            point.update(nit=state.iteration, phase=2, status=0, success=False, message="")
-            callback(LinprogResult(point, complete=False))  # as from SciPy's interior-point method
-        return bool(watch and watch(state)) or time.monotonic() > deadline
+    def __init__(
+        self,
+        fields: _Fields,
+        callback: Callable[[LinprogResult], object] | None,
+        time_limit: float | None,
+        watch: Callable[[State], object] | None,
+    ) -> None:
+        self._fields, self._callback, self._watch = fields, callback, watch
+        self._deadline = np.inf if time_limit is None else time.monotonic() + time_limit
+        self._embedded = embed(fields.program) if callback else None
+        self._untold: LinprogResult | None = None
 
-    return look
+    def __call__(self, state: State) -> bool:
+        if self._callback and self._embedded and (parts := self._embedded.parts(state.x)).tau:
+            if self._untold:
+                self._callback(self._untold)
+            self._untold = point = self._fields.of_point(self._embedded.point(parts.x, parts.tau))
+            point.update(nit=state.iteration, phase=2, status=0, message="")
+            point.update(success=False, complete=False)
+        return bool(self._watch and self._watch(state)) or time.monotonic() > self._deadline
+
+    def finish(self, answer: LinprogResult) -> None:
+        if self._callback and self._untold:
+            known = {key: answer[key] for key in self._untold if answer.get(key) is not None}
+            self._callback(LinprogResult(self._untold | known, complete=True))

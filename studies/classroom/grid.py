@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import emulators
-from emulators import Arithmetic, Array, FloatArithmetic
+from emulators import Array, FloatArithmetic
+from emulators.backends.spec import Spec
 from emulators.formats.format import Format
 from emulators.formats.rounding import Rounding
-from emulators.reference.exact import Exact, exact_value, is_special, leading_place
+from emulators.reference.exact import CONSTANT_BITS, Exact, exact_value, is_special, leading_place
 from studies.classroom.numerals import counted, digits_from, tail
 
 # Every value is held exactly, so its size decides the time. Quad's range ends near 1e±4966.
@@ -38,7 +39,7 @@ class Cut:
     exponent: int
 
 
-def floating(spec: str | Arithmetic) -> FloatArithmetic:
+def floating(spec: Spec) -> FloatArithmetic:
     """The arithmetic, which must be a single floating-point one."""
     if isinstance(spec, str) and len(emulators.split_specs(spec)) > 1:
         raise ValueError(f"{spec!r:.60} is a list: name one arithmetic")
@@ -75,13 +76,16 @@ def within_reach(value: Exact, what: str) -> Exact:
     return value
 
 
-def read_number(value: object) -> Exact:
-    """A user's number, exactly: a Fraction, or a float for −0, ±inf and NaN."""
+def read_number(value: object, bits: int = 0) -> Exact:
+    """A user's number, exactly: a Fraction, or a float for −0, ±inf and NaN.
+
+    A constant such as `mpmath.pi` is read far beyond so many bits.
+    """
     if isinstance(value, Array):
         if value.size != 1:
             raise ValueError(f"expected one number, not an Array of shape {value.shape}")
         return stored_value(value.reshape(()))
-    exact = exact_value(value, saturate=True)
+    exact = exact_value(value, saturate=True, bits=bits + CONSTANT_BITS)
     if is_special(exact) or (not exact and math.copysign(1, exact) < 0):
         return exact
     return Fraction(within_reach(exact, value if isinstance(value, str) else "the number"))

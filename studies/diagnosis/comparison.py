@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from emulators import Arithmetic, ArithmeticTrap, Array, arithmetic, split_specs
+from emulators.backends.spec import ONE_SPEC, Spec
 from emulators.core.arithmetic import precision_in_bits
 from emulators.core.array import wrap
 from studies.diagnosis.errors import Errors, Figure, aligned, measure, worst
@@ -14,7 +15,7 @@ from studies.truth.results import Part, enclosures, parts_of, same, shapes, with
 from studies.truth.search import Budget, truth_of
 from studies.truth.source import Place
 from studies.truth.time_limit import OutOfTime
-from studies.truth.truth import Truth, given
+from studies.truth.truth import Truth, given, is_function
 
 # The truth is this much finer than the finest arithmetic, so that it adds nothing to an error.
 SPARE_BITS = 64
@@ -24,7 +25,7 @@ _UNREPEATABLE = (
     "Make random numbers outside the function, and pass them as inputs."
 )
 
-Arithmetics = str | Arithmetic | Iterable[str | Arithmetic]
+Arithmetics = Spec | Iterable[Spec]
 Progress = Callable[[int, int], None]  # told how many steps are done, and of how many
 
 
@@ -57,7 +58,7 @@ class Comparison:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def __getitem__(self, key: int | str | Arithmetic) -> Row:
+    def __getitem__(self, key: int | Spec) -> Row:
         if isinstance(key, int):
             return self.rows[key]
         wanted = arithmetic(key)
@@ -111,9 +112,9 @@ def compare(
 
 def listed(arithmetics: Arithmetics) -> list[Arithmetic]:
     """The arithmetics that the user's `arithmetics=` names."""
-    if isinstance(arithmetics, Arithmetic):
-        return [arithmetics]
-    specs = split_specs(arithmetics) if isinstance(arithmetics, str) else arithmetics
+    if isinstance(arithmetics, str):
+        arithmetics = split_specs(arithmetics)
+    specs = [arithmetics] if isinstance(arithmetics, ONE_SPEC) else arithmetics
     chosen = [arithmetic(spec) for spec in specs]
     if not chosen:
         raise ValueError("arithmetics is empty: name one or more, such as ['half', 'double']")
@@ -153,11 +154,11 @@ def settle_truth(
     if all(isinstance(error, MISTAKES) for error in errors) and errors[0]:
         raise errors[0]  # a mistake in the function, which no arithmetic caused
     escapes: list[dict[Place, str]] = [trial.outcome.escapes for trial in trials]
-    if callable(supplied):
+    if is_function(supplied):
         truth = truth_of(replace(call, function=supplied), wanted, budget)
         truth = replace(truth, method=f"From the supplied function. {truth.method}")
     elif supplied is not None:
-        truth = given(supplied)
+        truth = given(supplied, wanted)
         if truth.established and truth.bits < wanted - SPARE_BITS:
             raise ValueError(
                 f"this truth is proved to {truth.bits} bits, too few to judge "

@@ -14,6 +14,7 @@ from studies.diagnosis.comparison import SPARE_BITS, Progress, Row, attempt, row
 from studies.diagnosis.errors import Figure
 from studies.truth.calls import prepare
 from studies.truth.search import Budget
+from studies.truth.source import is_from_the_arithmetic
 from studies.truth.time_limit import OutOfTime
 from studies.truth.truth import Truth
 
@@ -92,6 +93,9 @@ def least_precision(
         if p < limit:
             # After the first failure the answer is known, and the rest is only for the picture.
             trial = attempt(call, _member(family, p), patience if failed else seconds)
+        if not failed and (error := trial.outcome.error) and not is_from_the_arithmetic(error):
+            error.add_note(f"This was at p = {p}, and tells nothing of the precision needed.")
+            raise error
         rows[p] = replace(row_of(trial, known), value=None)
         failed = failed or not _meets(getattr(rows[p], MEASURES[measure]), bound)
         least = least if failed else p

@@ -16,7 +16,7 @@ import gmpy2
 import numpy as np
 
 import emulators
-from emulators import Arithmetic, Array
+from emulators import Arithmetic, Array, FloatArithmetic
 from emulators.functions.intervals import nearby
 from emulators.reference.exact import exact_value
 from studies.truth.real_arithmetic import RealArithmetic, Undecided
@@ -142,7 +142,9 @@ class Call:
 
 def private(arithmetic: Arithmetic) -> Arithmetic:
     """An equal arithmetic with an engine of its own, at the start of its random stream."""
-    return copy.copy(arithmetic.restarted())
+    restarted = arithmetic.restarted()
+    # A copy of one of ours is made from its spec, and so is the very one that others use.
+    return replace(restarted) if isinstance(restarted, FloatArithmetic) else copy.copy(restarted)
 
 
 def prepare(function: Callable[..., Any], inputs: Sequence[Any], seconds: float) -> Call:

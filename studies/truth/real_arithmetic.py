@@ -4,6 +4,7 @@ import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import gmpy2
 import numpy as np
@@ -118,6 +119,9 @@ class RealEngine(ObservingEngine):
     def round_enclosed(self, enclose: Enclosure) -> Real:
         low, high = map(real, enclose(self.reals.bits))
         return self.reals.hull(low, high)
+
+    def enclosed_comparand(self, enclose: Enclosure) -> Any:
+        return self.comparand(self.round_enclosed(enclose))
 
     def exact(self, element: Real) -> Exact:
         if type(element) is not Interval:

@@ -6,7 +6,9 @@ import linecache
 import os
 import sys
 from collections.abc import Callable
+from itertools import takewhile
 from pathlib import Path
+from traceback import walk_tb
 from types import CodeType, FrameType
 from typing import Any, NamedTuple
 
@@ -94,6 +96,17 @@ def place_of_error(error: BaseException) -> Place | None:
             place = Place(code.co_filename, trace.tb_lineno, code.co_name)
         trace = trace.tb_next
     return place
+
+
+def is_from_the_arithmetic(error: BaseException) -> bool:
+    """Whether too few bits could be its cause, and not a fault or a refusal in our own code."""
+    if isinstance(error, MemoryError):
+        return False
+    files = [frame.f_code.co_filename for frame, _ in walk_tb(error.__traceback__)]
+    after_users = takewhile(lambda file: not _is_users(file), reversed(files[1:]))
+    is_ours = any(file.startswith(_LIBRARIES[1:]) for file in after_users)
+    numerical = ArithmeticError | ValueError | IndexError | RecursionError
+    return not (is_ours and isinstance(error, Exception)) or isinstance(error, numerical)
 
 
 def code_of(function: Callable[..., Any]) -> CodeType | None:

@@ -4,13 +4,15 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import gmpy2
 import numpy as np
 
 from emulators.functions.intervals import UNKNOWN, Float, Interval, Real, nearby
-from emulators.reference.exact import MAX_BINARY_EXPONENT, Exact, exact_value
+from emulators.reference.exact import CONSTANT_BITS, MAX_BINARY_EXPONENT, Exact, exact_value
+from emulators.reference.mpmath_numbers import is_constant
 from studies.truth.real_arithmetic import as_exact
 from studies.truth.results import Part, filled, layout_of, parts_of
 from studies.truth.source import Place
@@ -77,26 +79,32 @@ class Truth:
         return f"Truth({written(self.parts[0].entries[0])}, {self.method!r})"
 
 
-def given(value: Any) -> Truth:
-    """A truth that the user vouches for. A string is the decimal written."""
+def is_function(supplied: Any) -> bool:
+    """Whether a supplied truth is to be run. mpmath's constants can be called too."""
+    return callable(supplied) and not is_constant(supplied)
+
+
+def given(value: Any, bits: int = 0) -> Truth:
+    """A truth that the user vouches for, to judge so many bits. A string is the decimal written."""
     if isinstance(value, Truth):
         return value
-    value = _without_text(value)
+    value = _as_numbers(value, bits + CONSTANT_BITS)
     parts = parts_of(value)
     if not parts:
         raise TypeError(f"the truth must be numbers in the form of the result, not {value!r:.60}")
     return Truth(True, "Supplied, and taken as exact.", parts, layout_of(value))
 
 
-def _without_text(value: Any) -> Any:
-    if isinstance(value, str):
-        return exact_value(value)
+def _as_numbers(value: Any, bits: int) -> Any:
+    read = partial(_as_numbers, bits=bits)
+    if isinstance(value, str) or is_constant(value):
+        return exact_value(value, bits=bits)
     if isinstance(value, dict):
-        return {key: _without_text(item) for key, item in value.items()}
+        return {key: read(item) for key, item in value.items()}
     if isinstance(value, np.ndarray) and value.dtype.kind in "UO":
-        return np.fromiter(map(_without_text, value.flat), object).reshape(value.shape)
+        return np.fromiter(map(read, value.flat), object).reshape(value.shape)
     if isinstance(value, tuple | list):
-        return (tuple if isinstance(value, tuple) else list)(map(_without_text, value))
+        return (tuple if isinstance(value, tuple) else list)(map(read, value))
     return value
 
 

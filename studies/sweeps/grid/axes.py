@@ -8,6 +8,7 @@ from typing import Any
 
 import emulators
 from emulators import Arithmetic, FloatArithmetic
+from emulators.backends.spec import ONE_SPEC
 from emulators.core.arithmetic import precision_in_bits
 from studies.sweeps.cases.names import unused
 
@@ -62,8 +63,8 @@ def range_text(numbers: Sequence[int]) -> str:
 def _specs(given: Any) -> list[str | Arithmetic]:
     if isinstance(given, str):
         return list(emulators.split_specs(given))
-    if isinstance(given, Arithmetic):
-        return [given]
+    if isinstance(given, ONE_SPEC):
+        return [emulators.arithmetic(given)]
     if isinstance(given, dict) or not isinstance(given, Iterable):
         raise ValueError(f"arithmetics must be specs like 'half' or 'es1061', not {given!r:.60}")
     return [spec for entry in _bounded(given, "arithmetics") for spec in _specs(entry)]

@@ -28,6 +28,7 @@ from studies.truth import Budget, LeftArithmeticWarning, Truth, given
 from studies.truth.calls import Call, describe_escape, prepare
 from studies.truth.results import Part, numbers_in, parts_of, pieces
 from studies.truth.time_limit import OutOfTime
+from studies.truth.truth import is_function
 
 # A loop that waits for a tolerance never ends in too low a precision.
 DEFAULT_SECONDS = 60.0
@@ -55,7 +56,7 @@ class Inputs(Subject):
         names = [f"input {i}" for i, _ in enumerate(self.values, 1)] or ["arithmetic"]
         seed = {"seed": 0} if self.takes_seed(method) else {}
         require_arguments(method.function, method.label, *names, **seed)
-        if self.truth is not None and not callable(self.truth):
+        if self.truth is not None and not is_function(self.truth):
             given(self.truth)
 
     def digest(self) -> str:
@@ -103,8 +104,8 @@ class Inputs(Subject):
 
     def _truth(self, call: Call, case: Case) -> Truth:
         """Tried out in double, and not in the case's arithmetic: it must not depend on the case."""
-        if self.truth is not None and not callable(self.truth):
-            return given(self.truth)
+        if self.truth is not None and not is_function(self.truth):
+            return given(self.truth, tier(case.arithmetic))
         supplied = None if self.truth is None else self._bound(self.truth, case)
         trial = attempt(call, emulators.arithmetic("double"), self.budget.seconds)
         wanted = tier(case.arithmetic) + SPARE_BITS

@@ -4,10 +4,12 @@ from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import gmpy2
+import ml_dtypes
 import mpmath
 import numpy as np
 import pytest
 
+import precision_lab as pl
 from emulators import arithmetic, split_specs
 from tests.emulators.paths import appearance
 
@@ -57,7 +59,7 @@ def test_the_two_epsilons(spec, eps1, largest):
     ("spec", "message"),
     [
         ("es1060", "did you mean 'es1061'"),
-        ("float32", "did you mean 'single'"),
+        ("float128", "did you mean 'quad'"),
         ("half:rund=up", "did you mean 'round'"),
         ("half:round=sideways", "choose from nearest"),
         ("binary", "binary needs p"),
@@ -123,3 +125,35 @@ def test_threads_leave_each_other_and_the_users_contexts_alone():
     with mpmath.workprec(9), ThreadPoolExecutor(4) as pool:
         together = list(pool.map(in_odd_contexts, specs))
     assert together == [work(spec) for spec in specs]
+
+
+OTHER_NAMES = {
+    "half": ["fp16", "float16", "f16", "binary16", "FP16", np.float16, np.dtype(">f2")],
+    "bfloat16": ["bf16", ml_dtypes.bfloat16],
+    "single": ["fp32", "float32", "f32", "binary32", np.float32, np.dtype("float32")],
+    "double": ["fp64", "float64", "f64", "binary64", np.float64, float],
+    "quad": ["binary128"],
+    "decimal:digits=7,emin=-95,emax=96": ["decimal32"],
+    "decimal:digits=16,emin=-383,emax=384": ["decimal64"],
+    "decimal:digits=34,emin=-6143,emax=6144": ["decimal128"],
+    "es1061": ["ES-1061", "ЕС-1061", "ес 1061", "ibm64"],
+    "es1061-short": ["ibm32", "ES-1061-short"],
+    "half:round=up": ["fp16:round=up"],
+    "decimal:digits=7,emin=-95,emax=96,round=up": ["decimal32:round=up"],
+}
+
+
+@pytest.mark.parametrize("spec", OTHER_NAMES)
+def test_the_names_that_people_use(spec):
+    assert {str(arithmetic(name)) for name in OTHER_NAMES[spec]} == {spec}
+
+
+def test_types_as_arithmetics():
+    x = arithmetic("quad").array("0.1")
+    kept = [str(x.astype(dtype).arithmetic) for dtype in (float, np.float16, "f32")]
+    assert kept == ["quad", "half", "single"]
+    assert arithmetic(np.longdouble).eps1 == 2.0 ** -np.finfo(np.longdouble).nmant
+    assert str(pl.compare(np.sqrt, 2.0, arithmetics=np.float16)[np.float16].arithmetic) == "half"
+    for kind in (int, complex, str):
+        with pytest.raises(TypeError, match="names no arithmetic"):
+            arithmetic(kind)

@@ -77,7 +77,17 @@ np.divmod(v, 2, out=(w, None)); (np.add.at(v, [0, 0, 2], s), v); (v.sort(), v); 
 (np.fill_diagonal(A, s), A); (np.copyto(A, v, where=A > 0), A); (v.put([0, 1], s), v)
 (np.putmask(v, v > 0, w), v); (A.flat.__setitem__(slice(0, None, 5), 7), A)
 np.shares_memory(A, A.T); (A[1].__iadd__(v), A); (v.__ipow__(2), v); (v.__imod__(2), v)
-(v.__ifloordiv__(2), v); (A.T.__setitem__((0, 1), 7), A)
+(v.__ifloordiv__(2), v); (A.T.__setitem__((0, 1), 7), A); np.einsum("ij", A); np.einsum("i->i", v)
+np.einsum("ii->i", A[:, :3]); (np.einsum("ii->i", A[:, 1:]).__setitem__(..., 5), A); np.diff(A, 0)
+np.einsum("i...->...i", T); np.ascontiguousarray(A.T, like=v); np.ascontiguousarray(A, like=v)
+np.asfortranarray(A, like=v); np.asanyarray(A, like=v); A.astype(float, copy=False); A**1
+np.linalg.matrix_power(A[:, :3], 1); np.nan_to_num(A, copy=False); np.real_if_close(A); np.conj(A)
+np.lib.stride_tricks.sliding_window_view(v, 2); np.atleast_3d(A); np.rollaxis(T, 2); np.vsplit(T, 2)
+np.dsplit(T, 2); np.matrix_transpose(T); np.linalg.matrix_transpose(T); np.linalg.diagonal(T)
+np.diag_indices_from(A[:, :3]); np.tril_indices_from(A); np.argpartition(v, 2)[2]; np.isreal(A)
+(np.put_along_axis(v, np.array([1]), s, 0), v); np.iscomplex(A); np.isrealobj(A); np.iscomplexobj(A)
+np.linalg.trace(T); np.linalg.multi_dot([A, A.T, A]); np.matvec(A, v); np.vecmat(v, A.T)
+np.linalg.matmul(A, v); np.logical_xor(A, v); np.polyint(v[:2]); np.empty(3, like=v).shape
 """
 
 # These round, and NumPy's order of operations on so few numbers is ours.
@@ -102,6 +112,11 @@ np.ceil(x); np.heaviside(x, 2); np.isclose(X, x); np.maximum(X + 1, x + 1); np.f
 np.nansum(x[:5]); np.nanmean(x[:5]); np.copysign(X, x); np.array_equal(x, x)
 np.array_equal(x, x, equal_nan=True); np.searchsorted(np.sort(x), x); x.any(); x**0
 np.searchsorted(np.sort(x), [np.nan, 1]); np.sort(x).searchsorted(np.nan, "right"); x**3; x**-3
+np.isneginf(x); np.float_power(x[[0, 1, 5, 6]], 0.5); x[[0, 1, 5, 6]] ** 0.5; x**1; X + x; X - x
+X * x; X / x; np.cumsum(X + 0 * x, 1); np.cumprod(x); np.rint(x); np.trunc(x); np.diff(x); -x
+np.nextafter(X[:2], x[:3]); np.nextafter(x[:2], -0.0); np.nextafter(x[:2], 0); np.nanprod(x[3:6])
+np.interp([0.5, 1.5], [0, 1, 2], x[[5, 5, 3]]); np.interp(np.arange(-1, 9, 0.5), np.arange(9), x)
+np.interp(x, [0, 1], [1, 2]); np.linspace(x[3], 1, 1, retstep=True)[0]; np.polyval(x[3:6], x)
 """
 
 
@@ -146,6 +161,32 @@ def assert_same(got, expected, ours, zeros_signed, leaves):
 @pytest.mark.parametrize("expression", expressions(EXACT))
 def test_exact_results_in_every_storage(expression, spec):
     check(expression, small_numbers(), spec, zeros_signed=False)
+
+
+def arrays_in(result):
+    many = isinstance(result, list | tuple)
+    return [x for part in result for x in arrays_in(part)] if many else [result]
+
+
+@pytest.mark.parametrize("spec", ["single", "es1061", "binary:p=128", "binary:p=400"])
+@pytest.mark.parametrize("expression", expressions(EXACT))
+def test_views_are_where_numpy_has_them(expression, spec):
+    def sharing(convert):
+        data = {name: convert(x) for name, x in small_numbers().items()}
+        results = eval(expression, {"np": np, "math": math, "plain": np.ones(4)} | data)
+        plain = (getattr(x, "stored", x) for x in arrays_in(results))
+        return [
+            [x.flags.writeable, *(np.shares_memory(x, data[name]) for name in "ATvw")]
+            for x in plain
+            if isinstance(x, np.ndarray) and x.ndim
+        ]
+
+    assert sharing(arithmetic(spec).array) == sharing(lambda x: x)
+
+
+def test_linspace_has_numpys_way_round_a_step_that_underflows():
+    check("np.linspace(s, 6 * s, 17)", {"s": np.float64(5e-324)}, "double")
+    assert math.isnan(np.linspace(arithmetic("es1061").array(1), 2, 1, retstep=True)[1])
 
 
 def random_numbers(dtype):

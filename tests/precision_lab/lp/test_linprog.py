@@ -67,7 +67,8 @@ def test_the_callback_sees_each_iterate():
     seen = []
     result = pl.linprog(**SMALL, callback=seen.append)
     assert [point.nit for point in seen] == list(range(result.nit + 1))
-    assert seen[-1].x == pytest.approx([10, -3])
+    assert [point.complete for point in seen] == [False] * result.nit + [True]
+    assert list(seen[-1].x) == list(result.x) == pytest.approx([10, -3])
 
 
 def test_what_suits_only_scipys_solvers_is_warned_of():

@@ -298,3 +298,38 @@ def test_least_precision_by_absolute_error_and_within_a_range():
 def test_least_precision_refuses_senseless_options(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         least_precision(abs, 1.0, **{"tolerance": 0.1} | options)
+
+
+def test_a_first_power_costs_no_precision():
+    with_power, without = (lambda x: (x**1).sum()), (lambda x: x.sum())
+    least = [least_precision(f, np.ones(49), tolerance=1e-3).p for f in (with_power, without)]
+    assert least == [6, 6]
+
+
+def test_only_a_failure_that_the_arithmetic_could_cause_misses_the_tolerance():
+    def when_coarse(act):
+        def f(x):
+            return act(x) if x + 2.0**-10 == x else x
+
+        return least_precision(f, 1.0, tolerance=1e-3, limit=20).p
+
+    assert when_coarse(lambda x: int(x / 0)) == when_coarse(lambda x: {}["converged"]) == 11
+    with pytest.raises(TypeError, match="fft is not available") as caught:
+        when_coarse(np.fft.fft)
+    assert "p = 10" in caught.value.__notes__[0]
+
+
+def test_a_run_leaves_the_users_own_arithmetic_alone():
+    outside, refusals = arithmetic("half").ones(2), []
+
+    def f(x):
+        try:
+            np.asarray(outside)
+        except TypeError as refusal:
+            refusals.append(refusal)
+        else:
+            raise AssertionError("it is being listened to")
+        return x
+
+    assert compare(f, 1.0, arithmetics="half")[0].error == 0
+    assert refusals
