@@ -29,7 +29,6 @@ MOVED = {
     "studies.audits.tally": "studies.karmarkar.audits.tally",
     "studies.classroom.values": "studies.classroom.unrounded",
     "studies.generator": "studies.karmarkar.problems.generator",
-    "studies.lp.mps": "studies.lp.files",
     "studies.lp.values": "studies.lp.printed_fractions",
     "studies.problem": "studies.karmarkar.problems.problem",
     "studies.solve": "studies.karmarkar.solve",

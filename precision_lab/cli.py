@@ -26,13 +26,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 warnings.filterwarnings("always", category=category, module="precision_lab|studies")
             status = _application()(arguments, prog_name=PROGRAM, standalone_mode=False)
         sys.stdout.flush()
-    except BrokenPipeError:
-        # Python flushes again as it exits, and would complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return FAILED
-    except (KeyboardInterrupt, typer.Abort):
+    except (KeyboardInterrupt, typer.Abort) as stop:
+        if isinstance(stop.__cause__, EOFError):  # Typer takes any for the user's Ctrl-D
+            return _complain(f"something that was being read is cut off ({stop.__cause__})", FAILED)
         status = INTERRUPTED
+    except (ChildProcessError, ImportError) as error:
+        return _complain(str(error), FAILED)
     except OSError as error:
+        _drop_unwritten_output()
+        if isinstance(error, BrokenPipeError):
+            return FAILED
         where = f"{error.filename}: " if error.filename else ""
         return _complain(f"{where}{error.strerror or error}", BAD_INPUT)
     except ValueError as error:
@@ -82,6 +85,14 @@ def _options(
     ] = False,
 ) -> None:
     """Run one algorithm in any floating-point arithmetic, and measure its rounding error."""
+
+
+def _drop_unwritten_output() -> None:
+    """Python flushes again as it exits, and would complain."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _show_warning(message: object, *_: object, **__: object) -> None:

@@ -11,6 +11,7 @@ from emulators.engines.accumulators import Accumulator, ExtendedSums
 from emulators.engines.bit_patterns import decoded, encoded
 from emulators.engines.doubles import DoubleEngine
 from emulators.engines.floating import FloatEngine
+from emulators.engines.general import GeneralEngine, can_compile
 from emulators.engines.mpfr import MpfrEngine
 from emulators.engines.multiword import MultiwordEngine
 from emulators.engines.stochastic import StochasticEngine
@@ -110,6 +111,8 @@ class FloatArithmetic(Arithmetic):
 
     def _engine_for(self, format: Format) -> FloatEngine:
         allowed = self.engines if self.kernels else ()
+        if not can_compile():  # the model gives the same bits, slowly
+            allowed = tuple(kind for kind in allowed if not issubclass(kind, GeneralEngine))
         suited = (kind for kind in allowed if kind.suits(format, self.rounding))
         return next(suited, FloatEngine)(self, self.model(format), self.stream)
 

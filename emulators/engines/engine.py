@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from emulators.functions.function import Function
 from emulators.reference.exact import CONSTANT_BITS, Exact, is_special
+from emulators.reference.known_answers import check_platform
 from emulators.reference.operations import Op
 
 Element = Any  # one number, in the engine's own form
@@ -34,6 +35,7 @@ class Engine(ABC):
 
     def __init__(self, arithmetic: Any) -> None:
         """The arithmetic is the one whose flags and traps this engine raises."""
+        check_platform()
         self.arithmetic = arithmetic
 
     @property

@@ -1,6 +1,8 @@
 """The engine that computes in the general kernel: every mode, special value and flag."""
 
 import math
+import os
+import sys
 from abc import abstractmethod
 from collections.abc import Callable
 from functools import cached_property
@@ -196,6 +198,13 @@ class GeneralEngine(FloatEngine):
             return super().running_sums(rows)
         flags.record(self.arithmetic, raised)
         return self.from_multiwords(sums[:, 0])
+
+
+def can_compile() -> bool:
+    """Numba can be turned off, as for debugging. This does not load it, which takes a second."""
+    if numba := sys.modules.get("numba.core.config"):
+        return not getattr(numba, "DISABLE_JIT", False)
+    return not os.environ.get("NUMBA_DISABLE_JIT", "").strip("0 ").isdigit()
 
 
 def _kernel(limbs: int) -> Callable[..., Outcome]:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from emulators import Array
 from precision_lab.classroom.text_chart import Point, text_chart
 from precision_lab.display import figure_style
+from studies.files.spelling import spelled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,7 +64,7 @@ class Chart:
         return f"A chart of {self.y_label} against {self.x_label}: {'; '.join(self.lines)}."
 
     def __repr__(self) -> str:
-        return text_chart(self.lines, self.x_label, self.y_label, self.log, self.style)
+        return spelled(text_chart(self.lines, self.x_label, self.y_label, self.log, self.style))
 
     def _repr_png_(self) -> bytes:
         image = BytesIO()

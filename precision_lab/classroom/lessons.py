@@ -9,8 +9,10 @@ from typing import Any
 from emulators import Arithmetic, ArithmeticTrap, FloatArithmetic
 from precision_lab.classroom import lesson_forms, lesson_runner, notebook
 from precision_lab.classroom.lesson_runner import Block
+from precision_lab.display.saving import replacing
 from studies.classroom import lessons
 from studies.classroom.grid import floating
+from studies.files.spelling import for_a_file, spelled
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -25,27 +27,31 @@ class Lesson:
     blocks: tuple[Block, ...]
     variables: dict[str, Any]  # what its cells computed
 
+    @for_a_file()
     def to_html(self) -> str:
         """A page that needs no other file and no network."""
         return lesson_forms.page(self)
 
+    @for_a_file()
     def to_notebook(self) -> str:
         """The text of a Jupyter notebook, with this run's outputs."""
         return notebook.notebook(self)
 
+    @for_a_file()
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return lesson_forms.as_json(self)
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write a .html page or a .ipynb notebook."""
-        content = writer(Path(path), overwrite)(self).encode()
-        with open(path, "wb" if overwrite else "xb") as file:
-            file.write(content)
+        write = writer(Path(path), overwrite)
+        with replacing(Path(path)) as file:
+            file.write(write(self))
 
     def __repr__(self) -> str:
-        return lesson_forms.text(self)
+        return spelled(lesson_forms.text(self))
 
+    @for_a_file()
     def _repr_html_(self) -> str:
         return lesson_forms.fragment(self)
 
@@ -93,6 +99,7 @@ def lesson(
     return _run(source, floating(source.arithmetic), obstacle, progress)
 
 
+@for_a_file()
 def _run(
     source: lessons.Source,
     arithmetic: FloatArithmetic,

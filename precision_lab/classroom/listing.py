@@ -9,6 +9,7 @@ from emulators.reference.exact import Exact
 from precision_lab.display.terminal import wrapped
 from studies.classroom.grid import Cut
 from studies.classroom.numerals import MORE, in_full
+from studies.files.spelling import spelled
 
 WIDTH = 92
 LONGEST_DIGITS = 64
@@ -46,7 +47,7 @@ class Listing(ABC):
         """What `--json` prints. Exact values are strings, which `Fraction` reads back."""
 
     def __repr__(self) -> str:
-        return "\n\n".join(map(_as_text, self.parts()))
+        return spelled("\n\n".join(map(_as_text, self.parts())))
 
     def _repr_html_(self) -> str:
         return f'<div class="listing">{"".join(map(_as_html, self.parts()))}</div>'

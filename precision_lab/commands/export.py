@@ -27,7 +27,7 @@ def command(
     ] = False,
 ) -> None:
     """Write the cases of a study as CSV or JSON."""
-    from precision_lab.display.saving import replacing
+    from precision_lab.display.saving import check_name, replacing
     from precision_lab.sweeps.export import export
     from studies.sweeps.results.store import Store
 
@@ -39,6 +39,8 @@ def command(
         raise ValueError(f"give --json or --format {format}, not both")
     if traces and points:
         raise ValueError("give --traces or --points, not both: a point belongs to a whole case")
+    if out:
+        check_name(out, format.upper(), f".{format}")
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8", newline="")  # as in a file, whatever the locale
     with Store(study) as store, replacing(out) if out else nullcontext(sys.stdout) as file:

@@ -27,6 +27,7 @@ def command(
     json: Annotated[bool, Option("--json", help="Print JSON instead of tables.")] = False,
 ) -> None:
     """Repeat the paper's experiment, check its lemmas, and draw the figures."""
+    from precision_lab.display.saving import replacing
     from precision_lab.karmarkar.reproduction_figures import FIGURES, save_figures
     from precision_lab.karmarkar.reproduction_output import as_json, print_reproduction
     from studies.karmarkar.paper_table import TABLE
@@ -40,14 +41,14 @@ def command(
         with progress("starting", len(study.cases)) as show:
             audit: Literal[True, "all"] = "all" if audit_all else True
             study.carry_out(audit, lambda case: show(len(study.runs), str(case)))
-    finally:  # after Ctrl-C, the rows that are done are still a result
+        with replacing(out / RECORD) as file:
+            file.write(terminal.to_json(as_json(study)) + "\n")
+        save_figures(study, out)
+    finally:  # after Ctrl-C or a full disk, the rows that are done are still a result
         if json:
             terminal.print_json(as_json(study))
         elif study.runs:
             print_reproduction(study)
-
-    (out / RECORD).write_text(terminal.to_json(as_json(study)) + "\n", encoding="utf-8")
-    save_figures(study, out)
     if not json:
         terminal.print_text()
         terminal.print_text(f"Saved in {out}: {', '.join([*FIGURES, RECORD])}.")

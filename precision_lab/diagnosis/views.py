@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from precision_lab.diagnosis import tables
 from studies import diagnosis
+from studies.files.spelling import spelled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,7 +19,7 @@ class _Shown(ABC):
     def _table(self) -> tables.Table: ...
 
     def __repr__(self) -> str:
-        return self._table().text()
+        return spelled(self._table().text())
 
     def _repr_html_(self) -> str:
         return self._table().html()

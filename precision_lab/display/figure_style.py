@@ -11,6 +11,7 @@ from decimal import Decimal
 from fractions import Fraction
 from io import BytesIO
 from os import PathLike
+from pathlib import Path
 from typing import Any, Literal
 
 from matplotlib.axes import Axes
@@ -18,6 +19,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from precision_lab.display.saving import replacing
 from studies.exact.measurements import MEASURING
 
 Magnitude = Decimal | Fraction | float | None
@@ -104,9 +106,14 @@ def literal(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
-def save_figure(figure: Figure, path: str | PathLike[str]) -> None:
-    """In the format of the path's suffix."""
-    figure.savefig(path, dpi=DOTS_PER_INCH, facecolor="white")
+def save_figure(figure: Figure, path: str | PathLike[str], **options: Any) -> None:
+    """In the format of the path's suffix. As in Matplotlib, a name without one gets ".png"."""
+    options = {"dpi": DOTS_PER_INCH, "facecolor": "white", **options}
+    if hasattr(path, "write"):  # an open file is its owner's to guard
+        return figure.savefig(path, **options)
+    path = Path(path) if Path(path).suffix else Path(path).with_suffix(".png")
+    with replacing(path, binary=True) as file:
+        return figure.savefig(file, format=path.suffix[1:].lower(), **options)
 
 
 def _power_label(exponent: float, _position: object) -> str:

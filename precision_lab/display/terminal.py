@@ -6,7 +6,6 @@ import math
 import shutil
 import sys
 import textwrap
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -17,22 +16,20 @@ Rows = Iterable[Sequence[object] | None]
 
 MISSING = "–"
 MAX_LINE = 100
-# One character for one, so that tables stay aligned. The last is the tilde of Q̃.
-_LOOKALIKES = str.maketrans("‖×·−–─≤≥§αγεζκ\u0303", "|x*---<>Sagezk~")
 
 
 def allow_for_missing_symbols() -> None:
-    """Where the output's encoding lacks a symbol such as ε₁, print the nearest in ASCII."""
-    codecs.register_error("lookalikes", _lookalikes)
+    """Where the output's encoding lacks a symbol such as ε₁, it is spelt out."""
+    codecs.register_error(__name__, _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="lookalikes")
+            stream.reconfigure(errors=__name__)
 
 
-def _lookalikes(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeEncodeError)
-    missing = unicodedata.normalize("NFKC", error.object[error.start : error.end])
-    return missing.translate(_LOOKALIKES).encode("ascii", "replace").decode(), error.end
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    from studies.files.spelling import spell_out  # only now, as it loads NumPy
+
+    return spell_out(error)
 
 
 def plain(text: object) -> str:
@@ -68,7 +65,10 @@ def wrapped(text: str, width: int = MAX_LINE, start: str = "") -> str:
 
 
 def print_table(headers: Sequence[str], rows: Rows, *, left: Iterable[int] = (0,)) -> None:
-    print(format_table(headers, rows, left=left))
+    from studies.files.spelling import spelled
+
+    head, *body = ([spelled(plain(cell)) for cell in row or ()] for row in (headers, *rows))
+    print(format_table(head, body, left=left))
 
 
 def format_table(headers: Sequence[str], rows: Rows, *, left: Iterable[int] = (0,)) -> str:

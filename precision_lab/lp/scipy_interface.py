@@ -11,6 +11,7 @@ import numpy as np
 import emulators
 from algorithms.karmarkar import State
 from emulators import Arithmetic
+from studies.files.spelling import spelled
 from studies.lp import LinearProgram, LPResult, Status, embed, solve_lp
 from studies.lp.arrays import from_arrays
 from studies.lp.exact_program import Vector, dot, times
@@ -45,7 +46,7 @@ class LinprogResult(dict[str, Any]):
         width = max(map(len, self), default=0)
         indented = "\n" + " " * (width + 2)
         fields = ((name, str(value).replace("\n", indented)) for name, value in self.items())
-        return "\n".join(f"{name:>{width}}: {text}" for name, text in fields)
+        return spelled("\n".join(f"{name:>{width}}: {text}" for name, text in fields))
 
 
 def linprog(
@@ -96,7 +97,7 @@ def linprog(
     watcher = _Watcher(fields, callback, time_limit, solver_options.pop("watch", None))
     result = solve_lp(program, method, arithmetic, watch=watcher, **(renamed | solver_options))
     if display:
-        print(result.message)
+        print(spelled(result.message))
     answer = fields.of_result(result)
     watcher.finish(answer)
     return answer

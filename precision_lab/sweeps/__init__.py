@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from precision_lab.display.progress import progress
+from precision_lab.display.saving import check_name
 from studies.sweeps.cases.names import known_keys
 from studies.sweeps.grid.study import KEYS, Study, make_study
 from studies.sweeps.grid.toml_file import is_study_file, overridden, read_study_file
@@ -123,6 +124,7 @@ def swept(
 ) -> Iterator[tuple[Store, int]]:
     """The study's file once it holds every case, and how many of them had to be computed."""
     study.check_portable()
+    check_name(Path(out), "an SQLite database", ".db", only_warn=True)  # it may be half done
     with Store(out, create=True) as store:
         work = Sweep(study, store)
         kept = study.size - work.remaining

@@ -4,7 +4,7 @@ import csv
 import json
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from typing import Any, TextIO
+from typing import IO, Any
 
 from precision_lab.display.terminal import jsonable
 from precision_lab.sweeps.output import fits_as_json
@@ -18,7 +18,7 @@ from studies.sweeps.results.stored_results import title_of
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def export(store: Store, file: TextIO, format: str, *, traces: bool, points: bool) -> None:
+def export(store: Store, file: IO[str], format: str, *, traces: bool, points: bool) -> None:
     """A row for each case, with its final point if `points`, or for each iterate if `traces`."""
     sweeps = store.sweeps()
     title = title_of([definition for definition, _ in sweeps])
@@ -41,12 +41,12 @@ def export(store: Store, file: TextIO, format: str, *, traces: bool, points: boo
         writer.writerows([_cell(row.get(name)) for name in columns] for row in rows())
     else:
         fits = fit_slopes(store.records())
-        head = {"title": title, "versions": sweeps[-1][1] if sweeps else {}}
+        head = {"title": title, "versions": [{}, *store.versions()][-1]}
         head |= {"slopes": slopes_of(fits), "fits": fits_as_json(fits)}
         _write_json(head, ({name: row.get(name) for name in columns} for row in rows()), file)
 
 
-def _write_json(head: dict[str, Any], rows: Iterable[dict[str, Any]], file: TextIO) -> None:
+def _write_json(head: dict[str, Any], rows: Iterable[dict[str, Any]], file: IO[str]) -> None:
     file.write(json.dumps(jsonable(head)).removesuffix("}") + ', "rows": [')
     for index, row in enumerate(rows):
         file.write("," * bool(index) + "\n" + json.dumps(jsonable(row), allow_nan=False))

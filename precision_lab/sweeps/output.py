@@ -9,7 +9,15 @@ from typing import Any
 from precision_lab.display.terminal import MISSING, plain, print_table, print_text
 from studies.sweeps.cases.record import Record
 from studies.sweeps.results.definition import Definition
-from studies.sweeps.results.fit import MEASURES, Fits, fit_slopes, left_out_by_reason, slopes_of
+from studies.sweeps.results.fit import (
+    MEASURES,
+    TOO_THIN,
+    Fits,
+    any_too_thin,
+    fit_slopes,
+    left_out_by_reason,
+    slopes_of,
+)
 from studies.sweeps.results.store import Store
 
 EXAMPLES_SHOWN = 3
@@ -72,6 +80,8 @@ def print_sweep(summary: SweepSummary) -> None:
     print_text()
     if any(fit.slope is None for row in fits.values() for fit in row.values()):
         print_text("A slope needs two usable precisions of one problem.")
+    if any_too_thin(fits):
+        print_text(TOO_THIN)
     reasons = left_out_by_reason(fits)
     for reason, cases in list(reasons.items())[:REASONS_SHOWN]:
         print_text(f"Left out of a fit, as {reason}:")

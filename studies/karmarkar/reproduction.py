@@ -20,7 +20,7 @@ from studies.karmarkar.audits import Audit
 from studies.karmarkar.paper_table import TABLE
 from studies.karmarkar.problems.generator import random_problem
 from studies.karmarkar.solve import Run, solve
-from studies.processes.pool import LocalPool
+from studies.processes.pool import LocalPool, WorkersDied
 
 Size = tuple[int, int]
 
@@ -94,7 +94,10 @@ class Reproduction:
                 progress(case)
                 while not wait([reply], timeout=1).done:
                     progress(case)
-                outcome = pickle.loads(pool.result(reply))
+                try:
+                    outcome = pickle.loads(pool.result(reply))
+                except WorkersDied as death:
+                    raise WorkersDied(f"{case} did not finish: {death}. Is memory short?") from None
                 if isinstance(outcome, Exception):
                     raise outcome
                 self.runs[case] = outcome
@@ -138,7 +141,7 @@ def _run_task(task: bytes) -> bytes:
             run = solve(
                 problem, case.method, arithmetic.restarted(), update=case.update, audit=share
             )
-    except (ValueError, MemoryError) as refusal:
+    except (ValueError, MemoryError, ImportError) as refusal:
         return pickle.dumps(refusal)
     return pickle.dumps(run)
 

@@ -10,6 +10,7 @@ import emulators
 from algorithms.karmarkar import Breakdown, Settings, State, Stop, iterate, repair_point
 from emulators import Arithmetic, Array
 from emulators.core.arithmetic import precision_in_bits
+from studies.files.spelling import spelled
 from studies.karmarkar.audits import Audit, Auditor
 from studies.karmarkar.problems.problem import Problem
 from studies.karmarkar.problems.stored import StoredProblem
@@ -43,7 +44,7 @@ class Run:
 
     def __repr__(self) -> str:
         m, n = self.problem.shape
-        return (
+        return spelled(
             f"<Run of {self.settings.method} on {m}×{n} in {self.arithmetic}: "
             f"{self.stop} after {self.iterations} iterations{', repaired' * self.repaired}>"
         )

@@ -9,6 +9,8 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
+from studies.files.spelling import spelled
+
 # Rows plus columns. The embedding is a dense matrix of about this many rows, and twice as wide.
 MAX_SIZE = 1_990
 
@@ -63,7 +65,7 @@ class LinearProgram:
 
     def __repr__(self) -> str:
         m, n = self.shape
-        return f"<LinearProgram {self.name}: {m} rows, {n} columns>"
+        return spelled(f"<LinearProgram {self.name}: {m} rows, {n} columns>")
 
 
 class TooLarge(ValueError):

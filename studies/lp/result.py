@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 
+from studies.files.spelling import spelled
 from studies.karmarkar.solve import Run
 from studies.lp.printed_fractions import Value, Values
 from studies.lp.program import LinearProgram
@@ -67,7 +68,8 @@ class LPResult:
 
     def __repr__(self) -> str:
         point = "" if self.fun is None else f", objective {self.fun}, error {self.error or 0:.2g}"
-        return f"<LPResult of {self.program.name} in {self.run.arithmetic}: {self.status}{point}>"
+        where = f"{self.program.name} in {self.run.arithmetic}"
+        return spelled(f"<LPResult of {where}: {self.status}{point}>")
 
 
 class InterruptedLP(KeyboardInterrupt):

@@ -28,7 +28,7 @@ _START = (
 )
 
 
-class WorkersDied(Exception):
+class WorkersDied(ChildProcessError):
     """Every worker that was given the case died."""
 
 
@@ -92,7 +92,7 @@ class LocalPool:
                 status = self._bury(process)
         ending = f"signal {-status}" if status < 0 else f"exit status {status}"
         if not ready:
-            raise OSError(f"a worker process could not start ({ending})")
+            raise ChildProcessError(f"a worker process could not start ({ending})")
         raise WorkersDied(f"its worker died {ATTEMPTS} times, last by {ending}")
 
     def _start(self) -> subprocess.Popen[bytes]:

@@ -13,6 +13,7 @@ import numpy as np
 from emulators.functions.intervals import UNKNOWN, Float, Interval, Real, nearby
 from emulators.reference.exact import CONSTANT_BITS, MAX_BINARY_EXPONENT, Exact, exact_value
 from emulators.reference.mpmath_numbers import is_constant
+from studies.files.spelling import spelled
 from studies.truth.real_arithmetic import as_exact
 from studies.truth.results import Part, filled, layout_of, parts_of
 from studies.truth.source import Place
@@ -75,8 +76,8 @@ class Truth:
 
     def __repr__(self) -> str:
         if not self.established or [part.shape for part in self.parts] != [()]:
-            return f"Truth({self.method!r})"
-        return f"Truth({written(self.parts[0].entries[0])}, {self.method!r})"
+            return spelled(f"Truth({self.method!r})")
+        return spelled(f"Truth({written(self.parts[0].entries[0])}, {self.method!r})")
 
 
 def is_function(supplied: Any) -> bool:

@@ -22,6 +22,7 @@ EXPECTED = json.loads((RELEASE / "expected.json").read_text())
 # These hold a digest of bytecode, which differs between versions of Python.
 WITH_CODE = {"function", "our-names", "own-method", "own-arithmetic"}
 
+ADDED_FIELDS = b', "unverified": "None", "objective_error": "None"'  # of LPResult
 # The pickle is read before anything of ours is imported.
 LOAD = """
 import json, pickle, sys
@@ -29,6 +30,8 @@ sys.path.append(sys.argv[2])
 with open(sys.argv[1], "rb") as file:
     value = pickle.load(file)
 from user_code import contents
+from studies.sweeps.results import fit
+fit.FEWEST_FOR_A_LAW = 0  # so that the slopes of two cases are printed, as they were
 print(json.dumps(contents(value)))
 print(json.dumps(contents(pickle.loads(pickle.dumps(value)))))
 """
@@ -46,11 +49,13 @@ def folder(tmp_path, monkeypatch):
 def test_a_pickle_loads_in_a_new_process_and_can_be_stored_again(name, folder):
     command = [sys.executable, "-c", LOAD, f"{name}.pickle", HERE]
     loaded, again = subprocess.check_output(command).splitlines()
-    assert hashlib.sha256(loaded).hexdigest() == EXPECTED["contents"][name], loaded
+    as_released = loaded.replace(ADDED_FIELDS, b"")
+    assert hashlib.sha256(as_released).hexdigest() == EXPECTED["contents"][name], loaded
     assert again == loaded
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in RELEASE.glob("*.db")))
+@pytest.mark.filterwarnings("ignore:.*computed with precision-lab 0.1.0")
 def test_a_study_resumes_without_computing_a_case_again(name, folder, monkeypatch):
     if name in WITH_CODE and list(sys.version_info[:2]) != EXPECTED["python"]:
         pytest.skip("the study was stored under another version of Python")

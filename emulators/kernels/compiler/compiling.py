@@ -4,7 +4,7 @@ import hashlib
 import logging
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -35,22 +35,28 @@ def compiled(function: Function, name: str, signature: Any, nogil: bool = True) 
     """The kernel's entry point. It skips Numba's type checks: pass what `signature` says."""
     # Numba notices a change in the kernel's own file only, so the name covers all the others.
     function.__qualname__ = f"{name}-{_source_digest()}"
-    try:
-        dispatcher = numba.njit(cache=True, nogil=nogil, **_OPTIONS)(function)
-    except RuntimeError:  # there is no folder that we may write to
-        dispatcher = numba.njit(nogil=nogil, **_OPTIONS)(function)
+    if numba.config.DISABLE_JIT:
+        raise ImportError("Numba was turned off after this arithmetic was made: use kernels=off")
+    jit = partial(numba.njit, nogil=nogil, **_OPTIONS)
     with event.install_listener("numba:compile", _Announcer()):
-        return cast(Function, _from_disk(dispatcher, signature) or dispatcher.compile(signature))
+        with suppress(RuntimeError, OSError):  # there is no folder to write to, or it is full
+            cached = jit(cache=True)(function)
+            return cast(Function, _from_disk(cached, signature) or cached.compile(signature))
+        return cast(Function, jit()(function).compile(signature))
 
 
 def _from_disk(dispatcher: Any, signature: Any) -> Any:
     """Numba's own way to its cache first prepares to compile, which takes half a second."""
-    with global_compiler_lock, suppress(AttributeError, TypeError, OSError):
-        rtsys.initialize(dispatcher.targetctx)
-        found = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
-        _in_use.append(found)
-        return found and found.entry_point
-    return None
+    with global_compiler_lock:
+        try:
+            rtsys.initialize(dispatcher.targetctx)
+            found = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
+        except Exception:  # a file that is empty or cut off can raise anything
+            with suppress(AttributeError):
+                dispatcher._cache.flush()
+            return None
+    _in_use.append(found)
+    return found and found.entry_point
 
 
 @cache

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import matplotlib
 
+from precision_lab.display.figure_style import save_figure
 from precision_lab.display.pages import render_page
-from precision_lab.display.saving import replacing
+from precision_lab.display.saving import check_name, replacing
 from precision_lab.sweeps.report import tables
 from precision_lab.sweeps.report.contents import Contents
 from precision_lab.sweeps.report.figures import Plate, all_plates
@@ -20,6 +21,7 @@ def write_report(
     store: Store, out: Path, figures: Path | None = None, within: Definition | None = None
 ) -> tuple[list[str], list[Path]]:
     """Gives the findings, and the files that were written."""
+    check_name(out, "HTML", ".html")
     contents = Contents(store, within)
     sections, found = all_plates(contents), findings(contents)
     page = render_page(
@@ -44,12 +46,11 @@ def write_report(
 
 
 def _save(plates: list[Plate], folder: Path) -> list[Path]:
-    folder.mkdir(parents=True, exist_ok=True)
     paths = []
     for plate in plates:
         pdf, png = (folder / f"{plate.name}.{kind}" for kind in ("pdf", "png"))
         with matplotlib.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
-            plate.figure.savefig(pdf, metadata={"CreationDate": None})
-        plate.figure.savefig(png, dpi=PRINT_DOTS_PER_INCH, facecolor="white")
+            save_figure(plate.figure, pdf, metadata={"CreationDate": None})
+        save_figure(plate.figure, png, dpi=PRINT_DOTS_PER_INCH)
         paths += [pdf, png]
     return paths

@@ -27,8 +27,8 @@ class Contents:
         self.records = list(store.records(within))
         if not self.records:
             raise ValueError(f"{store.name} holds no finished case yet: run its sweep again")
-        self.sweeps = store.sweeps()
-        stored = [definition for definition, _ in self.sweeps]
+        self.versions = store.versions()
+        stored = [definition for definition, _ in store.sweeps()]
         self.title = title_of([*stored, within])
         self._grids = [within] if within else stored
         self.kinds = {name: kind for grid in self._grids for name, kind in grid.kinds.items()}

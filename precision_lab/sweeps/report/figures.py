@@ -104,7 +104,7 @@ def _lines(contents: Contents, records: list[Record], measure: str) -> dict[str,
 
 
 def _slope_text(fit: Fit) -> str:
-    return "" if fit.slope is None else f", slope {fit.slope:z.2f}"
+    return "" if fit.slope is None or fit.too_thin else f", slope {fit.slope:z.2f}"
 
 
 def _law_lines(axes: Axes, logarithms: list[float]) -> None:

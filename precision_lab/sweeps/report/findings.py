@@ -11,7 +11,7 @@ from precision_lab.sweeps.report.contents import Contents
 from studies.classroom.numerals import counted, listed
 from studies.exact.measurements import MEASURING
 from studies.karmarkar.audits import Audit
-from studies.sweeps.results.fit import Fit, left_out_by_reason, why_left_out
+from studies.sweeps.results.fit import TOO_THIN, Fit, any_too_thin, left_out_by_reason, why_left_out
 from studies.sweeps.subjects.true_path import DEPARTURE
 
 LAWS = {0.5: "√ε₁", 1.0: "ε₁"}
@@ -30,14 +30,16 @@ def law_of(fit: Fit) -> str:
     slope, error = fit.slope, fit.standard_error
     if slope is None:
         return "has no slope: that needs two usable precisions of one problem"
+    if fit.too_thin:
+        return f"has only {counted(fit.cases, 'fitted case')}"
     if error is None:
-        return f"has the slope {fit}, from too few cases to tell its uncertainty"
+        return f"has the slope {fit.text()}, from too few cases to tell its uncertainty"
     if error > NEAR:
-        return f"is too scattered to name a law (slope {fit})"
+        return f"is too scattered to name a law (slope {fit.text()})"
     if abs(slope) <= NEAR:
-        return f"hardly changes with the precision (slope {fit})"
+        return f"hardly changes with the precision (slope {fit.text()})"
     name = next((name for power, name in LAWS.items() if abs(slope - power) <= NEAR), None)
-    return f"scales as {name or f'ε₁ to the power {slope:.2f}'} (slope {fit})"
+    return f"scales as {name or f'ε₁ to the power {slope:.2f}'} (slope {fit.text()})"
 
 
 def _unfinished(contents: Contents) -> Iterator[str]:
@@ -52,6 +54,8 @@ def _laws(contents: Contents) -> Iterator[str]:
         fits = list(contents.fits[method].items())[:2]
         laws = [f"the {contents.measure_name(measure)} {law_of(fit)}" for measure, fit in fits]
         yield f"{method}: {'; '.join(laws)}."
+    if any_too_thin(contents.fits):
+        yield TOO_THIN
 
 
 def _finest(contents: Contents) -> Iterator[str]:

@@ -10,7 +10,7 @@ from precision_lab.sweeps.report.contents import Contents
 from studies.classroom.numerals import counted, listed
 from studies.sweeps.cases.record import Record
 from studies.sweeps.results.definition import Definition
-from studies.sweeps.results.fit import left_out_by_reason, why_in_no_fit
+from studies.sweeps.results.fit import Fit, left_out_by_reason, why_in_no_fit
 
 MOST_ROWS = 2_000
 MOST_NAMED = 200  # of the cases left out for one reason, and of the reasons
@@ -40,11 +40,12 @@ def scope(contents: Contents) -> str:
 
 def slopes(contents: Contents) -> Table:
     columns = {"method": ""} | {contents.measure_name(name): "number" for name in contents.measures}
+
+    def cell(fit: Fit | None) -> str:
+        return f"{fit.text()} ({fit.cases:,})" if fit else MISSING
+
     rows: list[list[object]] = [
-        [
-            method,
-            *(f"{row[m]} ({row[m].cases:,})" if m in row else MISSING for m in contents.measures),
-        ]
+        [method, *map(cell, map(row.get, contents.measures))]
         for method, row in contents.fits.items()
     ]
     return Table(columns, rows)
@@ -94,7 +95,7 @@ def commands(contents: Contents) -> str:
 
 
 def versions(contents: Contents) -> list[str]:
-    lines = (", ".join(map(" ".join, used.items())) for _, used in contents.sweeps)
+    lines = (", ".join(map(" ".join, used.items())) for used in contents.versions)
     return list(dict.fromkeys(lines))
 
 

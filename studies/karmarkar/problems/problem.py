@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from studies.exact.measurements import measurement
 from studies.exact.numbers import as_objects, fractions
 from studies.exact.rank import dependent_row
+from studies.files.spelling import spelled
 
 MAX_ROWS = 2_000
 MAX_COLUMNS = 20_000
@@ -55,7 +56,7 @@ class Problem:
 
     def __repr__(self) -> str:
         m, n = self.shape
-        return f"<Problem {m}×{n}>"
+        return spelled(f"<Problem {m}×{n}>")
 
 
 def check_size(m: int, n: int) -> None:

@@ -2,10 +2,10 @@
 
 import pickle
 from dataclasses import dataclass, field
-from functools import cache
-from importlib import metadata
 
 from emulators import FloatArithmetic, use_threads
+from emulators.reference.known_answers import check_platform
+from studies.processes.release import release
 from studies.sweeps.cases.case import Case, Outcome, Shared
 from studies.sweeps.cases.record import CRASHED, RAISED, Summary, details_to_json
 from studies.sweeps.cases.user_code import pickle_with_code
@@ -27,7 +27,7 @@ def pack(case: Case, known: dict[str, bytes]) -> bytes:
     ours = not case.method.function and isinstance(case.arithmetic, FloatArithmetic)
     try:
         packed = pickle.dumps(case) if ours else pickle_with_code(case)
-        return pickle.dumps((_release(), packed, known))
+        return pickle.dumps((release(), packed, known))
     except Exception as error:
         raise ValueError(f"{case.key} cannot be sent to a worker: {describe(error)}") from error
 
@@ -48,10 +48,11 @@ def describe(error: BaseException) -> str:
     return type(error).__name__ + (text and f": {text}")
 
 
-def _run(release: str, packed: bytes, known: dict[str, bytes]) -> Reply:
-    if release != _release():
-        return Reply(refusal=f"it has precision-lab {_release()}, not {release}")
+def _run(senders: str, packed: bytes, known: dict[str, bytes]) -> Reply:
+    if senders != release():
+        return Reply(refusal=f"it has {release()}, not {senders}")
     try:
+        check_platform()
         case: Case = pickle.loads(packed)
     except Exception as error:
         return Reply(refusal=describe(error))
@@ -64,8 +65,3 @@ def _run(release: str, packed: bytes, known: dict[str, bytes]) -> Reply:
     except (Exception, SystemExit) as error:
         outcome = failure(RAISED, describe(error))
     return Reply(outcome, shared.learned)
-
-
-@cache
-def _release() -> str:
-    return metadata.version("precision-lab")

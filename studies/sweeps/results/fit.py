@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from studies.exact.measurements import MEASURING
+from studies.files.spelling import spelled
 from studies.sweeps.cases.methods import method_order
 from studies.sweeps.cases.record import CaseKey, Record
 
@@ -14,6 +15,11 @@ MEASURES = ("objective", "residual", "distance", "gap", "error")
 # These are measured against a truth that has an error of its own, and count only well above it.
 _AGAINST_TRUTH = ("objective", "error")
 TRUTH_MARGIN = 16
+FEWEST_FOR_A_LAW = 5  # cases
+TOO_THIN = (
+    f"A slope from fewer than {FEWEST_FOR_A_LAW} fitted cases is no law, as the data is too thin: "
+    "add more precisions or seeds."
+)
 
 
 class LeftOut(NamedTuple):
@@ -71,6 +77,11 @@ class Fit:
         scatter = max(0.0, self._sums.yy - self.slope * self._sums.xy)
         return math.sqrt(scatter / freedom / self._sums.xx)
 
+    @property
+    def too_thin(self) -> bool:
+        """Whether there is a slope, but from too few cases to be stated as a finding."""
+        return self.slope is not None and self.cases < FEWEST_FOR_A_LAW
+
     def add(self, group: object, log_eps1: float, log_error: float) -> None:
         """The points of one group must come together."""
         if group != self._group:
@@ -85,15 +96,22 @@ class Fit:
             "slope": self.slope,
             "standard_error": self.standard_error,
             "cases": self.cases,
+            "too_thin": self.too_thin,
             "left_out": [case._asdict() | {"reason": reason} for case, reason in self.left_out],
         }
 
     def __repr__(self) -> str:
-        return f"<Fit of {self.cases} cases, {len(self.left_out)} left out: slope {self}>"
+        return spelled(f"<Fit of {self.cases} cases, {len(self.left_out)} left out: slope {self}>")
 
     def __str__(self) -> str:
+        return spelled(self.text())
+
+    def text(self) -> str:
+        """The slope and its standard error, for a page."""
         if self.slope is None:
             return "–"
+        if self.too_thin:
+            return "too thin"
         error = self.standard_error
         return f"{self.slope:z.3f}" + ("" if error is None else f" ± {error:.3f}")
 
@@ -154,6 +172,10 @@ def left_out_by_reason(fits: Fits) -> dict[str, list[CaseKey]]:
             for case, reason in fit.left_out:
                 found.setdefault(reason, {})[case] = None
     return {reason: list(found[reason]) for reason in sorted(found, key=lambda r: -len(found[r]))}
+
+
+def any_too_thin(fits: Fits) -> bool:
+    return any(fit.too_thin for row in fits.values() for fit in row.values())
 
 
 def slopes_of(fits: Fits) -> dict[str, dict[str, float | None]]:

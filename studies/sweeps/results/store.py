@@ -2,20 +2,19 @@
 
 import json
 import os
-import platform
 import sqlite3
 import threading
 import zlib
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal, InvalidOperation
-from importlib import metadata
 from pathlib import Path
 from typing import Any, Self
 
 from studies.exact.measurements import measurement
+from studies.processes.release import software_versions
 from studies.sweeps.cases.case import Auditing, Case, Outcome
 from studies.sweeps.cases.methods import method_order
 from studies.sweeps.cases.record import RETRIED, CaseKey, Record, Summary
@@ -35,6 +34,10 @@ SCHEMA = (
 NO_SEED = -1
 SECONDS_TO_WAIT_FOR_A_LOCK = 120
 
+_NOT_THE_FILES_FAULT = tuple(
+    f"SQLITE_{cause}"
+    for cause in ("BUSY", "LOCKED", "PROTOCOL", "FULL", "IOERR", "READONLY", "CANTOPEN", "PERM")
+)
 _KEY = "problem, seed, method, arithmetic"
 _BY_KEY = f"FROM cases WHERE ({_KEY}) = (?, ?, ?, ?)"
 _CHECKED = f"sweep, {_KEY}, eps1, audit, true_path, retry, summary, details"
@@ -57,10 +60,9 @@ class Store:
     ) -> None:
         self.name = os.fspath(path)
         self._check_header(create)
-        address = f"{Path(path).resolve().as_uri()}?mode={'rwc' if create else 'rw'}"
-        with self._guarded():
+        with self._guarded():  # not by a URI, which cannot name a Windows share
             self._db = sqlite3.connect(
-                address, uri=True, timeout=SECONDS_TO_WAIT_FOR_A_LOCK, isolation_level=None
+                Path(path).absolute(), timeout=SECONDS_TO_WAIT_FOR_A_LOCK, isolation_level=None
             )
         try:
             self._query("PRAGMA trusted_schema = OFF")
@@ -120,6 +122,12 @@ class Store:
         rows = self._query("SELECT definition, versions FROM sweeps ORDER BY id")
         with self._guarded():
             return [(Definition.from_json(text), dict(json.loads(used))) for text, used in rows]
+
+    def versions(self) -> list[dict[str, str]]:
+        """Those that computed the cases, oldest first. A sweep that added none does not count."""
+        used = "SELECT versions FROM sweeps WHERE id IN (SELECT sweep FROM cases) ORDER BY id"
+        with self._guarded():
+            return [dict(json.loads(text)) for (text,) in self._query(used)]
 
     def records(self, within: Definition | None = None) -> Iterator[Record]:
         """By problem, seed, method and falling ε₁, whatever order the cases finished in."""
@@ -209,7 +217,7 @@ class Store:
                 yield
         except sqlite3.Error as error:
             code = getattr(error, "sqlite_errorname", "")
-            if code.split("_")[1:2] in (["BUSY"], ["FULL"], ["IOERR"], ["READONLY"], ["CANTOPEN"]):
+            if code.startswith(_NOT_THE_FILES_FAULT):
                 raise OSError(f"{self.name}: {error}") from None
             raise self._damaged(f"{error!s:.80}") from None
         except (json.JSONDecodeError, UnicodeDecodeError, InvalidOperation, KeyError) as error:
@@ -220,14 +228,6 @@ class Store:
 
     def _damaged(self, why: str) -> ValueError:
         return ValueError(f"{self.name} is damaged ({why}): restore it, or sweep into a new file")
-
-
-def software_versions() -> dict[str, str]:
-    versions = {"python": platform.python_version()}
-    for name in ("precision-lab", "numpy", "numba", "gmpy2", "mpmath"):
-        with suppress(metadata.PackageNotFoundError):
-            versions[name] = metadata.version(name)
-    return versions
 
 
 def _columns(key: CaseKey) -> tuple[str, int, str, str]:

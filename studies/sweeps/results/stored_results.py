@@ -8,10 +8,11 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any, SupportsIndex, overload
 
+from studies.files.spelling import spelled
 from studies.karmarkar.trace import Trace
 from studies.sweeps.cases.record import CaseKey, Record, point_from_json, trace_from_json
 from studies.sweeps.results.definition import Definition
-from studies.sweeps.results.fit import Fits, fit_slopes, slopes_of
+from studies.sweeps.results.fit import TOO_THIN, Fits, any_too_thin, fit_slopes, slopes_of
 from studies.sweeps.results.rows import columns_of, flat_row, with_floats
 from studies.sweeps.results.store import Store
 
@@ -27,7 +28,7 @@ class StoredResults(Sequence[Row]):
         self._within = within
         sweeps = store.sweeps()
         self.title = title_of([*(definition for definition, _ in sweeps), within])
-        self.versions = sweeps[-1][1] if sweeps else {}
+        self.versions = [{}, *store.versions()][-1]
         packed, self._count = BytesIO(), 0
         with gzip.open(packed, "wb", compresslevel=1) as file:
             for record in store.records(within):
@@ -90,7 +91,7 @@ class StoredResults(Sequence[Row]):
         lines = [f"<Results of {len(self):,} cases. Slopes of log error against log ε₁:"]
         for method, row in self.fits.items():
             lines.append(f"  {method}: " + ", ".join(f"{name} {fit}" for name, fit in row.items()))
-        return "\n".join(lines) + ">"
+        return spelled("\n".join(lines + [TOO_THIN] * any_too_thin(self.fits)) + ">")
 
 
 def title_of(definitions: Sequence[Definition | None]) -> str:

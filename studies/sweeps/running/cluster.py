@@ -2,11 +2,13 @@
 
 import logging
 import time
+from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 
 from studies.processes.pool import WorkersDied
-from studies.sweeps.cases.task import describe, run_task
+from studies.processes.release import release
+from studies.sweeps.cases.task import describe
 
 SECONDS_TO_CONNECT = 15
 SECONDS_BETWEEN_COUNTS = 2
@@ -48,7 +50,7 @@ class ClusterPool:
 
     def submit(self, task: bytes) -> Future[bytes]:
         try:
-            future: Future[bytes] = self._executor.submit(run_task, task)
+            future: Future[bytes] = self._executor.submit(_on_a_worker(), task)
         except Exception as error:
             raise self._lost(error) from None
         return future
@@ -57,11 +59,14 @@ class ClusterPool:
         from distributed import KilledWorker
 
         try:
-            return future.result()
+            reply: bytes | str = future.result()
         except KilledWorker:
             raise WorkersDied("every Dask worker that was given it died") from None
         except (Exception, CancelledError) as error:
             raise self._lost(error) from None
+        if isinstance(reply, str):
+            raise ValueError(f"the Dask worker {reply}. Finished cases are kept")
+        return reply
 
     def close(self) -> None:
         with suppress(OSError):
@@ -76,6 +81,33 @@ class ClusterPool:
             f"the Dask cluster at {self._address} failed ({describe(error)}). Its scheduler and "
             "workers need precision-lab installed. Finished cases are kept: sweep again to resume"
         )
+
+
+def _on_a_worker() -> Callable[[bytes], bytes | str]:
+    """It travels by value, as a worker of another release may lack our modules. Text refuses."""
+    ours = release()
+
+    def run(task: bytes) -> bytes | str:
+        from importlib import metadata
+
+        from distributed import get_worker
+
+        name, theirs = get_worker().name, "no precision-lab"
+        try:
+            theirs = f"precision-lab {metadata.version('precision-lab')}"
+            from emulators.reference.known_answers import check_platform
+            from studies.processes import release
+            from studies.sweeps.cases.task import run_task
+
+            if (theirs := release.release()) == ours:
+                check_platform()
+                return run_task(task)
+        except ImportError as error:
+            if theirs == ours:
+                return f"{name} cannot be used, as {error}"
+        return f"{name} has {theirs}, not {ours}: install the same on every worker"
+
+    return run
 
 
 def _network_logs() -> list[logging.Logger]:

@@ -1,6 +1,7 @@
 """Runs the cases of a study that its file does not hold yet."""
 
 import pickle
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
@@ -8,6 +9,7 @@ from numbers import Integral
 
 from emulators.engines.threads import available_cores
 from studies.processes.pool import LocalPool, Pool, WorkersDied
+from studies.processes.release import software_versions
 from studies.sweeps.cases.case import Case
 from studies.sweeps.cases.record import CRASHED
 from studies.sweeps.cases.task import Reply, failure, pack, run_task
@@ -40,6 +42,12 @@ class Sweep:
         self._study, self._store = study, store
         self._number = store.begin(study.definition)
         self.remaining = sum(1 for _ in self._pending())
+        if changes := _changed_versions(store):
+            warnings.warn(
+                f"{store.name} holds cases that were computed with {changes}. They are kept: "
+                "sweep into a new file to have every case from one set of versions",
+                stacklevel=2,
+            )
 
     def run(self, jobs: int | None, scheduler: str | None, progress: Progress) -> None:
         if self.remaining:
@@ -72,6 +80,13 @@ class Sweep:
 
     def _pending(self) -> Iterator[Case]:
         return filter(None, map(self._store.pending, self._study.cases()))
+
+
+def _changed_versions(store: Store) -> str:
+    now = software_versions()
+    earlier = dict.fromkeys(pair for versions in store.versions() for pair in versions.items())
+    changed = [(name, then) for name, then in earlier if now.get(name, then) != then]
+    return ", ".join(f"{name} {then} (now {now[name]})" for name, then in changed)
 
 
 def _reply(pool: Pool, future: Future[bytes]) -> Reply:

@@ -85,7 +85,7 @@ def test_a_students_notebook_is_not_overwritten(run, tmp_path):
         (["explain", "1", "+", "2"], "put it in quotes"),
         (["explain", "1", "--arithmetc", "half"], "no such option: --arithmetc"),
         (["explain", "1", "--arithmetic", "half,single"], "one arithmetic"),
-        (["explain", "1", "--arithmetic", "float16"], "did you mean 'half'"),
+        (["explain", "1", "--arithmetic", "halve"], "did you mean 'half'"),
         (["inspect", "pi"], "not a number"),
         (["inspect", "1e999999999"], "past the limit"),
         (["inspect", "1", "--arithmetic", ""], "at least one"),

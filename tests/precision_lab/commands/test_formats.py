@@ -52,5 +52,5 @@ def test_chosen_specs(capsys):
 
 
 def test_an_unknown_spec(capsys):
-    assert main(["formats", "float16"]) == 2
+    assert main(["formats", "halve"]) == 2
     assert "did you mean 'half'" in capsys.readouterr().err

@@ -47,11 +47,11 @@ def test_progress_goes_to_standard_error(face, monkeypatch, capsys):
     assert not out and "[bold]working" in err and "1/4" in err
 
 
-def test_an_ascii_terminal_gets_lookalikes(monkeypatch):
+def test_an_ascii_terminal_gets_symbols_spelt_out(monkeypatch):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True))
     terminal.allow_for_missing_symbols()
-    terminal.print_text("‖Ax‖ 10×40 cᵀx ε₁ ☃")
-    assert sys.stdout.buffer.getvalue().strip() == b"|Ax| 10x40 cTx e1 ?"
+    terminal.print_text("‖Ax‖ 10×40 cᵀx ε₁ 2⁻¹⁰ α Q̃ я")
+    assert sys.stdout.buffer.getvalue().strip() == rb"||Ax|| 10x40 c^Tx eps1 2^-10 alpha Q~ \u044f"
 
 
 def test_help_loads_no_heavy_library():

@@ -109,6 +109,7 @@ def test_a_bad_grid_is_refused_with_its_cause(settings, message):
         STUDY.replace("MT", "mt").replace("seeds", "Seeds").replace("es1061", "ES1061").encode(),
     ],
 )
+@pytest.mark.filterwarnings("ignore::UnicodeWarning")
 def test_a_study_file_means_the_same_however_it_was_saved(tmp_path, saved):
     (tmp_path / "plain.toml").write_bytes(STUDY.encode())
     (tmp_path / "other.toml").write_bytes(saved)
@@ -144,3 +145,48 @@ def test_paths_in_a_study_file_start_from_its_folder(tmp_path):
 def test_the_shipped_examples_are_valid():
     sizes = {path.stem: definition_of(path).cases for path in EXAMPLES.glob("*.toml")}
     assert sizes == {"methods": 120, "hexadecimal": 48}
+
+
+TYPED = 'title = "План"\nrandom = "3x8"\nbits = "40"\naudit = false\ndual_scale = 10\n'
+
+
+def defined(tmp_path, data, encoding=None):
+    (tmp_path / "s.toml").write_bytes(data if isinstance(data, bytes) else data.encode())
+    return make_study(read_study_file(tmp_path / "s.toml", encoding)).definition
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"```toml\n{TYPED}```\n",
+        TYPED.replace(" ", "\u00a0"),
+        TYPED.replace('= "', "= “").replace('"', "”"),
+        TYPED.replace("false", "False"),
+        TYPED.replace("false", '"false"').replace("10", '"10"'),
+        (TYPED + 'encoding = "cp1251"').encode("cp1251"),
+    ],
+    ids=range(6),
+)
+def test_a_study_as_people_paste_and_type_it(tmp_path, text):
+    assert defined(tmp_path, text) == defined(tmp_path, TYPED)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("# nothing\n", "the file is empty"),
+        ("random = 3x8", "in 'random = 3x8'; write key = value, with text in quotes"),
+        ('problems = "C:\\Users\\a.mps"', "a backslash needs single quotes"),
+        ('problems = "data\\new.mps"', "a backslash needs single quotes"),
+    ],
+)
+def test_a_study_that_cannot_be_read_names_the_cause(tmp_path, text, cause):
+    with pytest.raises(ValueError, match=cause):
+        defined(tmp_path, text)
+
+
+@pytest.mark.parametrize("encoding", ["cp1251", "gbk"])
+def test_a_guess_at_the_titles_encoding_is_said(tmp_path, encoding):
+    with pytest.warns(UnicodeWarning, match="taken for Latin-1.*--encoding"):
+        assert defined(tmp_path, TYPED.encode(encoding)).title != "План"
+    assert defined(tmp_path, TYPED.encode(encoding), encoding).title == "План"

@@ -172,3 +172,22 @@ def test_no_part_of_the_network_stack_prints_a_traceback_during_a_sweep(cluster)
     with closing(ClusterPool(cluster[0])):
         assert not any(logging.getLogger(name).filter(record) for name in names)
     assert all(logging.getLogger(name).filter(record) for name in names)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "import studies.processes.release as r; r.release = lambda: 'precision-lab 9.9'",
+        "import sys, importlib.metadata as m; m.version = lambda name: '9.9'; "
+        "sys.modules['studies.sweeps.cases.task'] = None",
+    ],
+    ids=["later", "without our modules"],
+)
+def test_a_dask_worker_of_another_release_is_refused_by_name(tmp_path, cluster, change):
+    from distributed import Client
+
+    with Client(cluster[0], set_as_default=False) as client:
+        client.run(lambda: exec(change))
+    with pytest.raises(ValueError, match=r"worker tcp://127\S+ has precision-lab 9\.9, not prec"):
+        pl.sweep(random="2x5", bits=30, scheduler=cluster[0], out=tmp_path / "s.db")
+    assert not len(pl.load(tmp_path / "s.db"))

@@ -10,6 +10,7 @@ import pytest
 
 import precision_lab as pl
 from precision_lab import cli
+from precision_lab.cli import main
 from precision_lab.sweeps.report.findings import law_of
 from studies.sweeps.results.fit import Fit
 from tests.precision_lab.sweeps.report.browser import browser_tab
@@ -58,10 +59,10 @@ def test_the_findings_are_those_of_the_data(folder, page):
     ("errors", "words"),
     [
         ([-5], "has no slope"),
-        ([-5, -10], "too few cases"),
-        ([-5, -30, -10], "too scattered"),
-        ([-5, -5, -5], "hardly changes"),
-        ([-3, -6, -9], "ε₁ to the power 0.30"),
+        ([-3, -6, -9, -12], "has only 4 fitted cases"),
+        ([-5, -30, -10, -40, -9], "too scattered"),
+        ([-5] * 5, "hardly changes"),
+        ([-3, -6, -9, -12, -15], "ε₁ to the power 0.30"),
     ],
 )
 def test_a_law_is_named_only_where_the_data_shows_it(errors, words):
@@ -118,3 +119,18 @@ def test_the_browser_would_notice_a_request_or_an_error(tmp_path):
         tab.open(tmp_path / "bad.html", 800)
         assert (tmp_path / "missing.png").as_uri() in tab.requests
         assert "fails is not defined" in str(tab.complaints)
+
+
+@pytest.mark.parametrize("bits", ["30,40,50", "30:60:10", "30:70:10"])
+def test_under_five_cases_no_slope_is_stated(bits, tmp_path, capsys):
+    path, thin = tmp_path / "s.db", bits != "30:70:10"
+    main(["sweep", "--random", "2x5", "--methods", "K", "--bits", bits, "--out", str(path)])
+    printed = capsys.readouterr().out
+    main(["report", str(path)])
+    slope = pl.load(path).slopes["K"]["residual"]
+    for text in (printed, capsys.readouterr().out, repr(pl.load(path)), path.with_suffix(".html")):
+        words = " ".join((text if isinstance(text, str) else text.read_text("utf-8")).split())
+        assert ("too thin: add more precisions or seeds" in words) == thin
+        assert (f"{slope:.3f} ±" in words) != thin
+    legend = pl.load(path).plot("residual").legends[0].get_texts()[0].get_text()
+    assert ("slope" in legend) != thin

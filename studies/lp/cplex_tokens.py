@@ -7,7 +7,7 @@ from enum import Enum
 from itertools import chain, repeat
 from typing import NamedTuple
 
-from studies.lp.files.fields import quoted
+from studies.lp.file_fields import quoted
 
 Kind = Enum("Kind", "SECTION LABEL NAME NUMBER SIGN RELATION SYMBOL")
 

@@ -4,8 +4,8 @@ import re
 from collections import defaultdict
 from fractions import Fraction
 
-from studies.lp.files.cplex_tokens import SENSE, Kind, Tokens
-from studies.lp.files.fields import INFINITIES, limit, not_linear, number, quoted
+from studies.lp.cplex_tokens import SENSE, Kind, Tokens
+from studies.lp.file_fields import INFINITIES, limit, not_linear, number, quoted
 from studies.lp.program import Bound, LinearProgram, check_size
 
 _BEGINNING = re.compile(rf"\s*+(?:\\|(?:{SENSE})\b)", re.IGNORECASE)
@@ -15,12 +15,12 @@ _DISCRETE = {"integer": "integer", "binary": "binary", "semi": "semi-continuous"
 Limits = dict[int, Bound]  # the lower one under −1, and the upper under +1
 
 
-def begins(text: str) -> bool:
-    """Whether this is such a file. No MPS file begins with a backslash or with its sense."""
+def is_cplex(text: str) -> bool:
+    """No MPS file begins with a backslash or with its sense."""
     return bool(_BEGINNING.match(text))
 
 
-def parse(text: str, relax: bool) -> tuple[LinearProgram, list[str]]:
+def parse_cplex(text: str, relax: bool) -> tuple[LinearProgram, list[str]]:
     """The program, and what to warn of."""
     reader = _Reader(Tokens(text), relax)
     try:

@@ -1,11 +1,19 @@
-"""The sections of an MPS file, in fixed or free format."""
+"""Read MPS files, and CPLEX LP files too, taking each coefficient as the exact decimal written."""
 
+import os
 import re
+import warnings
 from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
 
-from studies.lp.files.fields import content_lines, fixed_fields, not_linear, quoted
-from studies.lp.files.mps_sections import Sections
+from studies.files.text import read_text
+from studies.lp.cplex import is_cplex, parse_cplex
+from studies.lp.file_fields import content_lines, fixed_fields, not_linear, quoted
+from studies.lp.mps_sections import Sections
 from studies.lp.program import LinearProgram, TooLarge
+
+MAX_FILE_BYTES = 64 * 2**20
 
 _LINEAR = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "OBJSENSE", "OBJNAME")
 _OTHER_SPELLINGS = {"OBJSEN": "OBJSENSE", "OBJSENS": "OBJSENSE"}
@@ -22,13 +30,41 @@ _HEADERS_WITH_TEXT = {"OBJSENSE", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION"}
 _PULP_MAXIMISES = re.compile(r"^\*\s?SENSE:\s*MAX", re.IGNORECASE | re.MULTILINE)
 
 
+class MPSWarning(UserWarning):
+    """The file was read, but other readers may take it differently."""
+
+
 class _LineError(ValueError):
     def __init__(self, line: int, cause: str) -> None:
         super().__init__(f"line {line}: {cause}")
         self.line = line
 
 
-def parse(text: str, relax: bool) -> tuple[LinearProgram, list[str]]:
+def read_mps(
+    path: str | os.PathLike[str], *, relax: bool = False, encoding: str | None = None
+) -> LinearProgram:
+    """The linear program in an MPS or CPLEX LP file, plain or gzipped. Its text tells which.
+
+    relax: read integer variables as continuous and leave out quadratic sections, instead of
+        refusing the file.
+    encoding: such as "cp1251", for a file that is not in Unicode.
+
+    Raises ValueError, with the line and the cause, if the file is not valid.
+    """
+    text = read_text(path, limit=MAX_FILE_BYTES, encoding=encoding)
+    parse = parse_cplex if is_cplex(text) else _in_either_format
+    try:
+        program, notes = parse(text, relax)
+    except ValueError as error:
+        doubt = text.doubt(str(error).split("'")[1::2])  # what the message quotes
+        raise ValueError(f"{os.fspath(path)}: {error}" + (f"; {doubt}" if doubt else "")) from None
+    doubt = text.doubt([program.name, *program.row_names, *program.column_names])
+    for note in filter(None, [*notes, doubt]):
+        warnings.warn(f"{os.fspath(path)}: {note}", MPSWarning, stacklevel=2)
+    return program if program.name else replace(program, name=Path(path).name.partition(".")[0])
+
+
+def _in_either_format(text: str, relax: bool) -> tuple[LinearProgram, list[str]]:
     """The program, and what to warn of. Only names with spaces in them need the fixed columns."""
     try:
         return _parse(text, str.split, relax)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from studies.lp.files.fields import limit, not_linear, number, quoted
+from studies.lp.file_fields import limit, not_linear, number, quoted
 from studies.lp.program import Bound, LinearProgram, TooLarge, check_size
 
 MAX_FREE_ROWS = 10_000
