@@ -104,3 +104,12 @@ def test_so_it_does_in_numpys_functions():
         x += other
     np.add.at(x, slice(1), 1)
     assert (x + pandas.Series([1, 2])).tolist() == [3, 3]
+
+
+def test_mpmaths_matrix_product_is_ours_with_exact_sums():
+    entries = np.random.default_rng(0).random((8, 8))
+    A = pl.arithmetic("mpmath:p=60").array(entries) / 3
+    with mpmath.workprec(60):
+        theirs = (mpmath.matrix(A.to_mpmath().tolist()) ** 2).tolist()
+    exactly = A.astype("mpmath:p=60,accumulate=exact")
+    assert (exactly @ exactly).to_mpmath().tolist() == theirs != (A @ A).to_mpmath().tolist()
