@@ -1,6 +1,6 @@
 """The methods and operators of an Array that are made of its others, or of NumPy's functions."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from numbers import Number
@@ -13,7 +13,7 @@ from emulators.functions.table import FUNCTIONS
 
 Method = Callable[..., Any]
 
-_PLAIN = (Number, str, list, tuple, range)
+_PLAIN = (Number, Sequence)
 
 
 def _is_foreign(kind: type) -> bool:
@@ -24,7 +24,10 @@ def _is_foreign(kind: type) -> bool:
     plain_ufuncs = np.ndarray.__array_ufunc__
     if getattr(kind, "__array_ufunc__", plain_ufuncs) is not plain_ufuncs:
         return True
-    return not (hasattr(kind, "__array__") or hasattr(kind, "_mpf_"))
+    is_sequence = hasattr(kind, "__len__") and hasattr(kind, "__getitem__")
+    if is_sequence and not hasattr(kind, "__radd__"):
+        return False
+    return not any(hasattr(kind, name) for name in ("__array__", "__array_interface__", "_mpf_"))
 
 
 is_foreign: Callable[[type], bool] = lru_cache(maxsize=256)(_is_foreign)

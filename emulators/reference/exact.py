@@ -25,6 +25,10 @@ CONSTANT_BITS = 256
 _HEX_FLOAT = re.compile(r"([+-]?)0x(?=\.?[0-9a-f])([0-9a-f]*)\.?([0-9a-f]*)(?:p([+-]?\d{1,18}))?")
 
 
+class NotReal(TypeError):
+    """What was given as a number is something else."""
+
+
 def is_special(value: Exact) -> bool:
     """Whether it is an infinity or NaN."""
     return isinstance(value, float) and not math.isfinite(value)
@@ -64,7 +68,7 @@ def exact_value(value: Any, saturate: bool = False, bits: int = CONSTANT_BITS) -
         return Fraction(*value.as_integer_ratio())
     if isinstance(value, np.generic) and np.can_cast(value.dtype, np.longdouble):
         return float(value.astype(np.float64))
-    raise TypeError(f"expected a real number, not {type(value).__name__}: {value!r:.60}")
+    raise NotReal(f"expected a real number, not {type(value).__name__}: {value!r:.60}")
 
 
 def _from_text(text: str, saturate: bool) -> Exact:

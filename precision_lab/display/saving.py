@@ -38,15 +38,21 @@ def replacing(path: Path, binary: bool = False) -> Iterator[IO[Any]]:
     One that it replaces is named on standard error.
     """
     options: dict[str, Any] = {} if binary else {"encoding": "utf-8", "newline": ""}
-    mode, existed = "wb" if binary else "w", path.exists()
+    kind = "b" if binary else "t"
     try:
-        if existed and not path.is_file():  # as /dev/stdout; a folder is refused by name
-            with path.open(mode, **options) as file:
+        try:
+            existed = path.stat()
+        except FileNotFoundError:
+            existed = None
+        # As /dev/stdout, which may lead to a file that has more in it. A folder is refused by name.
+        is_stream = path.absolute().as_posix().startswith(("/dev/std", "/dev/fd/", "/proc/self/"))
+        if existed and (is_stream or not path.is_file()):
+            with path.open("a" + kind, **options) as file:
                 yield file
             return
         if existed:
             _require_expendable(path)
-        with _draft_of(path.resolve()) as draft, draft.open(mode, **options) as file:
+        with _draft_of(path.resolve()) as draft, draft.open("w" + kind, **options) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())  # a full disk may not show before this

@@ -16,6 +16,7 @@ from studies.lp import LinearProgram, LPResult, Status, embed, solve_lp
 from studies.lp.arrays import from_arrays
 from studies.lp.exact_program import Vector, dot, times
 from studies.lp.printed_fractions import Value, Values, decimal_digits, nearest_double
+from studies.lp.solve import EXACT_DIGITS
 
 CODES = {
     Status.OPTIMAL: 0,
@@ -95,6 +96,7 @@ def linprog(
 
     fields = _Fields(program, arithmetic, bool(solver_options.get("verify")))
     watcher = _Watcher(fields, callback, time_limit, solver_options.pop("watch", None))
+    solver_options.setdefault("checking", lambda step: watcher.is_late())
     result = solve_lp(program, method, arithmetic, watch=watcher, **(renamed | solver_options))
     if display:
         print(spelled(result.message))
@@ -109,7 +111,7 @@ class _Fields:
     def __init__(self, program: LinearProgram, arithmetic: Arithmetic, exact: bool) -> None:
         self.program = program
         self._inequalities = program.row_lower.count(None)
-        self._digits = decimal_digits(arithmetic)
+        self._digits = max(decimal_digits(arithmetic), EXACT_DIGITS * exact)
         self._as_doubles = arithmetic.eps1 >= sys.float_info.epsilon and not exact
 
     def of_point(self, x: Vector) -> LinprogResult:
@@ -179,7 +181,10 @@ class _Watcher:
             self._untold = point = self._fields.of_point(self._embedded.point(parts.x, parts.tau))
             point.update(nit=state.iteration, phase=2, status=0, message="")
             point.update(success=False, complete=False)
-        return bool(self._watch and self._watch(state)) or time.monotonic() > self._deadline
+        return bool(self._watch and self._watch(state)) or self.is_late()
+
+    def is_late(self) -> bool:
+        return time.monotonic() > self._deadline
 
     def finish(self, answer: LinprogResult) -> None:
         if self._callback and self._untold:

@@ -87,6 +87,7 @@ class ExactBasis:
         self.basic = np.arange(n + m) >= n
         self.basic[self._columns[columns]], self.basic[n + self._rows[rows]] = True, False
         self._system = System.of(self._core())
+        self._last_rates: tuple[Numbers, Numbers] | None = None
 
     def _core(self) -> NDArray[Any]:
         n = len(self._exact.c)
@@ -100,12 +101,15 @@ class ExactBasis:
         return np.array([*x, *times(self._exact.rows, list(x))], object)
 
     def rates(self, costs: Numbers) -> Numbers:
+        if self._last_rates and self._last_rates[0] is costs:
+            return self._last_rates[1]
         columns, (c, row_costs) = self._exact.columns, np.split(costs, [len(self._exact.c)])
         whole, y = c + times(columns, list(row_costs)), np.full(len(row_costs), mpq(0))
         solved = self._system.T.solve(list(whole[self._columns]))
         y[self._rows] = self._scales[self._rows] * np.array(solved, object)
-        return np.concatenate([whole - times(columns, list(y)), y])
+        self._last_rates = costs, np.concatenate([whole - times(columns, list(y)), y])
+        return self._last_rates[1]
 
     def exchange(self, leaving: int, entering: int) -> None:
         self.basic[[leaving, entering]] = False, True
-        self._system = System.of(self._core())
+        self._system, self._last_rates = System.of(self._core()), None

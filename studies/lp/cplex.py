@@ -43,6 +43,8 @@ class _Reader:
             colon = tokens.peek().kind is Kind.LABEL
             raise tokens.unexpected("Maximize or Minimize" + hint * colon)
         tokens.take()
+        if tokens.peek().text.lower() == "multi-objectives":
+            raise ValueError("the file has several objectives: write it with one")
         tokens.take_if(Kind.LABEL)
         costs, constant = self._sum()
         self._sections()

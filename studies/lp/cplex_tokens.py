@@ -25,8 +25,11 @@ _SECTIONS = {
 _ALONE = re.compile(
     "|".join([_ROWS + ":?", *(f"(?P<{name}>{words})" for name, words in _SECTIONS.items())]), re.I
 )
-# These two may have more on their line.
+# These may have more on their line.
 _OPENINGS = [re.compile(rf"(?:{words})(?!\S|\s*:)", re.I) for words in (SENSE, _ROWS)]
+_LATER_OPENING = re.compile(
+    r"(?:(?P<bounds>bounds)|(?P<integer>generals)|(?P<binary>binaries))(?=\s+(?!free\b)\w)", re.I
+)
 _LINE = re.compile(r"^[^\\\n]*", re.MULTILINE)
 _NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?"
 _TYPESET = str.maketrans({"−": "-", "≤": "<=", "≥": ">="})
@@ -54,7 +57,7 @@ def _scan(text: str, pattern: re.Pattern[str]) -> Iterator[Token]:
     openings = list(_OPENINGS)
     for number, found in enumerate(_LINE.finditer(text), 1):
         line = found.group().strip().translate(_TYPESET)
-        heading = _ALONE.fullmatch(line) or (openings[0].match(line) if openings else None)
+        heading = _ALONE.fullmatch(line) or (openings or [_LATER_OPENING])[0].match(line)
         if heading:
             openings = openings[1:]
             yield Token(Kind.SECTION, heading.group(), number, heading.lastgroup or "")

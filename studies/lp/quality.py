@@ -79,13 +79,16 @@ class Gauge:
         gap /= objective_size
         return Candidate(x, y, activities, reduced_costs, objective, primal, dual, gap)
 
-    def plain_residual(self, point: Candidate) -> mpq:
-        """The larger residual, where each term counts for its value and the whole row for 1 more.
+    def plain_residual(self, point: Candidate, share: mpq) -> mpq:
+        """The larger residual, where a variable counts for its value and a share of its size.
 
         A huge coefficient of a variable that is nearly 0 can hide an error from the other measures.
         """
         exact, worst = self._exact, mpq(0)
-        x_sizes, y_sizes = list(map(abs, point.x)), list(map(abs, point.y))
+        x_sizes, y_sizes = (
+            [abs(v) + share * size for v, size in zip(values, _sizes(values, units), strict=True)]
+            for values, units in ((point.x, self.x_units), (point.y, self._y_units))
+        )
         for row, activity, sides in zip(exact.rows, point.activities, exact.sides, strict=True):
             if miss := violation(activity, sides):
                 worst = max(worst, _relative(miss, 1 + abs(activity + miss), row, x_sizes))

@@ -13,9 +13,9 @@ from emulators.reference.exact import leading_place
 from studies.lp.exact_program import Vector
 from studies.lp.program import Bound, LinearProgram
 
-MOST_TYPED_DIGITS = 14
-# Relative errors: of a few operations on doubles, and of printing one to 15 digits.
-COMPUTED, PRINTED = Fraction(1, 2**50), Fraction(1, 2**47)
+# PuLP prints 12 digits, which few would type. A computed double takes 15 to 17.
+PRINTED_DIGITS, COMPUTED_DIGITS = 12, 15
+COMPUTED_ERROR = Fraction(1, 2**40)  # relative: of a long sum, or after some cancellation
 
 
 def before_rounding(program: LinearProgram, x: Vector, y: Vector) -> LinearProgram:
@@ -64,11 +64,18 @@ def _widened(limit: Bound, side: int, room: Fraction = Fraction(0)) -> Bound:
 
 @lru_cache(maxsize=4096)
 def _reading(value: Fraction) -> tuple[Fraction, Fraction]:
-    """The number that was meant, and how far it may be off. Only a double is in doubt."""
+    """The number that was meant, and how far it may be off. A short decimal or a ratio is exact."""
     if (value.denominator == 1 and abs(value) < 2**53) or not 1e-300 < abs(value) < 1e300:
         return value, Fraction(0)
     double = float(value)
-    typed, *printed = (Fraction(f"{double:.{MOST_TYPED_DIGITS + more}g}") for more in range(4))
-    if double == value:
-        return (typed, Fraction(0)) if float(typed) == double else (value, COMPUTED * abs(value))
-    return value, PRINTED * abs(value) * (value != typed and value in printed)
+    forms = [repr(double)] if double == value else [f"{double:.{n}e}" for n in (14, 15, 16)]
+    written = next((text for text in forms if double == value or Fraction(text) == value), None)
+    if written is None:
+        return value, Fraction(0)
+    digits = len(written.partition("e")[0].replace(".", "").strip("-0"))
+    if digits >= COMPUTED_DIGITS:
+        return value, COMPUTED_ERROR * abs(value)
+    meant = Fraction(written)
+    last_place = Fraction(10) ** (leading_place(meant, 10) + 1 - digits)
+    # Under a half, so that two neighbouring decimals stay apart.
+    return meant, last_place * Fraction(499, 1000) * (digits >= PRINTED_DIGITS)

@@ -19,14 +19,16 @@ from studies.karmarkar.solve import Interrupted, solve
 from studies.karmarkar.trace import Trace
 from studies.lp.embedded import Embedded, embed
 from studies.lp.judge import Goal, Judge
+from studies.lp.printed_fractions import decimal_digits
 from studies.lp.program import LinearProgram
 from studies.lp.quality import Candidate
 from studies.lp.result import InterruptedLP, LPResult
 from studies.lp.verdicts import Attempt, Verdicts
-from studies.lp.verifier import Verifier
+from studies.lp.verifier import CheckEnded, Verifier
 
 # √ε₁ of an 8-bit format would let nearly any point pass.
 LOOSEST_DEFAULT_TOLERANCE = Decimal("0.1")
+EXACT_DIGITS = 17  # the fewest with which an exact answer prints
 
 
 def solve_lp(
@@ -55,6 +57,7 @@ def solve_lp(
     stop_at_tolerance: end the run there, instead of going on to the best point it can reach.
     verify: give the exact status, optimum and vertex, with the run's own as `unverified`.
     checking: called with the number of each step from the run's point to the exact answer.
+        A true result ends the work there, with the status "interrupted".
     projection: "qr", or the paper's "normal" equations, which break down sooner.
 
     The other options are those of `solve`, and apply to the run on the embedding.
@@ -74,24 +77,31 @@ def solve_lp(
         "progress": progress,
     }
     embedded = embed(program)
-    verifier = Verifier(embedded, allowed, checking or (lambda step: None))
+    verifier = Verifier(embedded, mpq(arithmetic.eps1), allowed, checking or (lambda step: None))
     enough = allowed if stop_at_tolerance else min(allowed, mpq(arithmetic.eps1) / 16)
 
     def goal(point: Candidate) -> bool:
-        return point.error <= enough and verifier.settles(point)
+        with suppress(CheckEnded):
+            return point.error <= enough and verifier.settles(point)
+        return True
 
     main = last = _attempt(embedded, arithmetic, options, watch, goal)
     if main.judge.ray is not None and not main.interrupted:
         # A ray shows only that there is no optimum. Is there any point to start it from?
         aimless = replace(program, c=(Fraction(0),) * len(program.c))
         last = _attempt(embed(aimless), arithmetic, options, None, None)
-    verdicts = Verdicts(program, main, last, allowed, verifier)
-    result = None
-    if not last.interrupted:
-        with suppress(KeyboardInterrupt):
-            result = verdicts.of_the_run()
-            return verdicts.verified(result) if verify else result
-    raise InterruptedLP(result or verdicts.of_the_run(interrupted=True))
+    verdicts = Verdicts(program, main, last, allowed, verifier, decimal_digits(arithmetic))
+    if last.interrupted:
+        raise InterruptedLP(verdicts.of_the_run(Stop.INTERRUPTED))
+    try:
+        result = verdicts.of_the_run()
+        if verify:
+            result = replace(verdicts, digits=max(verdicts.digits, EXACT_DIGITS)).verified(result)
+    except CheckEnded:
+        return verdicts.of_the_run(Stop.REQUESTED)
+    except KeyboardInterrupt:
+        raise InterruptedLP(verdicts.of_the_run(Stop.INTERRUPTED)) from None
+    return result
 
 
 def _attempt(

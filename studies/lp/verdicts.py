@@ -10,7 +10,7 @@ from studies.karmarkar.solve import Run
 from studies.lp.crossover import Answer
 from studies.lp.exact_program import Vector
 from studies.lp.judge import Judge
-from studies.lp.printed_fractions import Value, Values, decimal_digits
+from studies.lp.printed_fractions import Value, Values
 from studies.lp.program import LinearProgram
 from studies.lp.quality import Candidate
 from studies.lp.result import LPResult, Status
@@ -38,13 +38,14 @@ class Verdicts:
     last: Attempt
     tolerance: mpq
     verifier: Verifier
+    digits: int  # with which the numbers print
 
-    def of_the_run(self, interrupted: bool = False) -> LPResult:
+    def of_the_run(self, cut_short: Stop | None = None) -> LPResult:
         """After an interruption nothing more is checked, so nothing is called optimal."""
         main, last, best = self.main.judge, self.last.judge, self.main.judge.best
         if last.farkas is not None or last.point is not None:
             return self._without_optimum(Answer(last.point, None, main.ray, last.farkas))
-        status, why = _why_it_ended(self.last, interrupted)
+        status, why = _why_it_ended(self.last, cut_short)
         allowed = f"{measurement(self.tolerance):.2g}"
 
         def missed(what: str, error: mpq) -> str:
@@ -56,20 +57,20 @@ class Verdicts:
                 f"{why}. There is no optimum, as an improving ray was checked exactly, but whether "
                 "any point is feasible was not settled."
             )
-        elif best.error > self.tolerance or interrupted:
+        elif best.error > self.tolerance or cut_short:
             message = missed("error", best.error)
-        elif (error := self.verifier.least_error(best)) is None:
+        elif (least := self.verifier.least_error(best)) is None:
             remark = " The run's point came within the tolerance all the same."
             return self._without_optimum(self.verifier.answer(best), remark)
-        elif error > self.tolerance:
-            message = missed("error in the objective", error)
-        elif (residual := self.verifier.gauge.plain_residual(best)) > self.tolerance:
+        elif least[0] > self.tolerance:
+            message = missed("error in the objective", least[0])
+        elif (residual := self.verifier.plain_residual(best)) > self.tolerance:
             message = missed("plain residual", residual)
         else:
             status = Status.OPTIMAL
             message = f"The residuals and the gap are within the tolerance {allowed}."
-            if error != self.verifier.objective_error(best):
-                message += " This is the optimum only if the data's rounding to doubles is undone."
+            if not least[1]:
+                message += " The optimum is that of the data before their rounding."
         return replace(self._with_point(status, message, best), iteration=main.best_iteration)
 
     def verified(self, own: LPResult) -> LPResult:
@@ -99,7 +100,7 @@ class Verdicts:
         sign = self.program.sign
         return replace(
             self._result(status, message),
-            fun=Value.of(sign * point.objective, decimal_digits(self.main.run.arithmetic)),
+            fun=Value.of(sign * point.objective, self.digits),
             x=self._values(point.x),
             y=self._values(point.y, sign),
             reduced_costs=self._values(point.reduced_costs, sign),
@@ -120,13 +121,12 @@ class Verdicts:
         )
 
     def _values(self, vector: Vector | None, sign: int = 1) -> Values | None:
-        digits = decimal_digits(self.main.run.arithmetic)
-        return None if vector is None else Values.of((sign * entry for entry in vector), digits)
+        return None if vector is None else Values.of((sign * v for v in vector), self.digits)
 
 
-def _why_it_ended(attempt: Attempt, interrupted: bool) -> tuple[Status, str]:
-    stop = Stop.INTERRUPTED if interrupted else attempt.run.stop
-    if attempt.judge.stuck and not interrupted:
+def _why_it_ended(attempt: Attempt, cut_short: Stop | None) -> tuple[Status, str]:
+    stop = cut_short or attempt.run.stop
+    if attempt.judge.stuck and not cut_short:
         return Status.PRECISION_EXHAUSTED, "Precision ran out: the iterates stopped making progress"
     if stop is Stop.NOISE_LEVEL:
         return Status.PRECISION_EXHAUSTED, "Precision ran out: the iterates are at the noise level"

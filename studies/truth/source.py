@@ -14,6 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from emulators.reference.exact import NotReal
+
 _ROOT = Path(__file__).parents[2]
 _LIBRARIES = tuple(
     f"{folder}{os.sep}"
@@ -105,7 +107,7 @@ def is_from_the_arithmetic(error: BaseException) -> bool:
     files = [frame.f_code.co_filename for frame, _ in walk_tb(error.__traceback__)]
     after_users = takewhile(lambda file: not _is_users(file), reversed(files[1:]))
     is_ours = any(file.startswith(_LIBRARIES[1:]) for file in after_users)
-    numerical = ArithmeticError | ValueError | IndexError | RecursionError
+    numerical = ArithmeticError | ValueError | IndexError | RecursionError | NotReal
     return not (is_ours and isinstance(error, Exception)) or isinstance(error, numerical)
 
 

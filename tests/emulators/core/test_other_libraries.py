@@ -1,7 +1,10 @@
 """Arrays beside mpmath's numbers, and beside types that have operators of their own."""
 
 import operator
+from array import array
+from collections import UserList, deque
 from fractions import Fraction
+from functools import partial
 
 import gmpy2
 import mpmath
@@ -113,3 +116,9 @@ def test_mpmaths_matrix_product_is_ours_with_exact_sums():
         theirs = (mpmath.matrix(A.to_mpmath().tolist()) ** 2).tolist()
     exactly = A.astype("mpmath:p=60,accumulate=exact")
     assert (exactly @ exactly).to_mpmath().tolist() == theirs != (A @ A).to_mpmath().tolist()
+
+
+@pytest.mark.parametrize("kind", [deque, UserList, partial(array, "d")])
+def test_any_sequence_is_compared_by_its_entries(kind):
+    x = pl.arithmetic("single").array([1, 2])
+    assert ((x == kind([1, 3])).tolist(), (x ** kind([1, 3])).tolist()) == ([True, False], [1, 8])

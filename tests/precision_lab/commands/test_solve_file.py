@@ -66,7 +66,7 @@ def test_flags_that_do_not_suit_are_refused(solve, flags, message):
 
 def test_verify_gives_the_exact_answer_beside_the_runs_own(solve):
     out = solve("--verify", "--arithmetic", "single")[1]
-    assert "exactly 1/3" in out
+    assert "0.33333333333333333, exactly 1/3" in out
     assert "The run's own status: optimal" in out
     result = json.loads(
         solve("--verify", "--json", "--arithmetic", "single", "--stop-at-tolerance")[1]

@@ -4,6 +4,7 @@ import errno
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -95,3 +96,15 @@ def test_a_name_must_not_promise_another_format(study, tmp_path, monkeypatch, ca
         main(["report", study, "--out", "r.htm"]) == main(["export", study, "--out", "r.dat"]) == 0
     )
     assert "warning" not in capsys.readouterr().err
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/fd"), reason="needs /dev/fd")
+def test_a_stream_is_added_to_and_a_loop_of_links_is_an_error(tmp_path):
+    log, loop = tmp_path / "log", tmp_path / "loop"
+    log.write_text("old ")
+    with log.open("a") as stream, replacing(Path(f"/dev/fd/{stream.fileno()}")) as file:
+        file.write("new")
+    assert log.read_text() == "old new"
+    loop.symlink_to(loop)
+    with pytest.raises(OSError, match="symbolic links"), replacing(loop):
+        pass

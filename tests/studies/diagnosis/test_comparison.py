@@ -314,6 +314,7 @@ def test_only_a_failure_that_the_arithmetic_could_cause_misses_the_tolerance():
         return least_precision(f, 1.0, tolerance=1e-3, limit=20).p
 
     assert when_coarse(lambda x: int(x / 0)) == when_coarse(lambda x: {}["converged"]) == 11
+    assert when_coarse(lambda x: np.dot(x, None)) == 11
     with pytest.raises(TypeError, match="fft is not available") as caught:
         when_coarse(np.fft.fft)
     assert "p = 10" in caught.value.__notes__[0]

@@ -151,3 +151,7 @@ def test_what_highs_writes_is_the_program_that_it_read(shared, tmp_path, name):
     if set(ours.column_names) != set(original.column_names):  # it numbers names that it dislikes
         original = replace(original, column_names=[f"c{j}" for j in range(len(original.c))])
     assert in_doubles(ours) == in_doubles(original)
+
+
+def test_a_heading_may_have_more_on_its_line(read):
+    assert read(SIMPLE.replace("Bounds\n", "Bounds").replace("To\n", "To")) == read(SIMPLE)

@@ -8,9 +8,11 @@ from gmpy2 import mpq
 
 import precision_lab as pl
 from studies.lp import InterruptedLP, solve_lp
-from studies.lp.crossover import exact_answer
+from studies.lp.bases import ExactBasis
+from studies.lp.crossover import Crossover
 from studies.lp.elimination import PRIME
 from studies.lp.exact_program import ExactProgram, dot
+from studies.lp.verifier import FEW_STEPS
 from tests.studies.lp.exact_simplex import exact_status
 from tests.studies.lp.generated import badly_scaled, program, random_program
 from tests.studies.lp.test_statuses import assert_proved
@@ -57,7 +59,7 @@ def test_the_exact_steps_alone_reach_the_answer(seed, monkeypatch):
     monkeypatch.setattr("studies.lp.simplex.STALLED", seed % 2)
     lp = random_program(seed, 6, 5, feasible=seed % 3 != 1, bounded=seed % 3 == 0)
     exact = ExactProgram(lp)
-    answer = exact_answer(exact, [mpq(0)] * 5, [mpq(0)] * 6, [mpq(1)] * 5, lambda: None)
+    answer = Crossover(exact, [mpq(0)] * 5, [mpq(0)] * 6, [mpq(1)] * 5, lambda: None).answer()
     status = "infeasible" if answer.farkas else "unbounded" if answer.ray else "optimal"
     optimum = answer.y and lp.sign * dot(exact.c, answer.x) + lp.constant
     assert (status, optimum) == exact_status(lp)
@@ -95,6 +97,9 @@ def rounded_programs():
         "typed": {"c": [1, 1], "A_eq": sums, "b_eq": [0.1, 0.2, 0.3]},
         "computed": {"c": [1], "A_ub": [[-1], [1]], "b_ub": [-(0.1 + 0.2), 0.3]},
         "printed": {"c": [1], "A_eq": [[3], [1]], "b_eq": [1, "0.333333333333333"]},
+        "by PuLP": {"c": [1] * 3, "A_eq": [[1] * 3], "b_eq": [1], "bounds": (0, "0.333333333333")},
+        "cancelled": {"c": [1], "A_eq": [[1], [1]], "b_eq": [20.3 - 20.2, 0.1]},
+        "a long sum": {"c": [1], "A_eq": [[1], [1]], "b_eq": [np.cumsum([0.1] * 100)[-1], 10]},
         "a dependent row": {"c": x, "A_eq": B, "b_eq": (B * x).sum(1)},
         "more rows than columns": {"c": y, "A_eq": tall, "b_eq": (tall * abs(y)).sum(1)},
         "a level ray": {"c": [0.3, -(0.1 + 0.2)], "A_eq": [[1, -1]], "b_eq": [0]},
@@ -106,12 +111,12 @@ def rounded_programs():
 def test_data_that_fail_only_by_their_rounding_stay_solvable(name):
     result = pl.linprog(**rounded_programs()[name])
     assert result.success
-    assert "only if the data's rounding to doubles is undone" in result.message
+    assert "the data before their rounding" in result.message
     exact = pl.linprog(**rounded_programs()[name], verify=True).details
     assert exact.status != "optimal" or exact.objective_error > 1e-6
 
 
-@pytest.mark.parametrize("limit", [1 - 1e-12, "0.999999999999", 1 - F(1, 10**30), 1 - 2.0**-45])
+@pytest.mark.parametrize("limit", [1 - 1e-12, "0.999999999999", 1 - F(1, 10**30), 1 - 2.0**-36])
 def test_a_miss_beyond_rounding_is_not_forgiven(limit):
     assert pl.linprog([1], [[-1], [1]], [-1, limit]).status == 2
 
@@ -131,3 +136,29 @@ def test_ctrl_c_during_the_check_keeps_the_point_and_claims_nothing():
             program([1], [[1], [1]], [(1, None), (1 + F(1, 10**30), None)]), checking=interrupt
         )
     assert (caught.value.result.status, round(caught.value.result.fun)) == ("interrupted", 1)
+
+
+def test_the_time_limit_and_a_true_result_end_the_check_too():
+    result = solve_lp(program([1], [[3]], [(1, None)]), checking=lambda step: True)
+    assert (result.status, round(3 * result.fun)) == ("interrupted", 1)
+    assert pl.linprog([1], [[-3]], [-1], verify=True, options={"time_limit": 0}).status == 1
+
+
+@pytest.mark.parametrize(
+    ("large", "arithmetic"), [(1e8, "double"), (1e10, "double"), (1e5, "single")]
+)
+def test_the_scale_of_a_row_costs_no_status(large, arithmetic):
+    rows = {"A_eq": [[large, 0], [1, 3]], "b_eq": [0, 1], "bounds": (None, None)}
+    assert pl.linprog([1, 2], **rows, arithmetic=arithmetic).success
+
+
+@pytest.mark.parametrize("dependent", ["rows", "costs"])
+def test_what_only_rounding_tells_apart_takes_few_exact_steps(dependent, monkeypatch):
+    draw, exchanges, exchange = np.random.default_rng(0), [], ExactBasis.exchange
+    monkeypatch.setattr(ExactBasis, "exchange", lambda *step: exchanges.append(exchange(*step)))
+    A, x = draw.normal(size=(16, 30)), draw.random(30)
+    if dependent == "rows":
+        A[8:] = A[:8] / 3 + A[7::-1] / 7 + np.roll(A[:8], 1, 0)
+    c, lower = (x[::-1], 0) if dependent == "rows" else ((A.T * x[:16]).sum(1), None)
+    assert pl.linprog(c, A_eq=A, b_eq=(A * x).sum(1), bounds=(lower, None)).success
+    assert len(exchanges) <= FEW_STEPS
