@@ -257,10 +257,11 @@ class Array(NumPyMethods):
         return wrap(self.engine, self.engine.absolute_all(self.stored))
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        operands = inputs[:1] + inputs[2:] if method == "at" else inputs  # less the indices
-        for operand in (*operands, *options.get("out", ())):
-            if operand is not None and is_foreign(type(operand)):
-                return NotImplemented
+        if options or len(inputs) > 1:
+            operands = inputs[::2] if method == "at" else inputs  # less the indices
+            for operand in (*operands, *options["out"]) if "out" in options else operands:
+                if operand is not None and is_foreign(type(operand)):
+                    return NotImplemented
         if not options and method == "__call__" and ufunc in _implementations:
             return _implementations[ufunc](*inputs)
         return dispatch.call_ufunc(self, ufunc, method, inputs, options)
