@@ -170,6 +170,7 @@ def arrays_in(result):
 
 @pytest.mark.parametrize("spec", ["single", "es1061", "binary:p=128", "binary:p=400"])
 @pytest.mark.parametrize("expression", expressions(EXACT))
+@pytest.mark.filterwarnings("ignore:future versions will not create a writeable")
 def test_views_are_where_numpy_has_them(expression, spec):
     def sharing(convert):
         data = {name: convert(x) for name, x in small_numbers().items()}
