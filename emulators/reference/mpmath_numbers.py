@@ -22,6 +22,14 @@ def enclosure(constant: Any, bits: int) -> tuple[Fraction, Fraction]:
     return middle - margin, middle + margin
 
 
+def constant_named(name: str) -> Any:
+    """The constant that has this `name`."""
+    import mpmath
+
+    named = (value for value in vars(mpmath).values() if is_constant(value) and value.name == name)
+    return next(named, None) or mpmath.fraction(*Fraction(name).as_integer_ratio())
+
+
 def to_mpf(value: Fraction | float) -> Any:
     """Exactly. Raises ValueError for a number that has no end in binary."""
     import mpmath  # only now, as it takes a tenth of a second

@@ -14,6 +14,8 @@ from typing import Any
 
 import cloudpickle
 
+from emulators.reference.mpmath_numbers import constant_named, is_constant
+
 OUR_PACKAGES = ("precision_lab", "studies", "algorithms", "emulators")
 
 _CACHED_FUNCTION = type(functools.cache(abs))
@@ -65,6 +67,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return _cached, (value.__wrapped__, value.cache_parameters())
         if type(value) is CodeType:  # cloudpickle drops its file's name, which messages point to
             return marshal.loads, (marshal.dumps(value),)
+        if is_constant(value):  # mpmath would send its first `mp.prec` bits
+            return constant_named, (value.name,)
         return super().reducer_override(value)
 
 

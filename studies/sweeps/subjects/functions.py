@@ -16,6 +16,7 @@ import numpy as np
 
 import emulators
 from algorithms.karmarkar import Stop
+from emulators.reference.mpmath_numbers import is_constant
 from studies.diagnosis.comparison import SPARE_BITS, attempt, row_of, settle_truth
 from studies.exact.measurements import MEASURING, measurement
 from studies.sweeps.cases.case import Case, Outcome, Shared, Subject
@@ -124,7 +125,7 @@ def _bits_known(truth: Any) -> float:
     if isinstance(truth, Truth):
         return truth.bits
     numbers = (piece for _, part in numbers_in(truth) for piece in pieces(part))
-    floats = [number for number in numbers if not isinstance(number, Rational | Decimal)]
+    floats = [x for x in numbers if not (isinstance(x, Rational | Decimal) or is_constant(x))]
     entries = (entry for part in parts_of(tuple(floats)) for entry in part.entries)
     numerators = (abs(int(getattr(entry, "numerator", 0))) for entry in entries)
     longest = max(((n // (n & -n)).bit_length() for n in numerators if n), default=0)

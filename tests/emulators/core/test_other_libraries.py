@@ -122,3 +122,12 @@ def test_mpmaths_matrix_product_is_ours_with_exact_sums():
 def test_any_sequence_is_compared_by_its_entries(kind):
     x = pl.arithmetic("single").array([1, 2])
     assert ((x == kind([1, 3])).tolist(), (x ** kind([1, 3])).tolist()) == ([True, False], [1, 8])
+
+
+@pytest.mark.slow
+def test_a_constant_reaches_a_sweeps_workers_whole():
+    def f(x, third):
+        return 4 * np.arctan(x) * (3 * third)
+
+    (row,) = pl.sweep(f, 1.0, mpmath.fraction(1, 3), truth=mpmath.pi, bits=400, progress=False)
+    assert (0 < row["error"] < 1e-119, row["left_out"]) == (True, None)
