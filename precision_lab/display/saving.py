@@ -14,9 +14,11 @@ from typing import IO, Any
 from precision_lab.display.terminal import plain
 
 # Endings that promise a format. No program would open our text under one of the first kind.
-_BINARY = ".pdf .xlsx .xls .ods .docx .doc .odt .pptx .png .jpg .parquet .feather .h5 .npz .mat"
-_ARCHIVES = ".zip .gz .bz2 .xz"
-_TEXT = ".csv .tsv .json .html .htm .md .tex .svg .xml .toml .ipynb"
+_BINARY = {
+    *(".pdf", ".xlsx", ".xls", ".ods", ".docx", ".doc", ".odt", ".pptx", ".png", ".jpg"),
+    *(".parquet", ".feather", ".h5", ".npz", ".mat", ".zip", ".gz", ".bz2", ".xz"),
+}
+_TEXT = {".csv", ".tsv", ".json", ".html", ".htm", ".md", ".tex", ".svg", ".xml", ".toml", ".ipynb"}
 
 
 def check_name(path: Path, written: str, ending: str, only_warn: bool = False) -> None:
@@ -25,9 +27,9 @@ def check_name(path: Path, written: str, ending: str, only_warn: bool = False) -
     if promised and ending.startswith(promised):
         return
     cause = f"{written}, not {promised[1:].upper()}: end the name in {ending}"
-    if promised in f"{_BINARY} {_ARCHIVES}".split() and not only_warn:
+    if promised in _BINARY and not only_warn:
         raise ValueError(f"{path} would hold {cause}")
-    if promised in f"{_BINARY} {_ARCHIVES} {_TEXT}".split():
+    if promised in _BINARY | _TEXT:
         warnings.warn(f"{path} holds {cause}", stacklevel=2)
 
 

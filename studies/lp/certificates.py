@@ -7,7 +7,7 @@ from gmpy2 import mpq
 from algorithms.embedding import Parts
 from studies.lp.elimination import onto_null_space
 from studies.lp.embedded import Embedded
-from studies.lp.exact_program import ExactProgram, Vector, dot, normalised, times, transposed
+from studies.lp.exact_program import Vector, dot, normalised, times, transposed
 
 
 class Prover:
@@ -17,8 +17,8 @@ class Prover:
     also makes equations of the inequalities that are on their way to being tight, which is dear.
     """
 
-    def __init__(self, embedded: Embedded, exact: ExactProgram) -> None:
-        self._embedded, self._exact = embedded, exact
+    def __init__(self, embedded: Embedded) -> None:
+        self._embedded, self._exact = embedded, embedded.exact
         scaled = embedded.self_dual
         self._h, self._c = [mpq(h) for h in scaled.h], [mpq(c) for c in scaled.c]
         self._G = [{j: mpq(a) for j, a in row.items()} for row in scaled.G]

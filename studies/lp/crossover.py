@@ -40,7 +40,8 @@ class Crossover:
 
         `tell` is called at every step.
         """
-        self._exact, self._tell, limits = exact, tell, exact.bounds + exact.sides
+        self.exact, self._tell, limits = exact, tell, exact.bounds + exact.sides
+        self._found: Answer | None = None
         self._costs = np.array([*exact.c, *[mpq(0)] * len(y)], object)
         self._lower = np.array([-np.inf if low is None else low for low, _ in limits], object)
         self._upper = np.array([np.inf if high is None else high for _, high in limits], object)
@@ -56,7 +57,11 @@ class Crossover:
 
     def answer(self, most_steps: int | None = None) -> Answer | None:
         """None if it takes more exact steps than that. Another call goes on from there."""
-        exact, simplex, n = self._exact, self._simplex, len(self._exact.c)
+        self._found = self._found or self._finished(most_steps)
+        return self._found
+
+    def _finished(self, most_steps: int | None) -> Answer | None:
+        exact, simplex, n = self.exact, self._simplex, len(self.exact.c)
         if exact.proves_infeasible(no_multipliers := [mpq(0)] * len(exact.rows)):  # limits cross
             return Answer(farkas=no_multipliers)
         for taken, _ in enumerate(self._steps, 1):
@@ -78,7 +83,7 @@ class Crossover:
 
     def _first_basis(self, x: Vector, y: Vector) -> Choice:
         """Near the optimum, a basic variable is far from its limits and has a small rate."""
-        exact, units = self._exact, self._units
+        exact, units = self.exact, self._units
         weights = units / (abs(self._costs * units).max() or 1)
         reduced_costs = self._costs[: len(x)] - times(exact.columns, y)
         rates = _doubles(np.array([*reduced_costs, *y], object) * weights)
@@ -101,7 +106,7 @@ class Crossover:
         lower, upper, units = self._lower, self._upper, self._units
         for _ in range(MOST_REFINEMENTS):
             self._tell()
-            basis = ExactBasis(self._exact, self._tableau.basic)
+            basis = ExactBasis(self.exact, self._tableau.basic)
             simplex = Simplex(basis, self._costs, lower, upper, _on_limits(at_upper, lower, upper))
             low, high = (lower - simplex.z) / units, (upper - simplex.z) / units
             rates = basis.rates(self._costs) * units

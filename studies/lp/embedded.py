@@ -8,6 +8,7 @@ from gmpy2 import mpq
 from algorithms.embedding import Parts, SelfDual
 from emulators import Array
 from studies.karmarkar.problems.problem import Problem
+from studies.lp.exact_program import ExactProgram
 from studies.lp.program import LinearProgram, check_size
 from studies.lp.standard_form import StandardForm
 
@@ -23,6 +24,10 @@ class Embedded:
     @cached_property
     def problem(self) -> Problem:
         return Problem(*self.self_dual.paper_form())
+
+    @cached_property
+    def exact(self) -> ExactProgram:
+        return ExactProgram(self.program)
 
     def parts(self, point: Array) -> Parts:
         """The exact values of an iterate, times a positive factor that has no bearing."""

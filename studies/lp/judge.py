@@ -10,7 +10,7 @@ from studies.exact.measurements import measurement
 from studies.karmarkar.trace import Row
 from studies.lp.certificates import Prover
 from studies.lp.embedded import Embedded
-from studies.lp.exact_program import ExactProgram, Vector
+from studies.lp.exact_program import Vector
 from studies.lp.quality import Candidate, Gauge
 
 # Below ε₁, θ may fall by this factor without the error halving, before the run is ended.
@@ -28,8 +28,8 @@ class Judge:
 
     def __init__(self, embedded: Embedded, pace: Settings, eps1: mpq, goal: Goal | None) -> None:
         self._embedded, self._eps1, self._goal = embedded, eps1, goal
-        exact = ExactProgram(embedded.program)
-        self._gauge, self._prover = Gauge(embedded, exact), Prover(embedded, exact)
+        exact = embedded.exact
+        self._gauge, self._prover = Gauge(embedded), Prover(embedded)
         n = embedded.problem.shape[1]
         slowness = (n if pace.step == "short" else 1) / float(pace.alpha)
         self._patience = STUCK_STEPS * slowness

@@ -6,7 +6,7 @@ from gmpy2 import mpq
 
 from algorithms.embedding import Parts
 from studies.lp.embedded import Embedded
-from studies.lp.exact_program import ExactProgram, Vector, dot, facing, times, violation
+from studies.lp.exact_program import Vector, dot, facing, times, violation
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,8 @@ class Gauge:
     problem. Otherwise a point that runs off to infinity would come to look feasible.
     """
 
-    def __init__(self, embedded: Embedded, exact: ExactProgram) -> None:
-        self._embedded, self._exact = embedded, exact
+    def __init__(self, embedded: Embedded) -> None:
+        self._embedded, self._exact = embedded, embedded.exact
         scaled = embedded.self_dual
         self.x_units, self._y_units = embedded.standard.units(scaled.x_units, scaled.y_units)
         self._least_objective = min(scaled.objective_unit, mpq(1))

@@ -28,47 +28,30 @@ class Verifier:
         self, embedded: Embedded, eps1: mpq, tolerance: mpq, tell: Callable[[int], object]
     ) -> None:
         """`tell` gets the number of each step of the simplex method. A true result ends it."""
-        self._program, self._tolerance, self._tell = embedded.program, tolerance, tell
+        self._embedded, self._tolerance, self._tell = embedded, tolerance, tell
         self._noise = min(1, NOISE * eps1 / tolerance)
-        self.gauge, self._steps = Gauge(embedded, ExactProgram(embedded.program)), count(1)
-        self._crossovers: dict[bool, tuple[ExactProgram, Crossover]] = {}
-        self._answers: dict[bool, Answer] = {}
-        self._unrounded = self._program
+        self.gauge, self._steps = Gauge(embedded), count(1)
+        self._as_given: Crossover | None = None
+        self._before_rounding: Crossover | None = None
 
-    def answer(
-        self, near: Candidate, as_given: bool = True, most_steps: int | None = None
-    ) -> Answer:
-        """Of the program as given, or else before rounding. It is empty if the steps run out."""
-        if as_given not in self._crossovers:
-            exact = ExactProgram(self._program if as_given else self._unrounded)
-            added = [mpq(0)] * (len(exact.c) - len(near.x))
-            x, units = [*near.x, *added], [*self.gauge.x_units, *added]
-            self._crossovers[as_given] = exact, Crossover(exact, x, near.y, units, self._step)
-        crossover = self._crossovers[as_given][1]
-        if as_given not in self._answers and (found := crossover.answer(most_steps)):
-            self._answers[as_given] = found
-        return self._answers.get(as_given, Answer())
+    def answer(self, near: Candidate) -> Answer:
+        """Of the program as it was given."""
+        answer = self._given(near).answer()
+        assert answer
+        return answer
 
-    def objective_error(
-        self, point: Candidate, as_given: bool = True, most_steps: int | None = None
-    ) -> mpq | None:
-        """Relative as the gap is. None where no optimum was found."""
-        answer, exact = self.answer(point, as_given, most_steps), self._crossovers[as_given][0]
-        if answer.x is None or answer.y is None:
-            return None
-        optimum = dot(exact.c, answer.x) + exact.constant
-        return abs(point.objective - optimum) / self.gauge.objective_size(optimum)
+    def objective_error(self, point: Candidate) -> mpq | None:
+        """Relative as the gap is. None where there is no optimum."""
+        return self._error(point, self._given(point))
 
     def least_error(self, point: Candidate) -> tuple[mpq, bool] | None:
         """The same, and whether against the data as given or, if that fails, before rounding."""
         errors = []
-        for as_given, most_steps in ((True, FEW_STEPS), (False, None), (True, None)):
-            if not as_given and False not in self._crossovers:
-                self._unrounded = before_rounding(self._program, point.x, point.y)
-                if self._unrounded == self._program:
-                    continue
-            if (error := self.objective_error(point, as_given, most_steps)) is not None:
-                errors.append((error, as_given))
+        tries = (self._given, FEW_STEPS), (self._unrounded, None), (self._given, None)
+        for crossover_from, most_steps in tries:
+            crossover = crossover_from(point)
+            if (error := self._error(point, crossover, most_steps)) is not None:
+                errors.append((error, crossover is self._as_given))
                 if error <= self._tolerance:
                     break
         return min(errors, default=None)
@@ -80,6 +63,33 @@ class Verifier:
         """Whether a run that has come to this point could learn no more about the status."""
         least = self.least_error(point)
         return least is None or max(least[0], self.plain_residual(point)) <= self._tolerance
+
+    def _given(self, near: Candidate) -> Crossover:
+        self._as_given = self._as_given or self._crossover(self._embedded.exact, near)
+        return self._as_given
+
+    def _unrounded(self, near: Candidate) -> Crossover:
+        if not self._before_rounding:
+            program = before_rounding(self._embedded.program, near.x, near.y)
+            unchanged = program == self._embedded.program
+            self._before_rounding = (
+                self._given(near) if unchanged else self._crossover(ExactProgram(program), near)
+            )
+        return self._before_rounding
+
+    def _crossover(self, exact: ExactProgram, near: Candidate) -> Crossover:
+        added = [mpq(0)] * (len(exact.c) - len(near.x))
+        x, units = [*near.x, *added], [*self.gauge.x_units, *added]
+        return Crossover(exact, x, near.y, units, self._step)
+
+    def _error(
+        self, point: Candidate, crossover: Crossover, most_steps: int | None = None
+    ) -> mpq | None:
+        answer, exact = crossover.answer(most_steps), crossover.exact
+        if answer is None or answer.x is None or answer.y is None:
+            return None
+        optimum = dot(exact.c, answer.x) + exact.constant
+        return abs(point.objective - optimum) / self.gauge.objective_size(optimum)
 
     def _step(self) -> None:
         if self._tell(next(self._steps)):

@@ -6,7 +6,6 @@ import pytest
 from gmpy2 import mpq
 
 from studies.lp import InterruptedLP, embed, solve_lp
-from studies.lp.exact_program import ExactProgram
 from studies.lp.program import MAX_SIZE
 from studies.lp.quality import Gauge
 from tests.studies.lp.generated import program, random_program
@@ -95,7 +94,7 @@ def test_programs_at_the_edges(lp, optimum):
 
 
 def test_the_measures_see_each_kind_of_fault():
-    gauge = Gauge(embed(PLANTS), ExactProgram(PLANTS))
+    gauge = Gauge(embed(PLANTS))
 
     def faults(x, y):
         point = gauge.measure([mpq(v) for v in x], [-mpq(v) for v in y])
