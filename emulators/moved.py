@@ -40,6 +40,7 @@ MOVED = {
     "studies.sweep.results": "studies.sweeps.results.stored_results",
     "studies.trace": "studies.karmarkar.trace",
     "studies.truth.reals": "emulators.functions.intervals",
+    "studies.truth.source": "studies.emulation.code.places",
     "precision_lab.figure_style": "precision_lab.display.figure_style",
     "precision_lab.linear_programs": "precision_lab.lp",
     "precision_lab.scipy_interface": "precision_lab.lp.scipy_interface",

@@ -12,6 +12,7 @@ from .diagnosis import (
     compare as compare,
     least_precision as least_precision,
 )
+from .emulation import emulate as emulate, load_ipython_extension as load_ipython_extension
 from .karmarkar import (
     Audit as Audit,
     Interrupted as Interrupted,

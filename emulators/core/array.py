@@ -67,6 +67,10 @@ class Array(NumPyMethods):
         """The length of each axis."""
         return self.stored.shape
 
+    @shape.setter
+    def shape(self, shape: Any) -> None:
+        self.stored = self.stored.reshape(shape, copy=False)
+
     @property
     def ndim(self) -> int:
         """The number of axes."""
@@ -80,7 +84,7 @@ class Array(NumPyMethods):
     @property
     def dtype(self) -> "Arithmetic":
         """The arithmetic, which `astype` and the `*_like` functions take in a dtype's place."""
-        return self.arithmetic
+        return self.engine.host.dtype if self.engine.host else self.arithmetic
 
     @property
     def T(self) -> "Array":
@@ -186,6 +190,8 @@ class Array(NumPyMethods):
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[Any]:
         if self.engine.on_leaving:
+            if dtype is not None and np.dtype(dtype).kind in "iub":
+                return np.asarray(self.astype(dtype))
             if dtype is not None and np.dtype(dtype).kind != "O":
                 self._leave("ndarray")
                 return self.engine.to_doubles(self.stored).astype(dtype)
@@ -199,10 +205,14 @@ class Array(NumPyMethods):
         )
 
     def __repr__(self) -> str:
+        if self.engine.host:
+            return str(self.engine.host.text(self, repr))
         numbers = printing.array_text(self.engine, self.stored, ", ", "Array(")
         return f"Array({numbers}, {str(self.arithmetic)!r})"
 
     def __str__(self) -> str:
+        if self.engine.host:
+            return str(self.engine.host.text(self, str))
         return printing.array_text(self.engine, self.stored, " ", "")
 
     def __format__(self, spec: str) -> str:
@@ -298,11 +308,11 @@ def _scalar_comparison(relation: Callable[[Any, Any], Any]) -> Callable[[Any, An
 
     def method(self: "Scalar", other: Any) -> Any:
         engine = self.engine
-        if type(other) is Scalar and other.engine is engine:
-            holding = relation(engine.key(self.element), engine.key(other.element))
-            return _TRUE if holding else _FALSE
         if type(other) in (float, int, Fraction):
             return _TRUE if compare_scalar(relation, engine, self.element, other) else _FALSE
+        if isinstance(other, Scalar) and other.engine is engine:
+            holding = relation(engine.key(self.element), engine.key(other.element))
+            return _TRUE if holding else _FALSE
         return on_arrays(self, other)
 
     return method
@@ -339,10 +349,12 @@ class Scalar(NumberMethods, Array):
     __trunc__ = __int__
 
     def __format__(self, spec: str) -> str:
+        if self.engine.host:
+            return str(self.engine.host.text(self, spec))
         return printing.formatted(self.engine, self.element, spec)
 
     def __hash__(self) -> int:
-        return hash(self.engine.exact(self.element))
+        return self.engine.hashed(self.element)
 
     def __neg__(self) -> Array:
         return scalar(self.engine, self.engine.negate(self.element))

@@ -14,6 +14,7 @@ from emulators.engines.engine import Element, Engine, Stored
 from emulators.engines.floating import FloatEngine
 from emulators.reference.exact import Exact, exact_value
 from emulators.reference.mpmath_numbers import enclosure, is_constant
+from emulators.reference.written import Written
 
 Relation = Callable[[Any, Any], Any]
 
@@ -33,6 +34,8 @@ def plain_comparands(engine: Engine, values: Any) -> NDArray[Any]:
 
 
 def _plain_comparand(engine: Engine, value: Any) -> Any:
+    if type(value) is Written:
+        value = float(value) if value.compares_as_double else value.meant
     if is_constant(value):
         return engine.enclosed_comparand(partial(enclosure, value))
     return exact_value(value, engine.bounded)
@@ -51,7 +54,11 @@ def compare_scalar(relation: Relation, engine: Engine, element: Element, value: 
 
 def compare_plain(relation: Relation, engine: Engine, stored: Stored, other: Any) -> Any:
     """A stored array with plain numbers, or NotImplemented if == meets something else."""
-    if engine.all_doubles and isinstance(other, float | int | np.ndarray):
+    if (
+        engine.all_doubles
+        and isinstance(other, float | int | np.ndarray)
+        and type(other) is not Written
+    ):
         held = isinstance(other, float) or (type(other) is int and abs(other) <= 2**53)
         doubles = other if held else as_doubles(np.asarray(other))
         if doubles is not None:

@@ -141,6 +141,8 @@ def keeps_arithmetic(array: Any, dtype: Any) -> bool:
     """The builtin `float` asks for real numbers, not for 64 bits: it means the arithmetic's own."""
     if dtype is None or dtype is float:
         return True
+    if array.engine.host and array.engine.host.is_running(dtype):
+        return True
     return hasattr(dtype, "engine") and bool(dtype == array.arithmetic)
 
 
@@ -176,9 +178,15 @@ def _parameters(function: Callable[..., Any]) -> _Parameters:
     )
 
 
-def _find(function: Any) -> Callable[..., Any]:
-    _load_plugins()
+def is_implemented(function: Any) -> bool:
+    """Whether this function of NumPy's works on an Array."""
     if function not in implementations:
+        _load_plugins()
+    return function in implementations
+
+
+def _find(function: Any) -> Callable[..., Any]:
+    if not is_implemented(function):
         raise _missing(name_of(function))
     return implementations[function]
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from emulators.engines.engine import Element, Engine, Stored
 from emulators.reference.exact import exact_value
 from emulators.reference.mpmath_numbers import enclosure, is_constant
+from emulators.reference.written import Written
 
 _SEQUENCES = (list, tuple, range)
 
@@ -30,11 +31,11 @@ def round_plain(
             raise TypeError("an Array has no mask: fill or drop the masked entries first")
         values = np.asarray(values)
     else:
-        return engine.store(_round_one(engine, values))
+        return engine.store(round_one(engine, values))
     if (doubles := as_doubles(values)) is not None:
         return engine.round_doubles(doubles)
     elements = (
-        engine.load(nested(item)[()]) if isinstance(item, array_type) else _round_one(engine, item)
+        engine.load(nested(item)[()]) if isinstance(item, array_type) else round_one(engine, item)
         for item in values.flat
     )
     return engine.pack(elements, values.shape)
@@ -56,7 +57,9 @@ def as_doubles(values: NDArray[Any]) -> NDArray[np.float64] | None:
     return values.astype(np.float64, copy=False) if fits else None
 
 
-def _round_one(engine: Engine, value: Any) -> Element:
+def round_one(engine: Engine, value: Any) -> Element:
+    """One plain number of any type."""
+    value = value.meant if type(value) is Written else value
     if is_constant(value):
         return engine.round_enclosed(partial(enclosure, value))
     return engine.round(exact_value(value, saturate=engine.bounded))

@@ -123,12 +123,14 @@ class NumPyMethods:
 
     def tolist(self: Any) -> Any:
         """The nearest doubles, in nested lists."""
-        return self.to_numpy().tolist()
+        return self.engine.host.listed(self) if self.engine.host else self.to_numpy().tolist()
 
     def item(self: Any, *index: Any) -> float:
         """The double nearest to one entry."""
         place = index[0] if len(index) == 1 else index
-        return float(self[place] if isinstance(place, tuple) else self.flat[place])
+        entry = self[place] if isinstance(place, tuple) else self.flat[place]
+        number: float = entry._only("item").tolist() if self.engine.host else float(entry)
+        return number
 
 
 class NumberMethods:
@@ -155,7 +157,7 @@ class NumberMethods:
 
     def is_integer(self: Any) -> bool:
         """Whether the number is finite and whole."""
-        return bool(np.isfinite(self) and self.exact().denominator == 1)
+        return bool(np.isfinite(self) and self == np.trunc(self))
 
     def as_integer_ratio(self: Any) -> Any:
         """The exact numerator and denominator, in lowest terms."""

@@ -2,7 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulators.functions.function import Function
-from emulators.reference.exact import CONSTANT_BITS, Exact, is_special
+from emulators.reference.exact import CONSTANT_BITS, Exact, enclose_root, is_special
 from emulators.reference.known_answers import check_platform
 from emulators.reference.operations import Op
 
@@ -20,6 +21,8 @@ Stored = NDArray[Any]  # an array of them, of the engine's dtype
 
 # Gives a lower and an upper bound of a real number that agree to about so many bits.
 Enclosure = Callable[[int], tuple[Exact, Exact]]
+# A function of a list of numbers, made of + − × ÷ alone.
+Formula = Callable[[list[Any]], Any]
 
 
 class Engine(ABC):
@@ -30,6 +33,11 @@ class Engine(ABC):
     all_doubles = False  # whether `to_doubles` is exact, and `round_doubles` its inverse
     # Told when the user takes values out, as by "float()". NumPy may then take them out too.
     on_leaving: Callable[[str], None] | None = None
+    prints_doubles = False  # so that a function that is being measured prints alike in every run
+    # What runs a user's code in this engine. It makes Arrays look like that code's own floats.
+    host: Any = None
+    # Gives a block in which nothing is rounded, where `exact` cannot tell all about an element.
+    unrounding: Callable[[], AbstractContextManager[None]] | None = None
     # The larger or the smaller of each pair, where that can be known though their order is not.
     extreme: Callable[[bool, Stored, Stored], Stored] | None = None
 
@@ -37,11 +45,6 @@ class Engine(ABC):
         """The arithmetic is the one whose flags and traps this engine raises."""
         check_platform()
         self.arithmetic = arithmetic
-
-    @property
-    def prints_doubles(self) -> bool:
-        """A function that is being measured prints its numbers alike in every run."""
-        return self.on_leaving is not None
 
     # Single elements
 
@@ -82,6 +85,19 @@ class Engine(ABC):
 
     def divide(self, x: Element, y: Element) -> Element:
         return self.operate(Op.DIVIDE, x, y)
+
+    def rounded_once(self, formula: Formula, elements: Sequence[Element], root: bool) -> Element:
+        """The formula's exact value, or with `root` the square root of that, rounded."""
+        values = [self.exact(element) for element in elements]
+        if any(map(is_special, values)):
+            with np.errstate(all="ignore"):
+                return self.round(float(formula([np.float64(self.to_double(x)) for x in elements])))
+        value = Fraction(formula(list(map(Fraction, values))))
+        return self.round_enclosed(partial(enclose_root, value)) if root else self.round(value)
+
+    def hashed(self, element: Element) -> int:
+        """Equal for equal numbers, plain ones too."""
+        return hash(self.exact(element))
 
     def key(self, element: Element) -> Any:
         """A Python value that compares with other keys as the element does."""

@@ -1,6 +1,5 @@
 """The engine of a user's own arithmetic: exact fractions, and the user's `round`."""
 
-import math
 import operator
 from collections.abc import Callable
 from fractions import Fraction
@@ -17,7 +16,13 @@ from emulators.functions.function import (
     rising_precisions,
     size,
 )
-from emulators.reference.exact import MAX_BINARY_EXPONENT, Exact, approximate, is_special
+from emulators.reference.exact import (
+    MAX_BINARY_EXPONENT,
+    Exact,
+    approximate,
+    enclose_root,
+    is_special,
+)
 from emulators.reference.operations import Op
 
 # A user's arithmetic is taken to have no two rounding boundaries that are closer than
@@ -75,7 +80,7 @@ class RationalEngine(Engine):
             return self._round(_EXACT[op](*elements), op, *elements)
         if elements[0] < 0:
             raise self._trap(flags.INVALID, op, *elements)
-        return self.round_enclosed(lambda bits: _enclose_root(elements[0], bits))
+        return self.round_enclosed(lambda bits: enclose_root(elements[0], bits))
 
     def function_value(self, function: Function, *elements: Element) -> Element:
         values = [self.exact(element) for element in elements]
@@ -114,9 +119,3 @@ def _stand_ins(far: Real) -> tuple[Fraction, Fraction]:
     sign, direction = 1 if far > 0 else -1, 1 if size(far) > 0 else -1
     low, high = sorted(sign * Fraction(2) ** (direction * k * _SLIVER) for k in (16, 32))
     return low, high
-
-
-def _enclose_root(value: Fraction, bits: int) -> tuple[Fraction, Fraction]:
-    square = value.numerator * value.denominator << 2 * bits
-    root, scale = math.isqrt(square), value.denominator << bits
-    return Fraction(root, scale), Fraction(root + (root * root != square), scale)

@@ -18,6 +18,8 @@ from emulators.reference.exact import is_special
 @implements(np.isclose)
 def isclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8, equal_nan: bool = False) -> Any:
     engine = engine_of(a, b, rtol, atol)
+    if engine.unrounding:
+        return _by_comparisons(engine, a, b, rtol, atol, equal_nan)
     operands = [_operand(engine, x) for x in (a, b, rtol, atol)]
     x, y, relative, absolute = map(_nearest_doubles, operands)
     with np.errstate(all="ignore"):
@@ -27,7 +29,10 @@ def isclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8, equal_nan: bool 
         error = (abs(x) + abs(y) + abs(absolute) + 1e-290) * (1 + abs(relative)) * 2.0**-48
         doubtful = ~(abs(gap - allowed) > error)
         parts = (np.broadcast_to(operand, close.shape)[doubtful] for operand in operands)
-        exact = (p.exact() if isinstance(p, Array) else p.astype(object) for p in parts)
+        exact = (
+            engine.map(engine.exact, p.stored, object) if isinstance(p, Array) else p.astype(object)
+            for p in parts
+        )
         close[doubtful] = list(map(partial(_close, equal_nan), *exact))
     return close[()]
 
@@ -35,6 +40,19 @@ def isclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8, equal_nan: bool 
 @implements(np.allclose)
 def allclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8, equal_nan: bool = False) -> bool:
     return bool(np.all(isclose(a, b, rtol, atol, equal_nan)))
+
+
+def _by_comparisons(engine: Any, a: Any, b: Any, rtol: Any, atol: Any, equal_nan: bool) -> Any:
+    """The same in steps that an engine can follow, which would lose track of exact values."""
+    with engine.unrounding():
+        a, b, rtol, atol = (adopted(engine, x) for x in (a, b, rtol, atol))
+        allowed = atol + rtol * abs(b)
+        finite = np.isfinite(a) & np.isfinite(b)
+        close = np.array(finite & (abs(a - b) <= allowed))
+    if not finite.all():
+        a, b = (np.broadcast_to(x, close.shape)[~finite] for x in (a, b))
+        close[~finite] = (a == b) | (equal_nan & np.isnan(a) & np.isnan(b))
+    return close[()]
 
 
 def _operand(engine: Engine, x: Any) -> Any:
@@ -46,7 +64,7 @@ def _operand(engine: Engine, x: Any) -> Any:
 
 def _nearest_doubles(x: Any) -> Any:
     if isinstance(x, Array):
-        return x.to_numpy()
+        return x.engine.to_doubles(x.stored)
     return np.full(x.shape, np.nan) if x.dtype.hasobject else x
 
 

@@ -36,7 +36,7 @@ def _is_discrete(dtype: Any) -> bool:
 @implements(np.astype)
 def cast(x: Array, dtype: Any, *, copy: bool = True) -> Any:
     # Code that says float64 mostly means no more than "real", so that one is not taken as a wish.
-    is_type = isinstance(dtype, type | np.dtype)
+    is_type = isinstance(dtype, type | np.dtype) and not keeps_arithmetic(x, dtype)
     if is_type and np.dtype(dtype).name in ("float16", "float32", "bfloat16"):
         dtype = arithmetic(dtype)
     target = _target(x, dtype)
@@ -45,8 +45,9 @@ def cast(x: Array, dtype: Any, *, copy: bool = True) -> Any:
     if target.kind == "b":
         return x != 0
     if x.engine.all_doubles:
-        doubles, limits = x.to_numpy(), np.iinfo(target)
+        doubles, limits = x.engine.to_doubles(x.stored), np.iinfo(target)
         if np.all((doubles >= limits.min) & (doubles < limits.max)):
+            x._leave("int()")
             return doubles.astype(target)[()]
     return np.fromiter(map(int, x.flat), target, x.size).reshape(x.shape)[()]
 

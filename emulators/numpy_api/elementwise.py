@@ -59,7 +59,7 @@ implements(np.reciprocal)(lambda x: 1 / x)
 @implements(np.sqrt)
 def sqrt(x: Array) -> Array:
     engine = x.engine
-    if type(x) is Scalar:
+    if isinstance(x, Scalar):
         return scalar(engine, engine.operate(_SQRT, x.element))
     return wrap(engine, engine.apply(_SQRT, x.stored))
 

@@ -13,6 +13,7 @@ import numpy as np
 from emulators.formats.binary import BINARY
 from emulators.formats.family import Family
 from emulators.reference.mpmath_numbers import enclosure, is_constant
+from emulators.reference.written import Written
 
 # A float is exact too, and is the only way to say −0, ±inf or NaN.
 Exact = Fraction | int | float
@@ -41,7 +42,7 @@ def exact_value(value: Any, saturate: bool = False, bits: int = CONSTANT_BITS) -
     every bounded format's range. A constant such as `mpmath.pi` is taken to so many `bits`.
     """
     if isinstance(value, float):
-        return float(value)
+        return exact_value(value.meant, saturate, bits) if type(value) is Written else float(value)
     if isinstance(value, Fraction):
         return value
     if isinstance(value, Integral | np.bool_):
@@ -119,6 +120,13 @@ def scaled(integer: int, family: Family, exponent: int) -> Fraction:
     require_reach(family.radix, exponent)
     power = family.power(abs(exponent))
     return Fraction(integer * power) if exponent >= 0 else Fraction(integer, power)
+
+
+def enclose_root(value: Fraction, bits: int) -> tuple[Fraction, Fraction]:
+    """Bounds of the square root, which are equal if it is rational."""
+    square = value.numerator * value.denominator << 2 * bits
+    root, scale = math.isqrt(square), value.denominator << bits
+    return Fraction(root, scale), Fraction(root + (root * root != square), scale)
 
 
 def leading_place(value: Fraction, radix: int) -> int:

@@ -13,6 +13,7 @@ from precision_lab.display.progress import Update, progress
 from studies import diagnosis
 from studies.diagnosis.comparison import Arithmetics, Progress
 from studies.truth import Budget, LeftArithmeticWarning as LeftArithmeticWarning, Truth as Truth
+from studies.truth.preparing import emulation
 
 
 def compare(
@@ -24,16 +25,22 @@ def compare(
     split: bool = True,
     bits: int = Budget.bits,
     seconds: float = Budget.seconds,
+    emulate: bool = True,
+    constants: str = "double",
 ) -> Comparison:
     """Runs `function(*inputs)` in each arithmetic, and measures it against the true result.
 
     The truth is proved, with enclosures of up to `bits` bits and within `seconds` of processor
-    time, or else no digits are given. `truth` supplies it, as a value or as another function.
-    `split` tells the error of rounding the inputs from the error of the computation.
+    time, or else no digits are given. `truth` supplies it, as a value or as another function;
+    `truth="reference"` takes runs at rising precision, which prove nothing. `split` tells the
+    error of rounding the inputs from the error of the computation. The function runs as under
+    `emulate`, with these `constants`, or with `emulate=False` as it stands, on Arrays.
     """
     with progress("Comparing") as update:
         budget, tell = Budget(bits, seconds), _counter(update, "Comparing, step {} of {}")
-        result = diagnosis.compare(function, inputs, arithmetics, truth, split, budget, tell)
+        result = diagnosis.compare(
+            function, inputs, arithmetics, truth, split, budget, tell, emulation(emulate, constants)
+        )
     return Comparison(**vars(result))
 
 
@@ -44,13 +51,17 @@ def blame(
     arithmetic: str | Arithmetic = "double",
     bits: int = Budget.bits,
     seconds: float = Budget.seconds,
+    emulate: bool = True,
+    constants: str = "double",
 ) -> Blame:
     """The lines of `function`, ranked by the digits that each costs its result in `arithmetic`.
 
-    `bits` and `seconds` limit the search for the true values, as in `compare`.
+    The other options are those of `compare`.
     """
     with progress("Tracing"):
-        result = diagnosis.blame(function, inputs, arithmetic, Budget(bits, seconds))
+        result = diagnosis.blame(
+            function, inputs, arithmetic, Budget(bits, seconds), emulation(emulate, constants)
+        )
     return Blame(**vars(result))
 
 
@@ -65,6 +76,8 @@ def least_precision(
     truth: Any = None,
     bits: int = Budget.bits,
     seconds: float = Budget.seconds,
+    emulate: bool = True,
+    constants: str = "double",
 ) -> LeastPrecision:
     """The least `p` from which every precision up to `limit` bits meets the tolerance.
 
@@ -74,7 +87,16 @@ def least_precision(
     with progress("Trying precisions") as update:
         budget, tell = Budget(bits, seconds), _counter(update, "Tried {} of {} precisions")
         result = diagnosis.least_precision(
-            function, inputs, tolerance, limit, measure, family, truth, budget, tell
+            function,
+            inputs,
+            tolerance,
+            limit,
+            measure,
+            family,
+            truth,
+            budget,
+            tell,
+            emulation(emulate, constants),
         )
     return LeastPrecision(**vars(result))
 

@@ -10,6 +10,7 @@ from precision_lab.diagnosis.tables import headline, line_name, note_on, shorten
 from precision_lab.display import figure_style as style
 from studies.diagnosis import Blame, Comparison, LeastPrecision
 from studies.diagnosis.errors import digits_held
+from studies.truth import Truth
 
 _MOST_BARS = 12
 _PALE = "#d9d9d9"
@@ -23,7 +24,7 @@ def figure_of(result: object) -> Figure:
 @figure_of.register
 def _comparison(comparison: Comparison) -> Figure:
     rows = comparison.rows
-    if not comparison.truth.established:
+    if not comparison.truth.has_value:
         return _message(f"No digits to show. {comparison.truth.method}")
     figure, axes = _bars([str(row.arithmetic) for row in rows], 6.4)
     at, held = range(len(rows)), [digits_held(row.arithmetic) for row in rows]
@@ -32,7 +33,7 @@ def _comparison(comparison: Comparison) -> Figure:
     counts = ["" if row.digits is None else f"{row.digits:.1f}" for row in rows]
     labels = [f"{count} {note_on(row)}".strip() for count, row in zip(counts, rows, strict=True)]
     axes.bar_label(wholes, labels, padding=4)
-    axes.set(xlabel="decimal digits", xlim=(0, 1.15 * max(held)))
+    axes.set(xlabel=f"decimal digits{_caveat(comparison.truth)}", xlim=(0, 1.15 * max(held)))
     figure.legend(loc="outside upper center", ncols=2, frameon=False)
     return figure
 
@@ -74,10 +75,14 @@ def _least_precision(least: LeastPrecision) -> Figure:
         if at:
             edge = axes.get_xaxis_transform()
             axes.plot(at, [height] * len(at), f"k{marker}", ms=4, transform=edge, label=label)
-    axes.set(xlabel="precision p, in bits", ylabel=f"{least.measure} error")
+    axes.set(xlabel="precision p, in bits", ylabel=f"{least.measure} error{_caveat(least.truth)}")
     style.whole_numbers(axes)
     axes.legend(frameon=False)
     return figure
+
+
+def _caveat(truth: Truth) -> str:
+    return ", against an unproved reference" if truth.reference else ""
 
 
 def _bars(names: list[str], width: float) -> tuple[Figure, Axes]:

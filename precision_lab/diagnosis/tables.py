@@ -11,9 +11,9 @@ from precision_lab.display.terminal import MISSING, format_table, scientific, wr
 from studies.diagnosis import Blame, Comparison, LeastPrecision, Row
 from studies.diagnosis.errors import Errors, Figure, digits_held
 from studies.diagnosis.ranking import FEWEST_DIGITS
+from studies.emulation.code.places import Place
 from studies.truth import Truth
 from studies.truth.results import numbers_in, parts_of
-from studies.truth.source import Place
 from studies.truth.truth import written
 
 _LONGEST_VALUE, _LONGEST_CODE, _MOST_PARTS = 26, 60, 6
@@ -71,9 +71,8 @@ def of_comparison(comparison: Comparison) -> Table:
     if any(len(part.entries) > 1 for part in comparison.truth.parts):
         after.append("The figures of an array are those of its worst entry.")
     after += [f"Input {i + 1} counts or indexes, so it is not rounded." for i in comparison.counts]
-    if comparison.lists:
-        after.append("The function needs its lists to stay lists, so they were not made arrays.")
-    measured = comparison.truth.established and not comparison.warnings
+    after += comparison.notes
+    measured = comparison.truth.has_value and not comparison.warnings
     if measured and all(map(_is_plain_float, comparison)):
         after.append("The result holds a plain float, which was not computed in the arithmetic.")
     after += _about_constants(comparison.truth) + _warnings(comparison.warnings)
@@ -133,6 +132,10 @@ def _value(part: Any) -> str:
 
 
 def _about(truth: Truth) -> str:
+    if truth.reference:
+        is_single = [part.shape for part in truth.parts] == [()]
+        value = f"Reference: {written(truth.parts[0].entries[0])}. " if is_single else ""
+        return f"{value}{truth.method} Every figure here is unproved."
     if truth.established and [part.shape for part in truth.parts] == [()]:
         return f"Truth: {written(truth.parts[0].entries[0])}. {truth.method}"
     return f"Truth: {truth.method}"
@@ -192,13 +195,14 @@ def of_blame(blame: Blame) -> Table:
 
 def of_least_precision(least: LeastPrecision) -> Table:
     goal = f"{least.measure} error within {scientific(least.tolerance)}"
-    after = _about_constants(least.truth) + _warnings(least.warnings)
+    after = [*least.notes, *_about_constants(least.truth)] + _warnings(least.warnings)
     if not least.rows:
         return Table(["No precision can be judged.", _about(least.truth)], after=after)
     if least.p is None:
         verdict = f"Even p = {least.limit} does not keep the {goal}: raise limit= to look further."
     else:
         verdict = f"p = {least.p}: every precision from there to {least.limit} keeps the {goal}."
+    verdict = f"Unproved: {verdict}" if least.truth.reference else verdict
     edge, errors = least.p or least.limit, least.errors
     shown = sorted({*range(edge - 2, edge + 2), least.limit} & set(errors))
     columns = {

@@ -3,7 +3,8 @@
 import os
 import weakref
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
@@ -18,11 +19,12 @@ from studies.sweeps.results.stored_results import StoredResults
 from studies.sweeps.running.runner import Sweep, check_workers
 from studies.sweeps.subjects.functions import DEFAULT_SECONDS, Inputs
 from studies.truth import Budget
+from studies.truth.preparing import emulation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_OWN_KEYWORDS = ("out", "jobs", "scheduler", "truth", "seconds", "progress")
+_OWN_KEYWORDS = ("out", "jobs", "scheduler", "truth", "seconds", "progress", "emulate", "constants")
 
 
 class Results(StoredResults):
@@ -68,6 +70,8 @@ def sweep(
     truth: Any = None,
     seconds: float = DEFAULT_SECONDS,
     progress: bool = True,
+    emulate: bool | None = None,
+    constants: str = "double",
     **grid: Any,
 ) -> Results:
     """Run a grid of cases, and fit how their error depends on ε₁.
@@ -86,7 +90,9 @@ def sweep(
     out: the file that keeps each case as it finishes; the same call then resumes. Without it the
         results last as long as the object returned.
     jobs, scheduler: this many local processes (all cores by default), or a Dask cluster's address.
-    truth: the true result of a function, where it cannot be established or is known.
+    truth: the true result of a function, where it cannot be established or is known; or
+        "reference", for runs at rising precision, which prove nothing.
+    emulate, constants: as in `compare`. A study that was stored without emulation resumes so.
     seconds: the processor time allowed for one run of a function on inputs, and for its truth.
     progress: whether to show it on standard error.
     """
@@ -106,6 +112,10 @@ def sweep(
     if (inputs or truth is not None) and not on_inputs:
         raise ValueError("inputs and truth go with a function, and in place of problems")
     given = Inputs(inputs, truth, Budget(seconds=seconds)) if on_inputs else None
+    if emulate is None:
+        emulate = constants != "double" or not (given and out and _holds_results(out, given))
+    reading = emulation(emulate, constants)
+    given = given and replace(given, constants=reading)
     study = make_study(settings, given)
 
     with ExitStack() as cleanup:
@@ -138,6 +148,13 @@ def swept(
 
             work.run(jobs, scheduler, report)
         yield store, work.remaining
+
+
+def _holds_results(out: str | os.PathLike[str], inputs: Inputs) -> bool:
+    with suppress(OSError, ValueError), Store(out) as store:  # the sweep itself will complain
+        stored = {definition.problems.get(inputs.name) for definition, _ in store.sweeps()}
+        return inputs.digest() in stored
+    return False
 
 
 def _are_functions(given: Any) -> bool:

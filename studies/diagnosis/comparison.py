@@ -4,18 +4,21 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from emulators import Arithmetic, ArithmeticTrap, Array, arithmetic, split_specs
+from emulators import Arithmetic, Array, arithmetic, split_specs
 from emulators.backends.spec import ONE_SPEC, Spec
 from emulators.core.arithmetic import precision_in_bits
 from emulators.core.array import wrap
 from studies.diagnosis.errors import Errors, Figure, aligned, measure, worst
-from studies.truth.calls import Call, Outcome, prepare, private, warn_of
+from studies.diagnosis.guard import difference_from_python, form_of
+from studies.diagnosis.trials import Trial, attempt, notes_on, repeats
+from studies.emulation.code.places import Place
+from studies.truth.calls import Call, warn_of
+from studies.truth.preparing import prepare
 from studies.truth.real_arithmetic import RealArithmetic
-from studies.truth.results import Part, enclosures, parts_of, same, shapes, with_arrays
+from studies.truth.reference import reference_of
+from studies.truth.results import Part, enclosures, parts_of, same, with_arrays
 from studies.truth.search import Budget, truth_of
-from studies.truth.source import Place
-from studies.truth.time_limit import OutOfTime
-from studies.truth.truth import Truth, given, is_function
+from studies.truth.truth import Truth, given, is_function, is_reference
 
 # The truth is this much finer than the finest arithmetic, so that it adds nothing to an error.
 SPARE_BITS = 64
@@ -24,6 +27,7 @@ _UNREPEATABLE = (
     "Not established: two runs in one arithmetic gave different results. "
     "Make random numbers outside the function, and pass them as inputs."
 )
+TRY_A_REFERENCE = 'For unproved figures, give truth="reference".'
 
 Arithmetics = Spec | Iterable[Spec]
 Progress = Callable[[int, int], None]  # told how many steps are done, and of how many
@@ -51,6 +55,7 @@ class Comparison:
     warnings: tuple[str, ...] = ()
     counts: tuple[int, ...] = ()  # the positions of the inputs that stayed plain integers
     lists: bool = False  # whether the lists and tuples among the inputs stayed so
+    notes: tuple[str, ...] = ()
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
@@ -69,17 +74,6 @@ class Comparison:
         return min(matches, key=lambda row: str(row.arithmetic) != str(wanted))
 
 
-@dataclass
-class Trial:
-    """A run in one arithmetic, before it is measured."""
-
-    arithmetic: Arithmetic
-    outcome: Outcome
-    inputs: tuple[Any, ...] = ()  # as they were rounded
-    flags: frozenset[str] = frozenset()
-    parts: list[Part] = field(default_factory=list)
-
-
 def compare(
     function: Callable[..., Any],
     inputs: tuple[Any, ...],
@@ -88,16 +82,17 @@ def compare(
     split: bool,
     budget: Budget,
     tell: Progress,
+    constants: str | None = None,
 ) -> Comparison:
     """Tries the function in each arithmetic, settles the truth, and measures each trial."""
-    chosen, call = listed(arithmetics), prepare(function, inputs, budget.seconds)
+    chosen, call = listed(arithmetics), prepare(function, inputs, budget.seconds, constants)
     wanted = max(map(precision_in_bits, chosen)) + SPARE_BITS
     steps = 2 * len(chosen) + 1
     trials = []
     for each in chosen:
         trials.append(attempt(call, each, budget.seconds, with_flags=True))
         tell(len(trials), steps)
-    known, warnings = settle_truth(call, trials, truth, wanted, budget)
+    known, warnings, notes = settle_truth(call, trials, truth, wanted, budget)
     split = split and known.established and (truth is None or isinstance(truth, Truth))
     originals = exact_inputs(call) if split else []
     rows: list[Row] = []
@@ -107,7 +102,7 @@ def compare(
         if split and row.error is not None:
             row = _with_split(row, trial, call, originals, known, budget)
         rows.append(row)
-    return Comparison(known, tuple(rows), warnings, tuple(sorted(call.counts)), call.lists)
+    return Comparison(known, tuple(rows), warnings, tuple(sorted(call.counts)), call.lists, notes)
 
 
 def listed(arithmetics: Arithmetics) -> list[Arithmetic]:
@@ -121,56 +116,49 @@ def listed(arithmetics: Arithmetics) -> list[Arithmetic]:
     return chosen
 
 
-def attempt(call: Call, chosen: Arithmetic, seconds: float, with_flags: bool = False) -> Trial:
-    """One run. A failure of the function is part of the trial, and is not raised."""
-    own = private(chosen)
-    try:
-        inputs = call.arguments(own)
-        outcome = call.run(own, call.on(inputs).arguments(own), seconds)
-        trial = Trial(chosen, outcome, inputs, parts=parts_of(outcome.value))
-    except ArithmeticError as error:  # an input that traps, or a result too long to measure
-        trial = Trial(chosen, Outcome(error=error))
-    if with_flags and not isinstance(trial.outcome.error, OutOfTime):
-        trial.flags = _serious_flags(call, chosen, seconds)
-    return trial
-
-
-def _serious_flags(call: Call, chosen: Arithmetic, seconds: float) -> frozenset[str]:
-    """Watching the flags is slow, so a run that traps first finds out whether there are any."""
-    with chosen.trapping():
-        trap = attempt(call, chosen, seconds).outcome.error
-    if not isinstance(trap, ArithmeticTrap):
-        return frozenset()
-    with chosen.flags() as raised:
-        attempt(call, chosen, seconds)
-    return frozenset({trap.flag, *raised} - {"inexact", "underflow"})
-
-
 def settle_truth(
     call: Call, trials: list[Trial], supplied: Any, wanted: int, budget: Budget
-) -> tuple[Truth, tuple[str, ...]]:
-    """The truth, and the warnings given about the function."""
+) -> tuple[Truth, tuple[str, ...], tuple[str, ...]]:
+    """The truth, the warnings given about the function, and the notes on it."""
     errors = [trial.outcome.error for trial in trials]
-    if all(isinstance(error, MISTAKES) for error in errors) and errors[0]:
-        raise errors[0]  # a mistake in the function, which no arithmetic caused
+    is_mistaken = all(isinstance(error, MISTAKES) for error in errors)
     escapes: list[dict[Place, str]] = [trial.outcome.escapes for trial in trials]
+    truth = Truth(False, "") if is_mistaken else _truth(call, trials, supplied, wanted, budget)
+    notes = notes_on(call, (trial.outcome for trial in trials))
+    difference = None
+    if truth.method != _UNREPEATABLE and not any(escapes):
+        difference = difference_from_python(call, trials, lambda: truth, budget.seconds)
+    if difference and difference.is_serious:
+        truth = Truth(False, f"Not established. {difference.sentence}")
+    elif is_mistaken and errors[0]:
+        raise errors[0]  # a mistake in the function, which no arithmetic caused
+    elif difference:
+        notes += (difference.sentence,)
+    return truth, tuple(warn_of([*escapes, truth.escapes], bool(call.constants))), notes
+
+
+def _truth(call: Call, trials: list[Trial], supplied: Any, wanted: int, budget: Budget) -> Truth:
     if is_function(supplied):
         truth = truth_of(replace(call, function=supplied), wanted, budget)
-        truth = replace(truth, method=f"From the supplied function. {truth.method}")
-    elif supplied is not None:
+        return replace(truth, method=f"From the supplied function. {truth.method}")
+    if supplied is not None and not is_reference(supplied):
         truth = given(supplied, wanted)
-        if truth.established and truth.bits < wanted - SPARE_BITS:
+        if truth.has_value and truth.bits < wanted - SPARE_BITS:
             raise ValueError(
                 f"this truth is proved to {truth.bits} bits, too few to judge "
                 f"{wanted - SPARE_BITS}: leave truth= out, and a finer one is established"
             )
-    elif any(escapes):
-        truth = Truth(False, "Not established: the function leaves the arithmetic.")
-    elif not _repeats(call, trials, budget.seconds):
-        truth = Truth(False, _UNREPEATABLE)
-    else:
-        truth = truth_of(call, wanted, budget)
-    return truth, tuple(warn_of([*escapes, truth.escapes]))
+        return truth
+    if any(trial.outcome.escapes for trial in trials):
+        return Truth(False, "Not established: the function leaves the arithmetic.")
+    if not repeats(call, trials, budget.seconds):
+        return Truth(False, _UNREPEATABLE)
+    if supplied is not None:
+        return reference_of(call, wanted, budget)
+    truth = truth_of(call, wanted, budget)
+    if truth.method.startswith("Not established within"):
+        return replace(truth, method=f"{truth.method} {TRY_A_REFERENCE}")
+    return truth
 
 
 def row_of(trial: Trial, truth: Truth) -> Row:
@@ -178,11 +166,11 @@ def row_of(trial: Trial, truth: Truth) -> Row:
     value = with_arrays(lambda x: _handed_over(x, trial.arithmetic), trial.outcome.value)
     failure = trial.outcome.failure
     row = Row(arithmetic=trial.arithmetic, value=value, flags=trial.flags, failure=failure)
-    if failure or not (truth.established or truth.near_zero):
+    if failure or not (truth.has_value or truth.near_zero):
         return row
     reference = aligned(truth.parts, trial.parts)
     if reference is None:
-        forms = f"{_form(trial.parts)}, and the truth {_form(truth.parts)}"
+        forms = f"{form_of(trial.parts)}, and the truth {form_of(truth.parts)}"
         return replace(row, failure=f"the result has {forms}")
     parts = measure(trial.parts, reference, trial.arithmetic)
     if truth.near_zero:
@@ -217,20 +205,6 @@ def _with_split(
     )
 
 
-def _repeats(call: Call, trials: list[Trial], seconds: float) -> bool:
-    """A function that draws its own random numbers, or keeps a state, has no one truth."""
-    finished = [trial for trial in trials if trial.outcome.error is None]
-    if not finished:
-        return True
-    finest = max(finished, key=lambda trial: precision_in_bits(trial.arithmetic))
-    again = attempt(call, finest.arithmetic, seconds)
-    return isinstance(again.outcome.error, OutOfTime) or same(again.parts, finest.parts)
-
-
 def _handed_over(x: Array, chosen: Arithmetic) -> Array:
     """In the user's own arithmetic, not in the run's private copy of it."""
     return wrap(chosen.engine, x.stored) if x.arithmetic == chosen else x
-
-
-def _form(parts: list[Part]) -> str:
-    return "shape " + " and ".join(map(str, shapes(parts)[:4])) if parts else "no number"

@@ -84,16 +84,16 @@ def measure(parts: list[Part], reference: list[Part], arithmetic: Arithmetic) ->
         relative = absolute = ulps = norm = NOUGHT
         at_zeros = NOUGHT
         for x, t in zip(part.entries, true.entries, strict=True):
-            distance = _distance(x, t)
+            gap = distance(x, t)
             if type(t) is float or is_zero(t):
-                at_zeros = max(at_zeros, distance)
+                at_zeros = max(at_zeros, gap)
                 continue
             size = NEAREST.abs(nearby(t, NEAREST))
             norm = max(norm, size)
-            if distance:
-                absolute = max(absolute, distance)
-                relative = max(relative, NEAREST.div(distance, size))
-                ulps = max(ulps, NEAREST.div(distance, ulp(size)))
+            if gap:
+                absolute = max(absolute, gap)
+                relative = max(relative, NEAREST.div(gap, size))
+                ulps = max(ulps, NEAREST.div(gap, ulp(size)))
         if at_zeros:
             # A zero has no digits of its own, so it is judged beside the largest entry.
             norm = norm or overall()
@@ -136,7 +136,7 @@ def _largest(figures: Iterable[Figure | None]) -> Figure | None:
     return max((x for x in figures if x is not None), key=as_decimal, default=None)
 
 
-def _distance(x: Real, y: Real) -> Float:
+def distance(x: Real, y: Real) -> Float:
     """The gap between the two, which is zero where their enclosures meet."""
     if type(x) is mpq and type(y) is mpq:
         return nearby(abs(x - y), NEAREST)

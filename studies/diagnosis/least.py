@@ -10,11 +10,12 @@ from typing import Any
 
 from emulators import Arithmetic, arithmetic
 from emulators.reference.exact import exact_value, is_special
-from studies.diagnosis.comparison import SPARE_BITS, Progress, Row, attempt, row_of, settle_truth
+from studies.diagnosis.comparison import SPARE_BITS, Progress, Row, row_of, settle_truth
 from studies.diagnosis.errors import Figure
-from studies.truth.calls import prepare
+from studies.diagnosis.trials import attempt
+from studies.emulation.code.places import is_from_the_arithmetic
+from studies.truth.preparing import prepare
 from studies.truth.search import Budget
-from studies.truth.source import is_from_the_arithmetic
 from studies.truth.time_limit import OutOfTime
 from studies.truth.truth import Truth
 
@@ -33,6 +34,7 @@ class LeastPrecision:
     truth: Truth
     rows: dict[int, Row]  # by precision, without their values
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def errors(self) -> dict[int, Figure | None]:
@@ -65,6 +67,7 @@ def least_precision(
     truth: Any,
     budget: Budget,
     tell: Progress,
+    constants: str | None = None,
 ) -> LeastPrecision:
     """Tries every precision: error does not fall steadily, so a bisection would prove nothing."""
     bound, seconds = _tolerance(tolerance), budget.seconds
@@ -78,14 +81,16 @@ def least_precision(
     if measure not in MEASURES:
         raise ValueError(f"unknown measure {measure!r:.40}: choose from {', '.join(MEASURES)}")
     top = _member(family, limit)
-    call = prepare(function, inputs, seconds)
+    call = prepare(function, inputs, seconds, constants)
 
     started = time.process_time()
     trial = attempt(call, top, seconds)
     patience = min(seconds, 1 + 10 * (time.process_time() - started))
-    known, warnings = settle_truth(call, [trial], truth, max(limit, needed) + SPARE_BITS, budget)
-    result = LeastPrecision(None, int(limit), bound, measure, known, {}, warnings)
-    if not (known.established or (known.near_zero and measure == "absolute")):
+    known, warnings, notes = settle_truth(
+        call, [trial], truth, max(limit, needed) + SPARE_BITS, budget
+    )
+    result = LeastPrecision(None, int(limit), bound, measure, known, {}, warnings, notes)
+    if not (known.has_value or (known.near_zero and measure == "absolute")):
         return result
 
     rows, least, failed = {}, None, False

@@ -14,7 +14,7 @@ from gmpy2 import cmp_abs
 
 from emulators.functions.intervals import Float
 from studies.diagnosis.errors import log10
-from studies.truth.source import Place
+from studies.emulation.code.places import Place
 
 
 class Kind(StrEnum):

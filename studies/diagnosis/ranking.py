@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, overload
 
 from gmpy2 import cmp_abs
@@ -12,12 +13,16 @@ from emulators import Arithmetic, ArithmeticTrap, Array
 from emulators.core.arithmetic import precision_in_bits
 from emulators.core.array import wrap
 from emulators.functions.intervals import Float, nearby
-from studies.diagnosis.comparison import MISTAKES, SPARE_BITS, attempt, error_between, exact_inputs
+from studies.diagnosis.comparison import MISTAKES, SPARE_BITS, error_between, exact_inputs
 from studies.diagnosis.errors import Figure, digits_held, figure_log10, log10, measured
+from studies.diagnosis.guard import difference_from_python
 from studies.diagnosis.ledger import Cause, Kind, charges
 from studies.diagnosis.traced_number import Traced, Tracer
 from studies.diagnosis.tracing_arithmetic import TracingArithmetic, TracingEngine
-from studies.truth.calls import Call, Outcome, prepare, private, warn_of
+from studies.diagnosis.trials import attempt, notes_on
+from studies.emulation.code.places import Place, place_of_function
+from studies.truth.calls import Call, Outcome, private, warn_of
+from studies.truth.preparing import prepare
 from studies.truth.results import (
     Part,
     exact_entries,
@@ -36,7 +41,6 @@ from studies.truth.search import (
     objection,
     truth_of,
 )
-from studies.truth.source import Place, place_of_function
 from studies.truth.time_limit import OutOfTime
 
 FEWEST_DIGITS = 0.3  # a factor of two: a line that loses less is not listed
@@ -114,11 +118,15 @@ class _Run:
 
 
 def blame(
-    function: Callable[..., Any], inputs: tuple[Any, ...], spec: str | Arithmetic, budget: Budget
+    function: Callable[..., Any],
+    inputs: tuple[Any, ...],
+    spec: str | Arithmetic,
+    budget: Budget,
+    constants: str | None = None,
 ) -> Blame:
     """Runs the function with an account of every error, and charges each to its line."""
     chosen = emulators.arithmetic(spec)
-    return _Inquiry(prepare(function, inputs, budget.seconds), chosen, budget).verdict()
+    return _Inquiry(prepare(function, inputs, budget.seconds, constants), chosen, budget).verdict()
 
 
 class _Inquiry:
@@ -144,7 +152,18 @@ class _Inquiry:
             return self._report(input_digits=self.held)
 
         run = self._fine_enough_run()
-        error, warnings = run.outcome.error, tuple(warn_of([run.outcome.escapes]))
+        error, warnings = (
+            run.outcome.error,
+            tuple(warn_of([run.outcome.escapes], bool(self.call.constants))),
+        )
+        self.notes += notes_on(self.call, [run.outcome])
+        find_truth = partial(truth_of, self.call, self.wanted, self.budget)
+        if not warnings and (
+            found := difference_from_python(self.call, [], find_truth, self.budget.seconds)
+        ):
+            self.notes.append(found.sentence)
+            if found.is_serious:
+                return self._report()
         if isinstance(error, MISTAKES):
             raise error
         if isinstance(error, OutOfTime) and self._ends_untraced():
@@ -194,6 +213,9 @@ class _Inquiry:
         tracing = TracingArithmetic(own, bits, steered)
         arguments = self.call.on(inputs).arguments(tracing)
         outcome = self.call.run(tracing, arguments, self.budget.seconds)
+        if outcome.again:
+            self.call = outcome.again
+            return self._run(bits, steered)
         computed = parts_of(outcome.value, lambda x: [t.held for t in _traces(x)])
         true = parts_of(outcome.value, lambda x: [t.true for t in _traces(x)])
         return _Run(tracing.engine, outcome, inputs, computed, true)

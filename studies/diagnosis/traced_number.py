@@ -21,8 +21,8 @@ from emulators.functions.intervals import (
 from emulators.reference.operations import Op
 from studies.diagnosis.errors import digits_held
 from studies.diagnosis.ledger import Account, Bookkeeper, Cause, Kind, leading, regained
+from studies.emulation.code.places import Place
 from studies.truth.search import is_zero
-from studies.truth.source import Place
 
 # An addend this much smaller than the other loses more than a digit of its own in the sum.
 _ABSORBED = 16

@@ -2,7 +2,8 @@
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
 from typing import Any
@@ -16,7 +17,7 @@ from emulators.core.arithmetic import Accumulate
 from emulators.core.array import wrap
 from emulators.core.comparison import Relation
 from emulators.engines.accumulators import Accumulator
-from emulators.engines.engine import Element, Enclosure, Engine, Stored
+from emulators.engines.engine import Element, Enclosure, Engine, Formula, Stored
 from emulators.engines.in_bulk import evaluate_in_bulk
 from emulators.functions.function import Function
 from emulators.functions.intervals import UNKNOWN, ZERO, Real, is_nan, nearby, order, real
@@ -24,9 +25,9 @@ from emulators.reference.exact import Exact
 from emulators.reference.operations import Op
 from studies.diagnosis.ledger import Cause, Kind, leading
 from studies.diagnosis.traced_number import Step, Traced, Tracer
+from studies.emulation.code.places import Place, current_place
 from studies.truth.observing import ObservingEngine
 from studies.truth.real_arithmetic import as_exact, operations_of
-from studies.truth.source import Place, current_place
 
 _CONSTANTS_KEPT = 128
 
@@ -130,6 +131,21 @@ class TracingEngine(ObservingEngine):
             self._operations[key] = known
         return known
 
+    @contextmanager
+    def unrounding(self) -> Iterator[None]:
+        self.rounds = False
+        try:
+            yield
+        finally:
+            self.rounds = True
+
+    def rounded_once(self, formula: Formula, elements: Sequence[Traced], root: bool) -> Traced:
+        numbers = [x.number for x in elements]
+        exact = super().rounded_once(formula, elements, root)
+        return self._taken(
+            self.step(_same), lambda _: self.inner.rounded_once(formula, numbers, root), exact
+        )
+
     def _function_step(self, function: Function) -> Step:
         kind = Kind.BRANCH if function.jumps else Kind.MAGNIFICATION
         return self.step(partial(function.interval, self.reals), kind)
@@ -149,7 +165,10 @@ class TracingEngine(ObservingEngine):
         return self._taken(self.step(self.reals.negate), self.inner.negate, element)
 
     def absolute(self, element: Traced) -> Traced:
-        return self._taken(self.step(self.reals.absolute), self.inner.absolute, element)
+        step = self.step(self.reals.absolute)
+        if not self.rounds:
+            return _unrounded(step, element)
+        return self._taken(step, self.inner.absolute, element)
 
     def extreme(self, largest: bool, x: Stored, y: Stored) -> Stored:
         pick: Any = np.maximum if largest else np.minimum
@@ -159,6 +178,8 @@ class TracingEngine(ObservingEngine):
     # Values in and out
 
     def round(self, value: Exact) -> Traced:
+        if not self.rounds:
+            return self.unrounded(value)
         try:
             number = self.inner.round(value)
         except ArithmeticTrap:
@@ -196,6 +217,9 @@ class TracingEngine(ObservingEngine):
             if self._answer(False, math.trunc(element.held) != math.trunc(mpq(true)), element):
                 return as_exact(mpq(true))
         return self.inner.exact(element.number)
+
+    def hashed(self, element: Traced) -> int:
+        return self.inner.hashed(element.number)
 
     def to_double(self, element: Traced) -> float:
         return self.inner.to_double(element.number)
@@ -250,11 +274,8 @@ class _RoundedOnceSums(Accumulator):
 
     def _traced(self, method: str, *operands: Stored) -> Stored:
         engine = self.engine
-        engine.rounds = False
-        try:
+        with engine.unrounding():
             exact = getattr(Accumulator(engine), method)(*operands)
-        finally:
-            engine.rounds = True
         step, accumulator = engine.step(_same), engine.inner.arithmetic.accumulator
         try:
             numbers = getattr(accumulator, method)(*map(engine.numbers, operands))

@@ -1,27 +1,19 @@
 """A user's function with its inputs, run in one arithmetic after another."""
 
 import copy
-import itertools
 import math
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from numbers import Complex, Integral, Real as RealNumber
 from pathlib import Path
 from typing import Any
 
-import gmpy2
 import numpy as np
 
-import emulators
 from emulators import Arithmetic, Array, FloatArithmetic
-from emulators.functions.intervals import nearby
-from emulators.reference.exact import exact_value
-from studies.truth.real_arithmetic import RealArithmetic, Undecided
-from studies.truth.results import numbers_in, parts_of, pieces
-from studies.truth.source import (
+from studies.emulation.code.places import (
     Place,
     current_place,
     is_formatting,
@@ -29,16 +21,23 @@ from studies.truth.source import (
     place_of_error,
     place_of_function,
 )
-from studies.truth.time_limit import OutOfTime, time_limit
+from studies.emulation.running.arguments import Arguments
+from studies.emulation.running.copier import is_container
+from studies.emulation.running.leaving import Results, reached
+from studies.emulation.running.twins import Twins
+from studies.emulation.running.world import World
+from studies.emulation.values.host import NO_SOURCE
+from studies.truth.inputs import has_lists, is_whole, rounded, shape_of
+from studies.truth.real_arithmetic import Undecided
+from studies.truth.results import numbers_in, pieces
+from studies.truth.time_limit import OutOfTime, interrupting, time_limit
 
-_WANTS_AN_INTEGER = re.compile(r"integer|indices|non-int|int\(\)")
-_MOST_TRIALS, _TRIAL_SECONDS = 64, 2.0
 _WAYS_OUT = {
     "float()": "float(), a function of math, or a store into a plain ndarray",
     "ndarray": "a store into a plain ndarray, or a conversion to one",
 }
+_ADVICE = ". Use NumPy's functions, and make arrays from the inputs (np.zeros_like, np.stack)"
 _MOST_ESCAPES = 20
-_PLAIN = frozenset({float, int, np.float64})
 _COUNTERS = frozenset({"arange", "linspace"})  # they take a count by way of float()
 _REFUSES_OBJECTS = re.compile(r"dtype\('O'\)|loop of ufunc|not supported for the input types")
 _ABOUT_OBJECTS = (
@@ -59,9 +58,13 @@ class Outcome:
     error: BaseException | None = None
     escapes: dict[Place, str] = field(default_factory=dict)
     made_integers: bool = False
+    notes: dict[tuple[str, Place], str] = field(default_factory=dict)  # by their kind and line
+    computed: bool = True  # whether the function's own result holds numbers of the arithmetic
+    has_freedom: bool = False  # whether it called something whose signs or order are free
+    again: "Call | None" = None  # to run instead, as this ended where Python raises and we need not
 
     def note_escape(self, place: Place, how: str) -> None:
-        if place not in self.escapes:
+        if place not in self.escapes and len(self.escapes) < _MOST_ESCAPES:
             self.escapes[place] = how
             self.made_integers |= not _COUNTERS.isdisjoint(names_in_line())
 
@@ -87,30 +90,29 @@ class Call:
     inputs: tuple[Any, ...]
     counts: frozenset[int] = frozenset()  # the positions of the inputs that stay plain integers
     lists: bool = False  # whether lists and tuples stay so, or become arrays
+    constants: str | None = None  # how emulation reads them, or None for no emulation
+    lenient: frozenset[Place] = frozenset()  # the lines that give an infinity or NaN, and no error
+    takes_arithmetic: bool = False  # in place of its inputs
+
+    @property
+    def makes_arrays(self) -> bool:
+        """Whether a list or tuple among the inputs is read as an array."""
+        given = (value for i, value in enumerate(self.inputs) if i not in self.counts)
+        return not self.lists and any(map(has_lists, given))
 
     @property
     def entries(self) -> int:
         """The size of the largest input."""
-        return max((math.prod(_shape(value) or ()) for value in self.inputs), default=1)
+        return max((math.prod(shape_of(value) or ()) for value in self.inputs), default=1)
 
     def arguments(self, arithmetic: Arithmetic) -> tuple[Any, ...]:
         """Fresh copies of the inputs, with each number rounded once."""
         return tuple(
-            copy.deepcopy(value) if position in self.counts else self._rounded(value, arithmetic)
+            copy.deepcopy(value)
+            if position in self.counts
+            else rounded(value, arithmetic, self.lists, bool(self.constants))
             for position, value in enumerate(self.inputs)
         )
-
-    def _rounded(self, value: Any, arithmetic: Arithmetic) -> Any:
-        if hasattr(value, "_make"):
-            return value._make(self._rounded(item, arithmetic) for item in value)
-        sequence = isinstance(value, list | tuple)
-        if not (sequence and self.lists) and _shape(value) is not None:
-            return arithmetic.array(value)
-        if isinstance(value, Mapping):
-            return {key: self._rounded(item, arithmetic) for key, item in value.items()}
-        if sequence:
-            return type(value)(self._rounded(item, arithmetic) for item in value)
-        return value.copy() if isinstance(value, np.ndarray) else value
 
     def on(self, arguments: tuple[Any, ...]) -> "Call":
         """The same function on inputs that were rounded already."""
@@ -123,12 +125,18 @@ class Call:
         def leaving(how: str) -> None:
             if how == "int()":  # exact, and no more than a branch
                 outcome.made_integers = True
-            elif len(outcome.escapes) < _MOST_ESCAPES and not is_formatting():
+            elif not is_formatting():
                 outcome.note_escape(current_place(), how)
 
         try:
-            with _listening(arithmetic, leaving), time_limit(engine, seconds):
-                outcome.value = self.function(*arguments)
+            with _listening(arithmetic, leaving):
+                if self.constants:
+                    self._emulate(
+                        World(arithmetic, self.constants, leaving), arguments, seconds, outcome
+                    )
+                else:
+                    with time_limit(engine, seconds):
+                        outcome.value = self.function(*self._passed(arithmetic, arguments))
         except (Exception, OutOfTime, Undecided) as error:
             outcome.error = error
             if isinstance(error, TypeError) and _REFUSES_OBJECTS.search(str(error)):
@@ -139,121 +147,63 @@ class Call:
                 outcome.escapes = outcome.escapes or {place_of_function(self.function): how}
         return outcome
 
+    def _passed(self, arithmetic: Arithmetic, arguments: Any) -> Any:
+        return (arithmetic,) if self.takes_arithmetic else arguments
+
+    def _emulate(self, world: World, arguments: Any, seconds: float, outcome: Outcome) -> None:
+        pairs = zip(arguments, self.inputs, strict=True)
+        world.integer_inputs = {id(x): x for x, given in pairs if is_whole(given)}
+        world.lenient, outcome.notes = self.lenient, world.notes
+        try:
+            with world.attached(), time_limit(world.engine, seconds):
+                given = Arguments(world.twins, self._passed(world.arithmetic, arguments))
+                world.expect_inputs(given.has_floats and not self.takes_arithmetic)
+                value = _with_fields(world.start(self.function)(*given.values))
+                outcome.computed = any(isinstance(x, Array) for x in reached(value))
+                # Where code has no source, a plain float may be Python's own work.
+                rounds = all(kind != NO_SOURCE for kind, _ in world.notes)
+                outcome.value = Results(world.twins, world.engine, lambda x: x, rounds)(value)
+        except Exception as error:
+            if world.raised and error is world.raised[0]:
+                outcome.again = replace(self, lenient=self.lenient | {world.raised[1]})
+            raise
+        finally:
+            outcome.has_freedom = world.has_freedom
+
+    def run_plain(self, arguments: Any, seconds: float) -> Outcome:
+        """As plain Python, but on private copies of all that it could change."""
+        twins = Twins()
+        try:
+            with interrupting(seconds), np.errstate(all="ignore"):
+                return Outcome(_with_fields(twins(self.function)(*twins(arguments))))
+        except (Exception, OutOfTime) as error:
+            return Outcome(error=error)
+
+
+def _with_fields(value: Any) -> Any:
+    """An instance of the user's own class is measured by its attributes."""
+    is_instance = is_container(value) and hasattr(value, "__dict__")
+    return dict(vars(value)) if is_instance and not numbers_in(value) else value
+
 
 def private(arithmetic: Arithmetic) -> Arithmetic:
     """An equal arithmetic with an engine of its own, at the start of its random stream."""
-    restarted = arithmetic.restarted()
+    return same_stream(arithmetic.restarted())
+
+
+def same_stream(arithmetic: Arithmetic) -> Arithmetic:
+    """An equal arithmetic with an engine of its own, which draws from the same random stream."""
     # A copy of one of ours is made from its spec, and so is the very one that others use.
-    return replace(restarted) if isinstance(restarted, FloatArithmetic) else copy.copy(restarted)
+    return replace(arithmetic) if isinstance(arithmetic, FloatArithmetic) else copy.copy(arithmetic)
 
 
-def prepare(function: Callable[..., Any], inputs: Sequence[Any], seconds: float) -> Call:
-    """Checks the inputs, and finds which integers count or index, and whether lists stay lists."""
-    if not callable(function):
-        raise TypeError(f"expected a function and then its inputs, not {function!r:.60}")
-    if not any(map(_holds_numbers, inputs)):
-        raise ValueError(
-            "no input is a number, so nothing would be computed in the arithmetic: "
-            "give the function's inputs after it, as in compare(f, 2.5, '0.1', [1, 2])"
-        )
-    seconds = min(seconds, _TRIAL_SECONDS)
-    call = _with_counts(Call(function, tuple(inputs)), seconds)
-    if any(_has_lists(value) for i, value in enumerate(inputs) if i not in call.counts):
-        other = _with_counts(Call(function, tuple(inputs), lists=True), seconds)
-        call = other if _needs_lists(call, other, seconds) else call
-    if all(i in call.counts for i, value in enumerate(inputs) if _holds_numbers(value)):
-        raise ValueError(
-            "every input counts or indexes, so nothing would be computed in the arithmetic: "
-            "give the function a number to start from as well"
-        )
-    return call
-
-
-class _TrialList(list[Any]):
-    """Whoever writes `2 * a`, or `a + b` of two inputs, means NumPy's operators."""
-
-    def __mul__(self, other: Any) -> Any:
-        raise TypeError("an array is meant")
-
-    __rmul__ = __imul__ = __mul__
-
-    def __add__(self, other: Any) -> Any:
-        return self * other if isinstance(other, _TrialList) else super().__add__(other)
-
-
-def _tried(call: Call, arithmetic: Arithmetic, seconds: float) -> Outcome:
-    arguments = (_TrialList(x) if type(x) is list else x for x in call.arguments(arithmetic))
-    return call.run(arithmetic, tuple(arguments), seconds)
-
-
-def _with_counts(call: Call, seconds: float) -> Call:
-    """The fewest integers are left plain, and later ones first, as counts tend to come last."""
-    numeric = [i for i, value in enumerate(call.inputs) if _holds_numbers(value)]
-    whole = [i for i in reversed(numeric) if _is_whole(call.inputs[i])]
-    sizes = range(len(whole) + 1 if whole else 0)
-    choices = itertools.chain.from_iterable(itertools.combinations(whole, n) for n in sizes)
-    workable: list[Call] = []
-    for counts in itertools.islice(choices, _MOST_TRIALS):
-        if workable and len(counts) == len(numeric):
-            break
-        trial = replace(call, counts=frozenset(counts))
-        outcome = _tried(trial, RealArithmetic(128, guessing=True), seconds)
-        if _wants_an_integer(outcome.error):
-            continue
-        if not outcome.made_integers:
-            return trial
-        workable.append(trial)
-    return workable[0] if workable else call
-
-
-def _fails(outcome: Outcome) -> bool:
-    return outcome.error is not None and not isinstance(outcome.error, OutOfTime)
-
-
-def _needs_lists(with_arrays: Call, with_lists: Call, seconds: float) -> bool:
-    """`append` fails on an array. Worse, `a + [x]` and a swap of two rows mean something else."""
-    double = private(emulators.arithmetic("double"))
-    on_lists = _tried(with_lists, double, seconds)
-    if _fails(on_lists):
-        return False
-    on_arrays = _tried(with_arrays, double, seconds)
-    if on_arrays.error or on_lists.error or on_lists.escapes:
-        return _fails(on_arrays)
-    first, second = _doubles(on_arrays.value), _doubles(on_lists.value)
-    return len(first) == len(second) and not np.allclose(first, second, 1e-9, 0, equal_nan=True)
-
-
-def _doubles(value: Any) -> list[float]:
-    context = gmpy2.ieee(64)
-    return [float(nearby(x, context)) for part in parts_of(value) for x in part.entries]
-
-
-def _has_lists(value: Any) -> bool:
-    if isinstance(value, Mapping):
-        return any(map(_has_lists, value.values()))
-    return isinstance(value, list | tuple) and _holds_numbers(value)
-
-
-def _wants_an_integer(error: BaseException | None) -> bool:
-    return isinstance(error, TypeError | IndexError) and bool(_WANTS_AN_INTEGER.search(str(error)))
-
-
-def _is_whole(value: Any) -> bool:
-    if isinstance(value, list | tuple | range):
-        return all(map(_is_whole, value))
-    if isinstance(value, np.ndarray):
-        return value.dtype.kind in "iu"
-    return isinstance(value, Integral)
-
-
-def warn_of(escapes: Iterable[Mapping[Place, str]]) -> list[str]:
+def warn_of(escapes: Iterable[Mapping[Place, str]], emulated: bool = False) -> list[str]:
     """Gives one warning for each line, at that line, and returns their sentences."""
     sentences = []
     for place, how in {p: how for run in escapes for p, how in run.items()}.items():
         sentences.append(describe_escape(place, how))
-        advice = "Use NumPy's functions, and make arrays from the inputs (np.zeros_like, np.stack)"
         warnings.warn_explicit(
-            f"{sentences[-1]}, so its figures would be false. {advice}",
+            f"{sentences[-1]}, so its figures would be false{'' if emulated else _ADVICE}",
             LeftArithmeticWarning,
             place.file,
             place.line,
@@ -268,45 +218,10 @@ def describe_escape(place: Place, how: str) -> str:
 
 @contextmanager
 def _listening(arithmetic: Arithmetic, on_leaving: Callable[[str], None]) -> Iterator[None]:
-    arithmetic.engine.on_leaving = on_leaving
+    arithmetic.engine.on_leaving, arithmetic.engine.prints_doubles = on_leaving, True
     vars(arithmetic)["type"] = arithmetic.array  # the mean of an object ndarray calls dtype.type
     try:
         yield
     finally:
         arithmetic.engine.on_leaving = None
         vars(arithmetic).pop("type", None)
-
-
-def _is_number(value: Any) -> bool:
-    if isinstance(value, Complex) and not isinstance(value, RealNumber):
-        raise TypeError(f"complex inputs such as {value} are not supported: pass the two parts")
-    if isinstance(value, bool | np.bool_):
-        return False
-    try:
-        exact_value(value, saturate=True)
-    except (TypeError, ValueError):
-        return False
-    return True
-
-
-def _shape(value: Any) -> tuple[int, ...] | None:
-    """Of a number or of a rectangular array of numbers. None for anything else."""
-    if type(value) in _PLAIN:
-        return ()
-    if isinstance(value, Array):
-        return value.shape
-    if isinstance(value, list | tuple | range):
-        found = {()} if set(map(type, value)) <= _PLAIN else set(map(_shape, value))
-        inner = found.pop() if len(found) == 1 else None
-        return None if inner is None else (len(value), *inner)
-    if not hasattr(value, "__array__"):
-        return () if _is_number(value) else None
-    plain = np.asarray(value)
-    return plain.shape if plain.dtype.kind in "iuf" or all(map(_is_number, plain.flat)) else None
-
-
-def _holds_numbers(value: Any) -> bool:
-    if _shape(value) is not None:
-        return True
-    items = value.values() if isinstance(value, Mapping) else value
-    return isinstance(value, Mapping | list | tuple) and any(map(_holds_numbers, items))

@@ -3,15 +3,17 @@
 import operator
 from abc import abstractmethod
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from itertools import accumulate, chain, product
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from emulators.core.array import scalar
 from emulators.core.comparison import Relation
-from emulators.engines.engine import Element, Engine, Stored
+from emulators.engines.engine import Element, Engine, Formula, Stored
 from emulators.reference.exact import Exact
 from emulators.reference.operations import Op
 
@@ -35,6 +37,14 @@ class ObservingEngine(Engine):
     @abstractmethod
     def operation(self, op: Op) -> Callable[..., Element]:
         """The operation on elements, for use during one call from the user's code."""
+
+    def unrounding(self) -> AbstractContextManager[None]:
+        return nullcontext()
+
+    def rounded_once(self, formula: Formula, elements: Sequence[Element], root: bool) -> Element:
+        with self.unrounding():
+            value = formula([scalar(self, element) for element in elements]).element
+            return self.operate(Op.SQRT, value) if root else value
 
     def operate(self, op: Op, *elements: Element) -> Element:
         return self.operation(op)(*elements)

@@ -28,8 +28,8 @@ from emulators.functions.intervals import (
 from emulators.functions.on_intervals import trunc
 from emulators.reference.exact import Exact
 from emulators.reference.operations import Op
+from studies.emulation.code.places import Place, current_place
 from studies.truth.observing import ObservingEngine
-from studies.truth.source import Place, current_place
 
 # Each comparison that the enclosures leave open doubles the number of runs.
 MOST_OPEN_BRANCHES = 5
@@ -132,6 +132,16 @@ class RealEngine(ObservingEngine):
 
     def truncated(self, element: Real) -> Real:
         return trunc(self.reals, element)
+
+    def hashed(self, element: Real) -> int:
+        """By the nearest double, which equal numbers share however they are known."""
+        if type(element) is not Interval:
+            is_whole = type(element) is not float and element.denominator == 1
+            return hash(element if is_whole else self.to_double(element))
+        low, high = map(self._double.plus, (element.low, element.high))
+        if low != high or abs(float(low)) >= 2**53:
+            raise Undecided(f"{current_place()} has a key that is not known closely enough")
+        return hash(float(low))
 
     def to_double(self, element: Real) -> float:
         return float(nearby(element, self._double))

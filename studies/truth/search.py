@@ -10,10 +10,10 @@ import gmpy2
 
 from emulators import Array
 from emulators.functions.intervals import NOUGHT, UNKNOWN, Float, Interval, Real, Reals, nearby
+from studies.emulation.code.places import code_of
 from studies.truth.calls import Call, describe_escape
 from studies.truth.real_arithmetic import RealArithmetic, Undecided
 from studies.truth.results import Part, enclosures, layout_of, numbers_in, parts_of, pieces, shapes
-from studies.truth.source import code_of
 from studies.truth.time_limit import OutOfTime
 from studies.truth.truth import Truth
 
@@ -50,11 +50,17 @@ class _Declined(Exception):
     """No precision would help."""
 
 
+class _Again(Exception):
+    """Holds the call to search instead: see `Outcome.again`."""
+
+
 def truth_of(call: Call, wanted: int, budget: Budget) -> Truth:
     """The call's result with no rounding, to `wanted` proved bits, or why there is none."""
     search = _Search(call, wanted, budget)
     try:
         return search.run()
+    except _Again as again:
+        return truth_of(again.args[0], wanted, budget)
     except _Declined as reason:
         return Truth(False, f"Not established: {reason}.", escapes=search.escapes)
 
@@ -130,6 +136,8 @@ class _Search:
             raise OutOfTime(f"still running{outcome.where}")
         if outcome.error and arithmetic.engine.answers:
             raise Undecided(f"the comparison at {arithmetic.engine.first_open} cannot be decided")
+        if outcome.again:
+            raise _Again(outcome.again)
         if outcome.error:
             raise _Declined(f"in exact arithmetic the function raises {outcome.failure}")
         return outcome.value

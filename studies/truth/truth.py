@@ -13,10 +13,10 @@ import numpy as np
 from emulators.functions.intervals import UNKNOWN, Float, Interval, Real, nearby
 from emulators.reference.exact import CONSTANT_BITS, MAX_BINARY_EXPONENT, Exact, exact_value
 from emulators.reference.mpmath_numbers import is_constant
+from studies.emulation.code.places import Place
 from studies.files.spelling import spelled
 from studies.truth.real_arithmetic import as_exact
 from studies.truth.results import Part, filled, layout_of, parts_of
-from studies.truth.source import Place
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,6 +35,12 @@ class Truth:
     escapes: dict[Place, str] = field(default_factory=dict)
     bits: float = math.inf  # at least so many of each entry are proved
     near_zero: bool = False  # too near zero to tell from it, so only absolute errors are known
+    reference: bool = False  # not established, but runs at rising precision agree on it
+
+    @property
+    def has_value(self) -> bool:
+        """Whether results can be measured against it: it is established, or is a reference."""
+        return self.established or self.reference
 
     @property
     def exact(self) -> bool:
@@ -44,18 +50,18 @@ class Truth:
 
     @property
     def value(self) -> Any:
-        """The result, with the middle of each enclosure. None if it is not established."""
-        return self._fractions(middle) if self.established else None
+        """The result, with the middle of each enclosure. None unless it `has_value`."""
+        return self._fractions(middle) if self.has_value else None
 
     @property
     def low(self) -> Any:
         """The lower end of each enclosure."""
-        return self._fractions(lambda x: x.low)
+        return None if self.reference else self._fractions(lambda x: x.low)
 
     @property
     def high(self) -> Any:
         """The upper end of each enclosure."""
-        return self._fractions(lambda x: x.high)
+        return None if self.reference else self._fractions(lambda x: x.high)
 
     def _fractions(self, point: Callable[[Interval], Float]) -> Any:
         def number(x: Real) -> Exact:
@@ -67,7 +73,7 @@ class Truth:
         return filled(self.layout, (array[()] for array in arrays))
 
     def __float__(self) -> float:
-        if not self.established:
+        if not self.has_value:
             raise ValueError(f"there is no truth to convert. {self.method}")
         entries = [x for part in self.parts for x in part.entries]
         if len(entries) != 1:
@@ -75,9 +81,14 @@ class Truth:
         return float(nearby(entries[0], gmpy2.context(precision=53)))
 
     def __repr__(self) -> str:
-        if not self.established or [part.shape for part in self.parts] != [()]:
+        if not self.has_value or [part.shape for part in self.parts] != [()]:
             return spelled(f"Truth({self.method!r})")
         return spelled(f"Truth({written(self.parts[0].entries[0])}, {self.method!r})")
+
+
+def is_reference(supplied: Any) -> bool:
+    """Whether the user's `truth=` asks for an unproved reference."""
+    return isinstance(supplied, str) and supplied.strip().lower() == "reference"
 
 
 def is_function(supplied: Any) -> bool:

@@ -18,7 +18,8 @@ import numpy as np
 
 from emulators import Array, FloatArithmetic
 from emulators.moved import released_name
-from studies.sweeps.cases.user_code import OUR_PACKAGES, is_installed, is_library
+from studies.emulation.code.libraries import OUR_PACKAGES, is_installed
+from studies.sweeps.cases.user_code import is_library
 
 # What Python adds to a class for its own use, some of it only once the class has been pickled.
 _BOOKKEEPING = {

@@ -2,21 +2,17 @@
 
 import functools
 import marshal
-import site
 import sys
-import sysconfig
 import threading
 from contextlib import ExitStack, suppress
 from io import BytesIO
-from pathlib import Path
 from types import CodeType
 from typing import Any
 
 import cloudpickle
 
 from emulators.reference.mpmath_numbers import constant_named, is_constant
-
-OUR_PACKAGES = ("precision_lab", "studies", "algorithms", "emulators")
+from studies.emulation.code.libraries import OUR_PACKAGES, is_installed
 
 _CACHED_FUNCTION = type(functools.cache(abs))
 _registry_lock = threading.Lock()
@@ -30,13 +26,6 @@ def is_library(name: str | None) -> bool:
         return True
     path = _file_of(name)
     return path is not None and is_installed(path)
-
-
-@functools.cache
-def is_installed(path: str) -> bool:
-    """Whether the file lies in Python's own library or among the installed packages."""
-    folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-    return any(Path(path).resolve().is_relative_to(Path(folder).resolve()) for folder in folders)
 
 
 def pickle_with_code(value: object) -> bytes:

@@ -17,7 +17,8 @@ import numpy as np
 import emulators
 from algorithms.karmarkar import Stop
 from emulators.reference.mpmath_numbers import is_constant
-from studies.diagnosis.comparison import SPARE_BITS, attempt, row_of, settle_truth
+from studies.diagnosis.comparison import SPARE_BITS, row_of, settle_truth
+from studies.diagnosis.trials import attempt, notes_on
 from studies.exact.measurements import MEASURING, measurement
 from studies.sweeps.cases.case import Case, Outcome, Shared, Subject
 from studies.sweeps.cases.fingerprint import fingerprint
@@ -26,10 +27,11 @@ from studies.sweeps.cases.record import FINISHED, OUT_OF_TIME, RAISED, Summary, 
 from studies.sweeps.subjects.problems import require_arguments
 from studies.sweeps.subjects.true_path import tier
 from studies.truth import Budget, LeftArithmeticWarning, Truth, given
-from studies.truth.calls import Call, describe_escape, prepare
+from studies.truth.calls import Call, describe_escape
+from studies.truth.preparing import prepare
 from studies.truth.results import Part, numbers_in, parts_of, pieces
 from studies.truth.time_limit import OutOfTime
-from studies.truth.truth import is_function
+from studies.truth.truth import is_function, is_reference
 
 # A loop that waits for a tolerance never ends in too low a precision.
 DEFAULT_SECONDS = 60.0
@@ -48,6 +50,7 @@ class Inputs(Subject):
     values: tuple[Any, ...]
     truth: Any
     budget: Budget
+    constants: str | None = None  # as in `Call`
 
     def takes_seed(self, method: Method) -> bool:
         return _has_seed(method.function)
@@ -57,11 +60,16 @@ class Inputs(Subject):
         names = [f"input {i}" for i, _ in enumerate(self.values, 1)] or ["arithmetic"]
         seed = {"seed": 0} if self.takes_seed(method) else {}
         require_arguments(method.function, method.label, *names, **seed)
-        if self.truth is not None and not is_function(self.truth):
+        if self._has_values:
             given(self.truth)
 
+    @property
+    def _has_values(self) -> bool:
+        """For its truth."""
+        return not (self.truth is None or is_function(self.truth) or is_reference(self.truth))
+
     def digest(self) -> str:
-        return fingerprint((self.values, self.truth))
+        return fingerprint((self.values, self.truth, *filter(None, [self.constants])))
 
     def needs(self, case: Case) -> tuple[str, ...]:
         seed = case.key.seed if self.takes_seed(case.method) else None
@@ -69,7 +77,9 @@ class Inputs(Subject):
 
     def measure(self, case: Case, shared: Shared) -> Outcome:
         function = self._bound(case.method.function, case)
-        call = prepare(function, self.values or (1.0,), self.budget.seconds)
+        call = Call(function, (), constants=self.constants, takes_arithmetic=True)
+        if self.values:
+            call = prepare(function, self.values, self.budget.seconds, self.constants)
         trial = attempt(call, case.arithmetic, self.budget.seconds, with_flags=True)
         if isinstance(trial.outcome.error, MemoryError):
             raise trial.outcome.error
@@ -84,6 +94,8 @@ class Inputs(Subject):
             truth = shared.get(self.needs(case)[0], lambda: self._truth(call, case))
             row = row_of(trial, truth)
             summary.facts["truth"] = truth.method
+            if notes := notes_on(call, [trial.outcome]):
+                summary.facts["notes"] = " ".join(notes)
             summary.measures = {name: _decimal(getattr(row, name)) for name in _FIGURES}
             if (bits := _bits_known(self.truth)) < math.inf:
                 summary.measures["truth_error"] = measurement(Fraction(2) ** -int(bits))
@@ -101,13 +113,13 @@ class Inputs(Subject):
     def _bound(self, function: Any, case: Case) -> Callable[..., Any]:
         if _has_seed(function) and self.takes_seed(case.method):
             function = partial(function, seed=case.key.seed)
-        return function if self.values else lambda one: function(one.arithmetic)
+        return function  # type: ignore[no-any-return]
 
     def _truth(self, call: Call, case: Case) -> Truth:
         """Tried out in double, and not in the case's arithmetic: it must not depend on the case."""
-        if self.truth is not None and not is_function(self.truth):
+        if self._has_values:
             return given(self.truth, tier(case.arithmetic))
-        supplied = None if self.truth is None else self._bound(self.truth, case)
+        supplied = self._bound(self.truth, case) if is_function(self.truth) else self.truth
         trial = attempt(call, emulators.arithmetic("double"), self.budget.seconds)
         wanted = tier(case.arithmetic) + SPARE_BITS
         with warnings.catch_warnings(action="ignore", category=LeftArithmeticWarning):

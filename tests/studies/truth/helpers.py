@@ -1,4 +1,4 @@
-from studies.truth.calls import prepare
+from studies.truth.preparing import prepare
 from studies.truth.search import Budget, truth_of
 
 

@@ -3,7 +3,6 @@
 import dis
 import functools
 import linecache
-import os
 import sys
 from collections.abc import Callable
 from itertools import takewhile
@@ -12,22 +11,9 @@ from traceback import walk_tb
 from types import CodeType, FrameType
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from emulators.reference.exact import NotReal
+from studies.emulation.code.libraries import is_ours, is_users
 
-_ROOT = Path(__file__).parents[2]
-_LIBRARIES = tuple(
-    f"{folder}{os.sep}"
-    for folder in (
-        Path(np.__file__).parent,
-        _ROOT / "emulators",
-        _ROOT / "algorithms",
-        _ROOT / "studies" / "truth",
-        _ROOT / "studies" / "diagnosis",
-        _ROOT / "precision_lab" / "diagnosis",
-    )
-)
 _PERCENT = next(
     bytes([step.opcode, step.arg or 0])
     for step in dis.get_instructions(lambda text, x: text % x)
@@ -51,16 +37,10 @@ class Place(NamedTuple):
         return f"line {self.line} of {Path(self.file).name}"
 
 
-@functools.lru_cache(maxsize=1024)
-def _is_users(file: str) -> bool:
-    standard = os.path.dirname(file) == os.path.dirname(os.__file__) or file.startswith("<frozen")
-    return not (standard or file.startswith(_LIBRARIES))
-
-
 def _users_frame() -> FrameType:
     """The innermost that is not ours, NumPy's or Python's own."""
     frame: FrameType = sys._getframe(2)
-    while not _is_users(frame.f_code.co_filename) and frame.f_back:
+    while not is_users(frame.f_code.co_filename) and frame.f_back:
         frame = frame.f_back
     return frame
 
@@ -94,7 +74,7 @@ def place_of_error(error: BaseException) -> Place | None:
     place, trace = None, error.__traceback__
     while trace:
         code = trace.tb_frame.f_code
-        if _is_users(code.co_filename):
+        if is_users(code.co_filename):
             place = Place(code.co_filename, trace.tb_lineno, code.co_name)
         trace = trace.tb_next
     return place
@@ -105,10 +85,10 @@ def is_from_the_arithmetic(error: BaseException) -> bool:
     if isinstance(error, MemoryError):
         return False
     files = [frame.f_code.co_filename for frame, _ in walk_tb(error.__traceback__)]
-    after_users = takewhile(lambda file: not _is_users(file), reversed(files[1:]))
-    is_ours = any(file.startswith(_LIBRARIES[1:]) for file in after_users)
+    after_users = takewhile(lambda file: not is_users(file), reversed(files[1:]))
+    in_ours = any(is_ours(file) for file in after_users)
     numerical = ArithmeticError | ValueError | IndexError | RecursionError | NotReal
-    return not (is_ours and isinstance(error, Exception)) or isinstance(error, numerical)
+    return not (in_ours and isinstance(error, Exception)) or isinstance(error, numerical)
 
 
 def code_of(function: Callable[..., Any]) -> CodeType | None:

@@ -1,0 +1,176 @@
+"""Finds the source of a function's code, proves that it is that code's, and compiles it anew."""
+
+import __future__
+
+import ast
+import copy
+import dis
+import functools
+import linecache
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from types import CodeType
+from typing import Any
+
+from studies.emulation.code.rewriting import FLOAT, rewritten
+
+Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
+
+_FUTURE = __future__.annotations.compiler_flag
+_ALONE = "<alone>"
+_compiling = threading.Lock()  # for the warning filters
+
+
+def emulated_code(code: CodeType, written: bool) -> CodeType | None:
+    """The code with its tree rewritten, or None if there is no source that compiles to it."""
+    for attempt in range(2):
+        if attempt:  # the module may have been loaded again since its lines were read
+            linecache.checkcache(code.co_filename)
+        if found := _from_text(code, code.co_filename, text_of(code), written):
+            return found
+    return None
+
+
+def text_of(code: CodeType) -> str:
+    """The whole file, cell or prompt that the code came from, as far as Python keeps it."""
+    lines = linecache.getlines(code.co_filename)
+    if not lines and hasattr(linecache, "_getlines_from_code"):  # the prompt, from Python 3.13
+        lines = linecache._getlines_from_code(code)
+    return _joined(tuple(lines))
+
+
+@functools.lru_cache(maxsize=256)
+def _joined(lines: tuple[str, ...]) -> str:
+    return "".join(lines)
+
+
+def without_source(code: CodeType) -> CodeType:
+    """The most that can be done then: `float` is ours, as the functions of modules are anyway."""
+    constants = (without_source(c) if type(c) is CodeType else c for c in code.co_consts)
+    names = (FLOAT if name == "float" else name for name in code.co_names)
+    return code.replace(co_consts=tuple(constants), co_names=tuple(names))
+
+
+def may_compute(code: CodeType) -> bool:
+    """Whether it has an arithmetic operator, or a float that Python may have folded."""
+    inner = (may_compute(c) if type(c) is CodeType else type(c) is float for c in code.co_consts)
+    signs = (s.argrepr for s in dis.get_instructions(code) if s.opname == "BINARY_OP")
+    return any(inner) or any(sign[0] in "+-*/%@" for sign in signs)
+
+
+def compiled(tree: Any, file: str, mode: str = "exec", flags: int = 0) -> CodeType:
+    """Quietly, as Python has given its warnings about this source already."""
+    with _compiling, warnings.catch_warnings(action="ignore"):
+        code: CodeType = compile(tree, file, mode, flags, dont_inherit=True)
+    return code
+
+
+@functools.lru_cache(maxsize=256)
+def _parsed(text: str) -> tuple[ast.Module, list[str], set[str]] | None:
+    """The tree, the lines, and the names that the module imports."""
+    try:
+        tree: Any = compiled(text, "<source>", flags=ast.PyCF_ONLY_AST)
+    except (SyntaxError, ValueError):
+        return None
+    return tree, text.split("\n"), set(_imported(tree))
+
+
+def _imported(node: ast.AST) -> Iterator[str]:
+    for child in ast.iter_child_nodes(node):
+        if isinstance(child, ast.Import | ast.ImportFrom):
+            yield from ((alias.asname or alias.name).partition(".")[0] for alias in child.names)
+        elif not isinstance(child, Definition | ast.ClassDef | ast.expr):
+            yield from _imported(child)
+
+
+@functools.lru_cache(maxsize=8192)
+def _from_text(code: CodeType, file: str, text: str, written: bool) -> CodeType | None:
+    """`file` is for the cache, as code objects are equal whatever their files."""
+    if (parsed := _parsed(text)) is None:
+        return None
+    tree, lines, imported = parsed
+    for node, owner in _candidates(tree, code, None):
+        bare = _bare(node)
+        # Python compiles np.sqrt(x) in another way where the same unit imports np.
+        variants = (_alone(bare, owner, code, names) for names in (imported - {"*"}, ()))
+        if _is_rewritten(code) or any(_is_same(each, code) for each in variants):
+            return _alone(rewritten(bare, lines if written else None), owner, code, ())
+    return None
+
+
+def _candidates(
+    parent: ast.AST, code: CodeType, owner: str | None
+) -> Iterator[tuple[Definition, str | None]]:
+    """Each definition of this name at this line, with the class that mangles its private names."""
+    line = code.co_firstlineno
+    for node in ast.iter_child_nodes(parent):
+        first = getattr((getattr(node, "decorator_list", None) or [node])[0], "lineno", line)
+        if not first <= line <= getattr(node, "end_lineno", line):
+            continue
+        is_named = getattr(node, "name", "<lambda>") == code.co_name
+        if isinstance(node, Definition) and first == line and is_named:
+            yield node, owner
+        yield from _candidates(node, code, node.name if isinstance(node, ast.ClassDef) else owner)
+
+
+def _bare(node: Definition) -> Definition:
+    """Without decorators, defaults and annotations, which the enclosing scope computes."""
+    bare: Any = copy.copy(node)
+    bare.args = arguments = copy.copy(node.args)
+    arguments.defaults, arguments.kw_defaults = [], [None] * len(arguments.kwonlyargs)
+    if not isinstance(node, ast.Lambda):
+        marks = (ast.copy_location(ast.Name("_", ast.Load()), d) for d in node.decorator_list)
+        bare.decorator_list, bare.name, bare.returns = list(marks), _ALONE, None
+        bare.type_params = []
+    definition: Definition = bare
+    return definition
+
+
+def _alone(node: Definition, owner: str | None, like: CodeType, imports: Any) -> CodeType:
+    """Compiles one definition, in scopes that give it the free variables of `like`."""
+    module: Any = ast.parse("class _:\n def _(): pass" if owner else "def _(): pass")
+    scope = module.body[0]
+    if owner:
+        scope.name, scope = owner, scope.body[0]
+    scope.args.args = [ast.copy_location(ast.arg(name), scope) for name in like.co_freevars]
+    scope.body = [ast.copy_location(ast.Expr(node), node) if type(node) is ast.Lambda else node]
+    if imports:
+        module.body += ast.parse(f"import {', '.join(imports)}").body
+    code = compiled(module, like.co_filename, flags=like.co_flags & _FUTURE)
+    for _ in range(3 if owner else 2):
+        code = [constant for constant in code.co_consts if type(constant) is CodeType][-1]
+    return _renamed(code, code.co_qualname, like.co_qualname).replace(co_name=like.co_name)
+
+
+def _renamed(code: CodeType, old: str, new: str) -> CodeType:
+    def renamed(value: Any) -> Any:
+        if type(value) is CodeType:
+            return _renamed(value, old, new)
+        return new + value[len(old) :] if type(value) is str and value.startswith(old) else value
+
+    constants = tuple(map(renamed, code.co_consts))
+    return code.replace(co_consts=constants, co_qualname=renamed(code.co_qualname))
+
+
+def _is_same(first: CodeType, second: CodeType) -> bool:
+    """The file may have been edited since Python read it."""
+    return _essence(first) == _essence(second)
+
+
+def _essence(code: CodeType) -> Sequence[Any]:
+    constants = [_essence(c) if type(c) is CodeType else (type(c), _key(c)) for c in code.co_consts]
+    names = code.co_names, code.co_varnames, code.co_freevars
+    return code.co_code, names, constants, list(code.co_positions())
+
+
+def _key(constant: Any) -> Any:
+    return constant if isinstance(constant, int | frozenset) else repr(constant)  # NaN is NaN
+
+
+def _is_rewritten(code: CodeType) -> bool:
+    """By pytest, or by us for another arithmetic."""
+    inner = (
+        _is_rewritten(c) if type(c) is CodeType else hasattr(c, "callee") for c in code.co_consts
+    )
+    return "@pytest_ar" in code.co_names or any(inner)

@@ -1,0 +1,177 @@
+"""Decides what emulated code really calls, by whose code it asks for."""
+
+import functools
+import inspect
+import math
+from collections.abc import Callable
+from types import BuiltinMethodType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+import numpy as np
+
+import emulators
+from emulators.core.array import Array
+from studies.emulation.code.libraries import Origin, origin_of
+from studies.emulation.running.emulated_twins import EmulatedTwins, StandIn
+from studies.emulation.stand_ins import random_numbers, reading
+from studies.emulation.stand_ins.numpy_functions import is_implemented, numpy_function
+from studies.emulation.stand_ins.registry import STAND_INS
+from studies.emulation.values.numbers import Counted, CountedArray, bare, shadow_of
+
+Callee = Callable[..., Any]
+
+_CONTAINERS = frozenset({list, dict, set, str, tuple, bytes, int})
+_COMPILED_MATH = (math.erf, math.erfc, math.gamma, math.lgamma)
+# The methods of an array that are NumPy's functions of the same names.
+_AS_FUNCTIONS = frozenset(
+    {"sum", "prod", "cumsum", "cumprod", "mean", "var", "std", "trace", "dot", "clip", "round"}
+    | {"max", "min", "astype", "ravel", "squeeze", "diagonal", "repeat", "take", "searchsorted"}
+)
+_QUIET_NUMPY = frozenset(
+    {"save", "savez", "savez_compressed", "savetxt", "array2string", "dtype", "iinfo", "errstate"}
+    | {"format_float_positional", "format_float_scientific", "set_printoptions", "printoptions"}
+    | {"seterr", "geterr", "get_printoptions", "promote_types", "isdtype", "ndindex"}
+)
+_AS_IT_IS = (np.iterable,)
+_CLOCKS = ("time", "timeit", "datetime")
+
+
+class Callees:
+    """Call it with what the code would call."""
+
+    def __init__(self, host: Any, twins: EmulatedTwins) -> None:
+        self.host, self.twins = host, twins
+        self._known: dict[int, tuple[Any, Callee]] = {}
+
+    def resolver(self) -> Callable[[Any], Any]:
+        """A closure, as it runs before every call."""
+        known, own_globals = self._known, self.twins.own_globals
+
+        def callee(function: Any) -> Any:
+            kind = type(function)
+            if kind is StandIn:
+                return function.run
+            if kind is FunctionType:
+                if id(function.__globals__) in own_globals:
+                    return function
+            elif kind is MethodType:
+                return self._method(function)
+            elif kind is BuiltinMethodType and type(function.__self__) in _CONTAINERS:
+                return function
+            found = known.get(id(function))
+            return found[1] if found else self._new(function)
+
+        return callee
+
+    def _new(self, function: Any) -> Any:
+        if not callable(function):
+            return function
+        chosen = self._chosen(function)
+        owner = getattr(function, "__self__", None) if type(function) is BuiltinMethodType else None
+        lasts = isinstance(function, type | np.ufunc) or inspect.isroutine(function)
+        is_local = "<locals>" in str(getattr(function, "__qualname__", "")) if lasts else True
+        if not is_local and (owner is None or isinstance(owner, ModuleType)):
+            self._known[id(function)] = function, chosen
+        return chosen
+
+    def _chosen(self, function: Any) -> Any:
+        host, twins = self.host, self.twins
+        if stand_in := STAND_INS.get(id(function)):
+            return functools.partial(stand_in, host)
+        if id(function) in twins.own or id(function) in twins.originals:
+            return function
+        if type(function) is FunctionType and {"registry", "dispatch"} <= vars(function).keys():
+            return twins.dispatcher_for(function)
+        owner = getattr(function, "__self__", None) if inspect.isroutine(function) else None
+        if owner is not None and not isinstance(owner, ModuleType):
+            return self._compiled_method(function, owner)
+        origin = origin_of(function)
+        if origin is not Origin.USER:
+            return self._outside(function, origin)
+        if type(function) is FunctionType:  # it came by a way that is shared
+            return function if function.__code__.co_filename == "<string>" else twins(function)
+        if isinstance(function, type):
+            return twins(function) if _is_in_its_module(function) else function
+        return host.callee(function.__call__)
+
+    def _method(self, method: Any) -> Any:
+        function, owner = method.__func__, method.__self__
+        if isinstance(owner, Array):
+            name = method.__name__
+            has_shadow = type(owner) is CountedArray or isinstance(owner, Counted)
+            if name == "astype" or (has_shadow and name in _AS_FUNCTIONS):
+                return functools.partial(self.host.callee(getattr(np, name)), owner)
+            return method
+        if type(function) is FunctionType:
+            if id(function.__globals__) in self.twins.own_globals:
+                return method
+            if (origin := origin_of(function)) is Origin.USER:
+                return MethodType(self.host.callee(function), owner)
+            return self._outside(method, origin)
+        if type(function) is StandIn or hasattr(function, "cache_info"):
+            return method
+        return self._compiled_method(method, owner)
+
+    def _compiled_method(self, method: Any, owner: Any) -> Any:
+        if isinstance(owner, np.ndarray | np.generic) and not np.ma.isMaskedArray(owner):
+            if method.__name__ in _AS_FUNCTIONS and owner.dtype.kind in "iubfUS":
+                return functools.partial(self.host.callee(getattr(np, method.__name__)), owner)
+            if owner.dtype.kind != "c":
+                return method
+        origins = map(origin_of, (owner if isinstance(owner, type) else type(owner)).__mro__)
+        return self._outside(method, next(each for each in origins if each is not Origin.USER))
+
+    def _outside(self, function: Any, origin: Origin) -> Any:
+        host, module = self.host, module_of(function)
+        name = getattr(function, "__name__", "")
+        if module.removeprefix("_") in _CLOCKS and not isinstance(function, type):
+            return functools.partial(reading.clock, host, _bound(host.quietly, function))
+        if origin is Origin.OURS:
+            return function if module.startswith("studies.emulation") else self._ours(function)
+        if (origin is Origin.STANDARD and function not in _COMPILED_MATH) or function in _AS_IT_IS:
+            return function
+        if origin is Origin.OUTPUT or module.startswith("numpy.testing"):
+            return _bound(host.quietly, function)
+        if module.startswith("pandas") and name.startswith("read_"):
+            return functools.partial(reading.from_file, host, function)
+        if origin is not Origin.SCIENTIFIC:
+            return _bound(host.in_double, function)
+        if module.startswith("numpy.random"):
+            return functools.partial(random_numbers.draw, host, function)
+        if inspect.isroutine(function) or isinstance(function, np.ufunc):
+            if is_implemented(function):
+                return numpy_function(host, function)
+        is_quiet = module.startswith("numpy") and name in _QUIET_NUMPY
+        return _bound(host.quietly if is_quiet else host.by_source, function)
+
+    def _ours(self, function: Any) -> Callee:
+        """Numbers that Python used to compute reach another arithmetic as they did then."""
+        owner = getattr(function, "__self__", None)
+        is_running = function is emulators.fma or owner is self.host.arithmetic
+
+        def given(x: Any) -> Any:
+            shadow = None if is_running else shadow_of(x)
+            return (
+                shadow.value if shadow else bare(self.host.original(x) if type(x) is StandIn else x)
+            )
+
+        def call(*args: Any, **options: Any) -> Any:
+            return function(*map(given, args), **{name: given(x) for name, x in options.items()})
+
+        return call
+
+
+def _bound(way: Callable[[Any, Any, Any], Any], function: Any) -> Callee:
+    return lambda *args, **options: way(function, args, options)
+
+
+def _is_in_its_module(kind: type) -> bool:
+    return getattr(inspect.getmodule(kind), kind.__qualname__, None) is kind
+
+
+def module_of(function: Any) -> str:
+    """The name of the module that a function, a method or a callable object comes from."""
+    owner = getattr(function, "__self__", None) if inspect.isroutine(function) else None
+    if owner is not None and not isinstance(owner, ModuleType):
+        return (owner if isinstance(owner, type) else type(owner)).__module__
+    return str(getattr(function, "__module__", None) or type(function).__module__)

@@ -1,0 +1,10 @@
+"""What emulated code calls in place of the functions of Python, NumPy and compiled libraries."""
+
+from studies.emulation.stand_ins import (  # noqa: F401 (they register themselves)
+    builtin_functions,
+    introspection,
+    limits,
+    math_functions,
+    numpy_arrays,
+    reading,
+)

@@ -1,0 +1,145 @@
+"""Python's own functions that compute, convert to float, or run text as code."""
+
+import functools
+import itertools
+import math
+import operator
+import sys
+from collections.abc import Iterator
+from types import FrameType
+from typing import Any
+
+import numpy as np
+
+from emulators.core.array import Array, scalar
+from emulators.reference.written import Written
+from studies.emulation.code.libraries import Origin, is_ours, origin_of
+from studies.emulation.stand_ins.reading import check_text
+from studies.emulation.stand_ins.registry import stands_for, with_original
+from studies.emulation.values.host import Host
+from studies.emulation.values.numbers import Clock, as_float, lifted
+from studies.emulation.values.operators import NATIVE
+
+
+@stands_for(float)
+def to_float(host: Host, x: Any = 0.0, /) -> Any:
+    if type(x) in (float, Written, Clock):
+        return x
+    if isinstance(x, Array):
+        number = x._only("float") if x.ndim else x
+        if number.engine is host.engine:
+            return as_float(number)
+        return as_float(scalar(host.engine, number.element)) if host.owns(x) else float(x)
+    if isinstance(x, str | bytes):
+        text = x if isinstance(x, str) else x.decode("latin-1")
+        check_text(host, text)
+        return from_text(host, text)
+    convert = getattr(type(x), "__float__", None)
+    if convert and hasattr(convert, "__code__") and origin_of(convert) is Origin.USER:
+        return to_float(host, host.callee(convert)(x))
+    if isinstance(x, float | np.floating | np.ndarray) or not _is_exact(x):
+        return float(x)
+    return as_float(lifted(host.engine, x))
+
+
+def _is_exact(x: Any) -> bool:
+    return isinstance(x, np.integer) or hasattr(x, "as_integer_ratio") or hasattr(x, "_mpf_")
+
+
+def from_text(host: Host, text: str) -> float:
+    double = float(text)
+    return host.literal(text) if host.written and math.isfinite(double) else double
+
+
+@stands_for(complex)
+def _complex(host: Host, *args: Any, **options: Any) -> Any:
+    return host.in_double(complex, args, options)
+
+
+@stands_for(sum)
+def _sum(host: Any, items: Any, /, start: Any = 0) -> Any:
+    if isinstance(start, str | bytes):
+        return sum(items, start)  # type: ignore[call-overload]
+    return functools.reduce(host.add, items, start)
+
+
+@stands_for(pow)
+def _pow(host: Any, base: Any, exp: Any, mod: Any = None) -> Any:
+    return host.power(base, exp) if mod is None else pow(base, exp, mod)
+
+
+@stands_for(divmod)
+def _divmod(host: Any, a: Any, b: Any, /) -> Any:
+    if any(isinstance(x, float | Array) for x in (a, b)):
+        return host.floor_divide(a, b), host.remainder(a, b)
+    return divmod(a, b)
+
+
+@stands_for(round)
+def _round(host: Host, number: Any, ndigits: Any = None) -> Any:
+    if ndigits is None or not isinstance(number, float) or type(number) is Clock:
+        return round(number, ndigits)
+    return round(as_float(lifted(host.engine, number)), ndigits)
+
+
+def _operator(name: str) -> Any:
+    return lambda host, a, b, /: getattr(host, name)(a, b)
+
+
+for _name, _native in NATIVE.items():
+    stands_for(_native)(_operator(_name))
+    stands_for(getattr(operator, f"i{_native.__name__}"))(_operator(f"{_name}_in_place"))
+
+
+@with_original(map, itertools.starmap, functools.partial)
+def _applying(host: Host, original: Any, function: Any, /, *args: Any, **options: Any) -> Any:
+    """A class such as `float` has a stand-in only where it is called."""
+    return original(host.callee(function), *args, **options)
+
+
+@stands_for(itertools.accumulate)
+def _accumulate(host: Any, iterable: Any, func: Any = None, *, initial: Any = None) -> Any:
+    return itertools.accumulate(iterable, func or host.add, initial=initial)
+
+
+@stands_for(itertools.count)
+def _count(host: Any, start: Any = 0, step: Any = 1) -> Iterator[Any]:
+    if type(start) is type(step) is int:
+        return itertools.count(start, step)
+    return itertools.accumulate(itertools.repeat(step), host.add, initial=start)
+
+
+def _calling_frame() -> FrameType:
+    frame: FrameType = sys._getframe(1)
+    while is_ours(frame.f_code.co_filename) and frame.f_back:
+        frame = frame.f_back
+    return frame
+
+
+@stands_for(globals)
+def _globals(host: Host) -> dict[str, Any]:
+    namespace = _calling_frame().f_globals
+    host.furnish(namespace)
+    return namespace
+
+
+@with_original(eval, exec)
+def _evaluate(host: Host, run: Any, source: Any, globals: Any = None, locals: Any = None) -> Any:
+    if globals is None:
+        frame = _calling_frame()
+        globals, locals = frame.f_globals, frame.f_locals if locals is None else locals
+    elif "__builtins__" not in globals:
+        host.furnish(globals)
+    if isinstance(source, str | bytes):
+        check_text(host, source if isinstance(source, str) else source.decode("latin-1"))
+        source = host.executable(
+            source.lstrip() if run is eval else source, "<string>", run.__name__
+        )
+    return run(source, globals, locals)
+
+
+@stands_for(compile)
+def _compile(host: Host, source: Any, filename: Any, mode: str, *args: Any, **options: Any) -> Any:
+    if args or options:
+        return compile(source, filename, mode, *args, **options)
+    return host.executable(source, str(filename), mode)

@@ -1,0 +1,333 @@
+"""NumPy's ways to make an array, which make one in the arithmetic wherever it would hold floats."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from emulators.core.array import Array, Scalar
+from emulators.core.intake import holds
+from emulators.reference.exact import NotReal
+from studies.emulation.stand_ins.builtin_functions import to_float
+from studies.emulation.stand_ins.numpy_functions import bare_or_numpy, call, counted, unwrapped
+from studies.emulation.stand_ins.reading import check_text
+from studies.emulation.stand_ins.registry import stands_for, with_original
+from studies.emulation.values.dtypes import RunningDtype, float_dtype, is_spec
+from studies.emulation.values.host import Host
+from studies.emulation.values.matrix import Matrix, as_array, as_matrix
+from studies.emulation.values.numbers import (
+    COUNTING_STEPS,
+    Shadow,
+    bare,
+    lifted,
+    listed,
+    natively,
+    shadow_of,
+    shadowed,
+)
+
+# Each with the place of `dtype` among its arguments.
+_FILLED = {np.zeros: 1, np.ones: 1, np.empty: 1, np.identity: 1, np.eye: 3, np.tri: 3}
+_LIKE = {np.zeros_like: 0, np.empty_like: 0, np.ones_like: 1}
+
+
+def _is_float(host: Host, dtype: Any) -> bool:
+    plain = float_dtype(dtype)
+    return host.is_running(plain) if plain is not None else dtype == host.arithmetic
+
+
+def _is_for_us(options: dict[str, Any], dtype: Any) -> bool:
+    """Whether the code knows of Arrays, and has said which arithmetic it wants."""
+    like = options.get("like")
+    is_named = hasattr(dtype, "engine") and type(dtype) is not RunningDtype
+    return isinstance(like, Array) and (is_named or is_spec(dtype) or not like.engine.host)
+
+
+@with_original(*_FILLED)
+def _filled(host: Host, original: Any, *args: Any, **options: Any) -> Any:
+    place = _FILLED[original]
+    dtype = args[place] if len(args) > place else options.get("dtype")
+    if _is_for_us(options, dtype):
+        return original(*args, **options)
+    options.pop("like", None)
+    if dtype is not None and not _is_float(host, dtype):
+        return original(*args, **options)
+    options.pop("dtype", None)
+    native = (np.zeros if original is np.empty else original)(*args[:place], **options)
+    if original in (np.zeros, np.empty, np.ones):
+        made = host.arithmetic.full(native.shape, int(original is np.ones))
+        return shadowed(made, Shadow(native[()], 0))
+    return lifted(host.engine, native)
+
+
+@stands_for(np.full)
+def _full(
+    host: Host, shape: Any, fill_value: Any, dtype: Any = None, *_: Any, **options: Any
+) -> Any:
+    if _is_for_us(options, dtype):
+        return np.full(shape, fill_value, dtype, **options)
+    value = _array(host, np.asarray, fill_value, float if "like" in options else dtype)
+    if not isinstance(value, Array):
+        return np.full(shape, value)
+    made = host.arithmetic.full(shape, bare(value))
+    return shadowed(made, natively(np.full, (shape, value), {}, 0))
+
+
+@with_original(*_LIKE, np.full_like)
+def _like(host: Host, original: Any, *args: Any, **options: Any) -> Any:
+    given = dict(
+        zip(("a", "fill_value")[: 1 + (original is np.full_like)] + ("dtype",), args, strict=False)
+    )
+    given |= options
+    a, dtype = given.get("a", given.get("prototype")), given.get("dtype")
+    if isinstance(a, Array) and _is_for_us({"like": a}, dtype):
+        return original(*map(bare, args), **options)
+    model = _array(host, np.asarray, a)
+    shape = model.shape if given.get("shape") is None else given["shape"]
+    dtype = model.dtype if dtype is None else dtype
+    if original is np.full_like:
+        made = _full(host, shape, given["fill_value"], dtype)
+    elif isinstance(a, Array) and shadow_of(a) is None and _is_float(host, dtype):
+        made = host.arithmetic.full(shape, _LIKE[original])  # work for the inputs needs no shadow
+    else:
+        made = _filled(host, np.ones if _LIKE[original] else np.zeros, shape, dtype)
+    return as_matrix(made) if isinstance(a, Matrix | np.matrix) else made
+
+
+@with_original(np.array, np.asarray, np.asanyarray, np.ascontiguousarray, np.asfortranarray)
+def _array(host: Host, original: Any, *args: Any, **options: Any) -> Any:
+    given = args[0] if args else options.pop("object" if "object" in options else "a")
+    dtype = args[1] if len(args) > 1 else options.pop("dtype", None)
+    if _is_for_us(options, dtype):
+        return original(given, dtype, **options)
+    is_real = options.pop("like", None) is not None and dtype is None
+    is_real = is_real or _is_float(host, dtype)
+    keeps_matrix = isinstance(given, Matrix) and options.get("subok", original is np.asanyarray)
+    values = _nest(host, as_array(given))
+    if not holds(values, Array):
+        plain = original(values, np.float64 if is_real else dtype, **options)
+        if plain.dtype.kind != "f":
+            return plain
+        source = np.asarray(values)
+        if source.dtype.kind in "US":
+            check_text(host, " ".join(map(str, source.flat)))
+            return host.adopt_data(plain)
+        is_nest = isinstance(values, list | tuple | float)
+        return lifted(host.engine, values if is_nest else source).reshape(plain.shape)
+    if dtype is not None and not is_real:
+        return _converted(host, original, values, dtype, options)
+    try:
+        result = lifted(host.engine, values)
+    except NotReal:
+        return _converted(host, original, values, None, options)
+    if result is values and options.get("copy", original is np.array):
+        result = result.copy()
+    least = options.get("ndmin", int(original in (np.ascontiguousarray, np.asfortranarray)))
+    if result.ndim < least:
+        result = result.reshape((1,) * (least - result.ndim) + result.shape)
+    result = bare_or_numpy(result)
+    return as_matrix(result) if keeps_matrix else result
+
+
+def _nest(host: Host, values: Any) -> Any:
+    """With each sequence that may hold Arrays as a list."""
+    if isinstance(values, Array | str | bytes | dict | range | float | int | np.generic):
+        return values
+    values = unwrapped(host, values)
+    is_sequence = hasattr(values, "__len__") and hasattr(values, "__getitem__")
+    if not is_sequence or hasattr(values, "__array__") or hasattr(values, "keys"):
+        return values
+    items = [_nest(host, item) for item in values]
+    return tuple(items) if isinstance(values, tuple) else items
+
+
+def _converted(host: Host, original: Any, values: Any, dtype: Any, options: Any) -> Any:
+    """Arrays into an ndarray of integers, of objects, or of something that leaves the arithmetic."""
+    kind = "" if dtype is None else np.dtype(dtype).kind
+    if kind in ("i", "u", "b"):
+        return np.asarray(astype(host, lifted(host.engine, values), dtype))
+    if kind != "O":
+        return host.in_double(original, (values, dtype), options)
+    kept: list[Any] = []
+
+    def numbered(x: Any) -> Any:
+        x = listed(x) if isinstance(x, Array) else x
+        if isinstance(x, list | tuple):
+            return [numbered(item) for item in x]
+        kept.append(x)
+        return len(kept) - 1
+
+    def restored(x: Any) -> Any:
+        return list(map(restored, x)) if isinstance(x, list) else kept[x]
+
+    places = np.array(numbered(values), object)
+    return np.fromiter(map(restored, places.flat), object).reshape(places.shape)
+
+
+@stands_for(np.astype)
+def astype(host: Host, x: Any, dtype: Any, *_: Any, copy: bool = True, **options: Any) -> Any:
+    is_named = is_spec(dtype) or (hasattr(dtype, "engine") and type(dtype) is not RunningDtype)
+    if not isinstance(x, Array):
+        return _array(host, np.array, x, dtype) if _is_float(host, dtype) else x.astype(dtype)
+    if is_named or not x.engine.host or _is_other_spec(dtype):
+        return bare(x).astype(dtype, copy=copy)
+    if isinstance(x, Matrix):
+        return as_matrix(astype(host, x.A, dtype))
+    if _is_float(host, dtype):
+        return x.copy() if copy else x
+    if np.dtype(dtype).kind not in "iub":
+        return _converted(host, np.array, x, dtype, {})
+    shadow = shadow_of(x)
+    if shadow and shadow.steps <= COUNTING_STEPS and np.dtype(dtype).kind != "b":
+        counted(host, np.trunc, x, np.trunc(shadow.value).astype(dtype))
+        return np.asarray(shadow.value).astype(dtype)[()]
+    return bare(x).astype(dtype)
+
+
+def _is_other_spec(dtype: Any) -> bool:
+    try:
+        return np.dtype(dtype).name == "bfloat16"
+    except (TypeError, ValueError):
+        return isinstance(dtype, str)
+
+
+@with_original(np.float64, np.float32, np.float16, np.longdouble)
+def _float_type(host: Host, original: Any, x: Any = 0.0, /) -> Any:
+    host.is_running(original)
+    return _array(host, np.asarray, to_float(host, x) if isinstance(x, str) else x, float)
+
+
+@with_original(np.matrix, np.asmatrix)
+def _matrix(host: Host, original: Any, data: Any, dtype: Any = None, copy: bool = True) -> Any:
+    data = np.matrix(data) if isinstance(data, str) else data
+    array = _array(host, np.array if original is np.matrix and copy else np.asarray, data, dtype)
+    if array.ndim > 2:
+        raise ValueError("matrix must be 2-dimensional")
+    return as_matrix(array if array.ndim else array.reshape(1))
+
+
+@stands_for(np.fromiter)
+def _fromiter(host: Host, iter: Any, dtype: Any, count: int = -1) -> Any:
+    items = [item for _, item in zip(range(count if count >= 0 else 2**62), iter, strict=False)]
+    return _array(host, np.array, items, dtype)
+
+
+@stands_for(np.arange)
+def _arange(host: Any, *args: Any, **options: Any) -> Any:
+    dtype = args[3] if len(args) > 3 else options.get("dtype")
+    if _is_for_us(options, dtype):
+        return np.arange(*args, **options)
+    names = ("start", "stop", "step") if len(args) > 1 or "stop" in options else ("stop",)
+    given = {"start": 0, "step": None} | dict(zip(names, args, strict=False)) | options
+    start, stop, step = given["start"], given["stop"], 1 if given["step"] is None else given["step"]
+    if not any(isinstance(x, Array | float | np.floating) for x in (start, stop, step)):
+        is_real = _is_float(host, dtype) or (options.get("like") is not None and dtype is None)
+        plain = np.arange(start, stop, step, None if is_real else dtype)
+        return lifted(host.engine, plain) if is_real else plain
+    ends = shadow_of((start, stop, step))
+    if ends and ends.steps <= COUNTING_STEPS:
+        length = len(np.arange(*ends.value))
+        _check_length(host, length, start, stop, step)
+    else:
+        length = max(0, math.ceil(host.divide(host.subtract(stop, start), step)))
+    points = bare(start) + np.arange(length) * bare(lifted(host.engine, step))
+    points = shadowed(points, natively(np.arange, (start, stop, step), {}))
+    return points if dtype is None else astype(host, points, dtype, copy=False)
+
+
+def _check_length(host: Host, length: int, *ends: Any) -> None:
+    if not host.engine.unrounding and not getattr(host.engine, "stream", None):
+        start, stop, step = (bare(lifted(host.engine, x)) for x in ends)
+        if step != 0 and isinstance(quotient := (stop - start) / step, Scalar):
+            host.check_count(quotient, lambda x: max(0, math.ceil(x)), length)
+
+
+@stands_for(np.linspace)
+def _linspace(host: Host, *args: Any, dtype: Any = None, **options: Any) -> Any:
+    points = call(host, np.linspace, args, options)
+    if dtype is None or _is_float(host, dtype):
+        return points
+    return astype(host, call(host, np.floor, (points,), {}), dtype)
+
+
+@with_original(np.meshgrid, np.atleast_1d, np.atleast_2d, np.atleast_3d, np.broadcast_arrays)
+def _several(host: Host, original: Any, *arrays: Any, **options: Any) -> Any:
+    """Each keeps its own type, as one may be of indices."""
+    arrays = tuple(_array(host, np.asanyarray, x) for x in arrays)
+    if len(arrays) == 1:
+        return call(host, original, arrays, options)
+    places = original(*(np.arange(x.size).reshape(x.shape) for x in arrays), **options)
+    return tuple(x.reshape(-1)[chosen] for x, chosen in zip(arrays, places, strict=True))
+
+
+@stands_for(np.apply_along_axis)
+def _apply_along_axis(
+    host: Host, func1d: Callable[..., Any], axis: int, arr: Any, *args: Any, **options: Any
+) -> Any:
+    arr = _array(host, np.asarray, arr)
+    axis, lines = axis % arr.ndim, np.moveaxis(arr, axis, -1)
+    results = [
+        host.callee(func1d)(lines[at], *args, **options) for at in np.ndindex(lines.shape[:-1])
+    ]
+    stacked = _array(host, np.array, results)
+    stacked = stacked.reshape(lines.shape[:-1] + stacked.shape[1:])
+    new = range(arr.ndim - 1, stacked.ndim)
+    return np.moveaxis(stacked, new, range(axis, axis + len(new)))
+
+
+class Vectorized:
+    """`np.vectorize`. NumPy's own does the looping, on arrays of objects."""
+
+    def __init__(self, host: Host, pyfunc: Any, otypes: Any = None, *args: Any, **options: Any):
+        self._host, self.pyfunc, self.otypes = host, pyfunc, otypes
+        self._loop = np.vectorize(self._one, "O", *args, **options)
+        self._results: list[Any] = []
+        self.__name__ = getattr(pyfunc, "__name__", "vectorize")
+
+    def _one(self, *args: Any, **options: Any) -> int:
+        def entry(x: Any) -> Any:
+            is_objects = isinstance(x, np.ndarray) and x.dtype.kind == "O"
+            return _array(self._host, np.array, x.tolist()) if is_objects else x
+
+        keywords = {name: entry(x) for name, x in options.items()}
+        self._results.append(self._host.callee(self.pyfunc)(*map(entry, args), **keywords))
+        return len(self._results) - 1
+
+    def __call__(self, *args: Any, **options: Any) -> Any:
+        host, loop = self._host, self._loop
+
+        def objects(name: Any, x: Any) -> Any:
+            is_ours = name not in loop.excluded and holds(x, Array)
+            return _converted(host, np.array, x, object, {}) if is_ours else x
+
+        outer, self._results = self._results, []
+        try:
+            keywords = {name: objects(name, x) for name, x in options.items()}
+            places = loop(*(objects(k, x) for k, x in enumerate(args)), **keywords)
+            results = [self._results[place] for place in places.flat]
+        finally:
+            self._results = outer
+        several = bool(results) and isinstance(results[0], tuple)
+        columns = zip(*results, strict=True) if several else [results]
+        arrays = tuple(self._packed(k, column, places.shape) for k, column in enumerate(columns))
+        return arrays if several else arrays[0]
+
+    def _packed(self, k: int, results: Any, shape: tuple[int, ...]) -> Any:
+        """As in NumPy, the first result decides the type."""
+        first = self.otypes or [_array(self._host, np.asarray, results[0]).dtype] * (k + 1)
+        dtype = None if np.dtype(first[k]).kind in "US" else first[k]
+        array = _array(self._host, np.array, list(results), dtype)
+        return array.reshape(shape + array.shape[1:])
+
+
+@stands_for(np.vectorize)
+def vectorize(host: Host, *args: Any, **options: Any) -> Any:
+    if not args and "pyfunc" not in options:
+        return lambda function: Vectorized(host, function, **options)
+    return Vectorized(host, *args, **options)
+
+
+@stands_for(np.frompyfunc)
+def _frompyfunc(host: Host, func: Any, nin: int, nout: int, **options: Any) -> Any:
+    return Vectorized(host, func, "O" * nout)

@@ -1,0 +1,239 @@
+"""NumPy's functions that an Array has, called with any mixture of plain numbers and Arrays."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from emulators.core import dispatch
+from emulators.core.array import Array, Scalar
+from emulators.core.intake import holds
+from studies.emulation.code.libraries import Origin, origin_of
+from studies.emulation.values.host import Host
+from studies.emulation.values.matrix import Matrix, as_array, as_matrix
+from studies.emulation.values.numbers import (
+    COUNTING_STEPS,
+    Clock,
+    Float,
+    Shadow,
+    Unshadowed,
+    bare,
+    existing,
+    lifted,
+    natively,
+    shadow_of,
+    shadowed,
+    unrounded,
+)
+from studies.emulation.values.structure import is_python_of_numpy
+
+_OPERATORS = {
+    np.add: "add",
+    np.subtract: "subtract",
+    np.multiply: "multiply",
+    np.divide: "divide",
+    np.power: "power",
+    np.floor_divide: "floor_divide",
+    np.remainder: "remainder",
+}
+_COMPARING = {np.isclose, np.allclose, np.array_equal, np.searchsorted, np.less, np.less_equal}
+_COMPARING |= {np.greater, np.greater_equal, np.equal, np.not_equal}
+_OF_A_SEQUENCE = {np.concatenate, np.stack, np.vstack, np.hstack, np.dstack, np.column_stack}
+_OF_A_SEQUENCE |= {np.block, np.linalg.multi_dot}
+_DATA_SECOND = {np.where, np.compress, np.extract, np.select, np.einsum}
+_WRITING = {np.copyto, np.put, np.putmask, np.fill_diagonal, np.put_along_axis}
+_COUNTING = {np.floor, np.ceil, np.rint, np.trunc, np.fix, np.round, np.around}
+_FREE = {np.linalg.qr, np.argsort, np.argpartition, np.partition}  # in their signs or order
+_NEVER_MATRICES = {np.ravel, np.diag, np.diagonal, np.where, np.outer, np.linalg.norm, np.trace}
+_MATRIX_METHODS = {np.sum, np.prod, np.mean, np.var, np.std, np.max, np.min, np.argmax, np.argmin}
+_ROUNDING_NOTHING = ("emulators.numpy_api.shaping", "emulators.numpy_api.creation")
+_DEPENDENT = frozenset({Array, Unshadowed, Scalar})
+_SIMPLE = _DEPENDENT | {int, float, bool, str, type(None)}
+
+
+def is_implemented(function: Any) -> bool:
+    owner = getattr(function, "__self__", None)
+    return dispatch.is_implemented(owner if isinstance(owner, np.ufunc) else function)
+
+
+def numpy_function(host: Host, function: Any) -> Callable[..., Any]:
+    """Its stand-in, which does no more than call it where the arguments are Arrays already."""
+    is_ufunc, is_free = isinstance(function, np.ufunc), function in _FREE
+    # Dispatch takes as long as the function itself on a single number.
+    unary = dispatch.implementations[function] if is_ufunc and function.nin == 1 else function
+
+    def stand_in(*args: Any, **options: Any) -> Any:
+        if is_free:
+            host.has_freedom = True
+        if not options and args:
+            try:
+                if len(args) == 1 and (type(args[0]) in _DEPENDENT or type(args[0]) is Float):
+                    return unary(bare(args[0]))
+                if type(args[0]) in _DEPENDENT and _SIMPLE.issuperset(map(type, args)):
+                    return function(*args)
+            except TypeError:
+                pass
+        return call(host, function, args, options)
+
+    return stand_in
+
+
+def call(host: Host, function: Any, args: Any, options: dict[str, Any]) -> Any:
+    given = (*args, *options.values())
+    if any(isinstance(x, Matrix | np.matrix) for x in given):
+        return _on_matrices(host, function, args, options)
+    if any(is_python_of_numpy(type(x)) for x in given):
+        return host.by_source(function, args, options)
+    args = tuple(unwrapped(host, x) for x in args)
+    if args and _are_times(args[0]):
+        return _as_times(function(*args, **options))
+    if function in _COMPARING:
+        args = tuple(map(unrounded, args))
+    if any(map(_is_beyond_us, given)):
+        return host.by_source(function, args, options)
+    if function in _OPERATORS and not options and len(args) == 2:
+        return _by_operator(host, function, *args)
+    if "dtype" in options and host.is_running(options["dtype"]):
+        options = options | {"dtype": float}
+
+    writes = function in _WRITING or options.get("out") is not None or function.__name__ == "at"
+    if not holds((args, list(options.values())), Array):
+        if writes:
+            return host.in_double(function, args, options)
+        with np.errstate(all="ignore"):
+            native = function(*args, **options)
+        if not has_floats(native) and "linalg" not in getattr(function, "__module__", ""):
+            return native
+        shadow: Shadow | None = Shadow(native, _steps_of(function))
+    else:
+        shadow = None if writes else natively(function, args, options, _steps_of(function))
+    if shadow and function in _COUNTING and len(given) == 1 and shadow.steps <= COUNTING_STEPS + 1:
+        return counted(host, function, args[0], shadow.value)
+    try:
+        operands, keywords = _with_arrays(host, function, args, options)
+        result = function(*operands, **keywords)
+    except TypeError:
+        if not all(host.owns(x) for x in given if isinstance(x, Array)):
+            raise
+        return host.by_source(function, args, options)
+    if has_floats(result):  # its Arrays were among the arguments that NumPy does not look at
+        return host.by_source(function, args, options)
+    return shadowed(result, shadow)
+
+
+def counted(host: Host, function: Any, x: Any, native: Any) -> Any:
+    """Python's own whole numbers, with a note where the arithmetic's would be others."""
+    if isinstance(x, Array) and not host.engine.unrounding and unrounded(x) is x:
+        with np.errstate(all="ignore"):
+            ours = np.asarray(function(host.engine.to_doubles(x.stored)))
+        if (differing := np.flatnonzero((ours != native) & (native == native))).size:
+            host.note_count(int(np.ravel(native)[differing[0]]), ours.flat[differing[0]])
+    is_array = isinstance(native, np.ndarray) and native.dtype.kind == "f"
+    return existing(host.engine, native) if is_array else native
+
+
+def _steps_of(function: Any) -> int:
+    implementation = dispatch.implementations.get(function)
+    moves = getattr(implementation, "__module__", "") in _ROUNDING_NOTHING
+    return int(function is np.linspace or not (moves or function in (np.abs, np.negative)))
+
+
+def _by_operator(host: Any, function: Any, a: Any, b: Any) -> Any:
+    """A quotient of integers is rounded once, and whole exponents are counts."""
+    array = host.callee(np.asarray)
+    a, b = (array(x) if isinstance(x, list | tuple | range) else bare_or_numpy(x) for x in (a, b))
+    return getattr(host, _OPERATORS[function])(a, b)
+
+
+def bare_or_numpy(x: Any) -> Any:
+    """The same number as one of NumPy's, which raises nothing."""
+    if type(x) in (int, float, bool):
+        return np.asarray(x)[()]
+    shadow = shadow_of(x) if isinstance(x, Float) else None
+    return shadowed(bare(x), shadow and Shadow(np.float64(shadow.value), shadow.steps))
+
+
+def unwrapped(host: Host, x: Any) -> Any:
+    """An emulated object that can pass for an array, or an array of objects, as its numbers."""
+    if type(x) is np.ndarray and x.dtype.kind == "O":
+        return x.tolist() if any(isinstance(item, Array) for item in x.flat) else x
+    convert = getattr(type(x), "__array__", None)
+    if not hasattr(convert, "__code__") or isinstance(x, Array):
+        return x
+    return convert(x) if origin_of(convert) is Origin.USER or is_python_of_numpy(type(x)) else x  # type: ignore[misc]
+
+
+def has_floats(value: Any) -> bool:
+    """Whether plain Python's result holds floating-point numbers."""
+    if isinstance(value, list | tuple):
+        return any(map(has_floats, value))
+    if isinstance(value, np.ndarray | np.generic):
+        return value.dtype.kind in "fc"
+    return isinstance(value, float | complex)
+
+
+def _is_beyond_us(x: Any) -> bool:
+    if isinstance(x, list | tuple):
+        return any(map(_is_beyond_us, x))
+    if isinstance(x, np.ndarray | np.generic):
+        return x.dtype.kind == "c" or np.ma.isMaskedArray(x)
+    return isinstance(x, complex) or x is complex
+
+
+def _are_times(x: Any) -> bool:
+    is_list = type(x) in (list, tuple) and len(x) > 0
+    return all(map(_are_times, x)) if is_list else type(x) is Clock
+
+
+def _as_times(result: Any) -> Any:
+    return Clock(result) if isinstance(result, float) else result
+
+
+def _with_arrays(host: Host, function: Any, args: Any, options: Any) -> tuple[list[Any], Any]:
+    """The same arguments, with the data made Arrays so that NumPy hands the call over."""
+
+    def operand(x: Any, is_data: bool = False) -> Any:
+        is_nest = isinstance(x, list | tuple) and holds(x, Array)
+        return bare(lifted(host.engine, x) if is_data or is_nest else x)
+
+    def sequence(x: Any) -> Any:
+        if not isinstance(x, list | tuple):
+            return operand(x, True)
+        is_nested = function is np.block
+        return [sequence(v) if is_nested and type(v) is list else operand(v, True) for v in x]
+
+    operands, place = list(args), int(function in _DATA_SECOND)
+    if not operands and (first := next(iter(_parameters(function)), None)) in options:
+        options = dict(options)
+        operands = [options.pop(first)]
+    if function in _OF_A_SEQUENCE or function is np.select:
+        operands[place] = sequence(operands[place])
+        return operands, {key: operand(x) for key, x in options.items()}
+    operands = [
+        x if function in _COMPARING and not holds(x, Array) else operand(x) for x in operands
+    ]
+    options = {key: x if key == "out" else operand(x) for key, x in options.items()}
+    if len(operands) > place and not any(isinstance(x, Array) for x in operands):
+        operands[place] = operand(operands[place], True)
+    return operands, options
+
+
+@functools.cache
+def _parameters(function: Any) -> list[str]:
+    try:
+        return list(inspect.signature(function).parameters)
+    except ValueError:  # before NumPy 2.4, its compiled functions have no signature
+        return []
+
+
+def _on_matrices(host: Host, function: Any, args: Any, options: Any) -> Any:
+    plain = [list(map(as_array, x)) if type(x) in (list, tuple) else as_array(x) for x in args]
+    if function in _MATRIX_METHODS and (len(args) > 1 or options.get("axis") is not None):
+        options = options | {"keepdims": True}
+    result = call(host, function, plain, {key: as_array(x) for key, x in options.items()})
+    if function in _NEVER_MATRICES:
+        return result
+    is_flat = getattr(result, "ndim", 2) == 1 and function is not np.dot
+    return result if is_flat else as_matrix(result)

@@ -1,0 +1,1 @@
+"""The numbers that emulated code holds, and the operators on them."""

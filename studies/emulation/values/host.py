@@ -1,0 +1,239 @@
+"""What the numbers and the stand-ins ask of the world that they are in."""
+
+import math
+import sys
+import threading
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from emulators import Arithmetic, Array
+from emulators.core.intake import round_one
+from emulators.engines.floating import FloatEngine
+from emulators.formats.binary import DOUBLE
+from emulators.reference.exact import approximate, exact_value, is_special
+from emulators.reference.written import Written
+from studies.emulation.code.places import Place, current_place
+from studies.emulation.values.dtypes import RunningDtype, float_dtype, is_spec
+from studies.emulation.values.numbers import COUNTING_STEPS, listed
+from studies.emulation.values.text import Texts
+
+CONSTANTS = ("double", "written")
+# The kinds of note after which a difference from plain Python is no sign of a fault.
+SHORT_FLOAT, NO_SOURCE = "short float", "no source"
+
+_NOTES_OF_A_KIND = 3
+_NAMED = {math.pi: "pi", math.e: "e", math.tau: "tau", float(np.euler_gamma): "euler"}
+_LONGEST_WRITTEN = 15  # digits: a double that needs more was hardly typed
+
+
+class Abandoned(BaseException):
+    """A library's function that was being emulated has come to compiled code."""
+
+
+class Host(ABC):
+    """One program in one arithmetic, whose engine must be the caller's own."""
+
+    def __init__(self, arithmetic: Arithmetic, constants: str, tell: Callable[[str], None]) -> None:
+        """`tell` hears how a number leaves the arithmetic, as `Engine.on_leaving` does."""
+        self.arithmetic, self.engine, self._tell = arithmetic, arithmetic.engine, tell
+        self.written = constants == "written"
+        self.dtype, self.texts = RunningDtype(arithmetic), Texts()
+        self.text, self.listed = self.texts.of, listed
+        self.notes: dict[tuple[str, Place], str] = {}
+        self.on_note: Callable[[str], None] | None = None
+        self.lenient: frozenset[Place] = frozenset()  # lines that do not raise as Python does
+        self.raised: tuple[Exception, Place] | None = None  # the latest that one did raise
+        self.has_freedom = False  # whether it called something whose signs or order are free
+        self.has_inputs = False  # that are floats
+        self.integer_inputs: dict[int, Any] = {}  # those that were rounded, by id
+        self.most_steps: float = COUNTING_STEPS
+        self.thread = threading.local()
+        self.round_computed = self.engine.round  # with no watch on the range
+        self._kinds: Counter[str] = Counter()
+        self._literals: dict[str, float] = {}
+        self._elements: dict[int, tuple[Written, Any]] = {}
+        self._is_plain = isinstance(self.engine, FloatEngine) and not self.engine.stream
+
+    @abstractmethod
+    def callee(self, function: Any) -> Any:
+        """What to call in place of `function`."""
+
+    @abstractmethod
+    def adopt(self, value: Any) -> Any:
+        """Something that exists outside, as emulated code has it."""
+
+    @abstractmethod
+    def adopt_data(self, value: Any) -> Any:
+        """The same for what was just read, which nothing else holds."""
+
+    @abstractmethod
+    def original(self, value: Any) -> Any:
+        """The class, function or module that this one stands for."""
+
+    @abstractmethod
+    def in_double(self, function: Any, args: Any, options: Any) -> Any:
+        """Calls compiled code."""
+
+    @abstractmethod
+    def quietly(self, function: Any, args: Any, options: Any) -> Any:
+        """Calls what only prints, plots, saves or asks about types."""
+
+    @abstractmethod
+    def executable(self, source: Any, file: str, mode: str) -> Any:
+        """`compile`, for code that is to run in this world."""
+
+    @abstractmethod
+    def furnish(self, namespace: dict[str, Any]) -> None:
+        """Makes globals ready for `eval`, and for code that looks through them."""
+
+    @abstractmethod
+    def by_source(self, function: Any, args: Any, options: Any) -> Any:
+        """Emulates a function of NumPy's or SciPy's if it is all Python, or else runs it."""
+
+    def attach(self) -> None:
+        engine = self.engine
+        engine.host, engine.on_leaving = self, self.leave
+        if isinstance(engine, FloatEngine) and engine.bounded:
+            self._watch_range(engine)
+
+    @contextmanager
+    def attached(self) -> Iterator[None]:
+        self.attach()
+        try:
+            yield
+        finally:
+            self.engine.host = None
+            for name in ("round", "round_doubles"):
+                vars(self.engine).pop(name, None)
+
+    def expect_inputs(self, are_floats: bool) -> None:
+        """Only with inputs is there data that does not depend on them, which a shadow marks."""
+        self.has_inputs, self.most_steps = are_floats, math.inf if are_floats else COUNTING_STEPS
+
+    # Reports
+
+    def leave(self, how: str) -> None:
+        if how != "int()" and getattr(self.thread, "in_library", False):
+            raise Abandoned
+        self._tell(how)
+
+    def note(self, kind: str, sentence: str, place: Place | None = None) -> None:
+        """One for each line, and a few of each kind. The sentence has {} for the line."""
+        if self._kinds[kind] < _NOTES_OF_A_KIND:
+            place = place or current_place()
+            if (kind, place) not in self.notes:
+                self._kinds[kind] += 1
+                self.notes[kind, place] = sentence = sentence.replace("{}", str(place))
+                if self.on_note:
+                    self.on_note(sentence)
+
+    def refuse(self, error: Exception) -> None:
+        """Raises what Python raises here, unless this line is to go on with an infinity or NaN."""
+        if (place := current_place()) not in self.lenient:
+            self.raised = error, place
+            raise error
+
+    def check_count(self, x: Any, whole: Callable[[Any], Any], count: Any) -> None:
+        if self.engine.unrounding:  # it would take the question for a branch
+            return
+        value = self.engine.exact(x.element)
+        if is_special(value) or whole(value) != count:
+            self.note_count(count, approximate(value if is_special(value) else whole(value)))
+
+    def note_count(self, count: Any, otherwise: Any) -> None:
+        self.note(
+            "count",
+            f"At {{}} the count is Python's, {count}, where {self.arithmetic} would have given "
+            f"{str(otherwise).removesuffix('.0')}.",
+        )
+
+    def is_running(self, dtype: Any) -> bool:
+        """Whether a dtype that an Array is given means this arithmetic."""
+        plain = None if is_spec(dtype) else float_dtype(dtype)
+        if plain is not None and plain.itemsize < DOUBLE_BYTES:
+            self.note(SHORT_FLOAT, f"At {{}}, {plain} means the running arithmetic.")
+        return plain is not None
+
+    def _watch_range(self, engine: FloatEngine) -> None:
+        format = engine.format
+        assert format.smallest and format.largest
+        low = float(max(format.smallest / 2, Fraction(5e-324)))
+        high = float(min(format.largest, Fraction(sys.float_info.max)))
+        round_one, round_all = engine.round, engine.round_doubles
+
+        def lost(value: Any) -> None:
+            way = "small" if abs(value) < 1 else "large"
+            self.note("range", f"At {{}}, {approximate(value)} is too {way} for {self.arithmetic}.")
+
+        def round(value: Any) -> Any:
+            if not low <= abs(value) <= high and value and not is_special(value):
+                lost(value)
+            return round_one(value)
+
+        def round_doubles(doubles: Any) -> Any:
+            sizes = abs(doubles[np.isfinite(doubles) & (doubles != 0)])
+            if sizes.size and not low <= sizes.min() <= sizes.max() <= high:
+                lost(float(sizes.max() if sizes.max() > high else sizes.min()))
+            return round_all(doubles)
+
+        vars(engine).update(round=round, round_doubles=round_doubles)
+
+    # Constants as they are written
+
+    def literal(self, text: str) -> float:
+        if (known := self._literals.get(text)) is None:
+            double, meant = float(text), exact_value(text.replace("_", ""), saturate=True)
+            is_exact = is_special(meant) or double == meant
+            known = self._literals[text] = double if is_exact else self._written(double, meant)
+        return known
+
+    def constant(self, value: float) -> float:
+        """A float that exists already, as the number that it was most likely written for."""
+        if not self.written or not math.isfinite(value):
+            return value
+        if name := _NAMED.get(value):
+            if name not in self._literals:
+                self._literals[name] = self._written(value, _constant_named(name))
+            return self._literals[name]
+        return self.literal(repr(value)) if is_short(value) else value
+
+    def _written(self, double: float, meant: Any) -> Written:
+        inner = getattr(self.arithmetic, "inner", self.arithmetic)  # as blame traces one
+        return Written(double, meant, getattr(inner, "format", None) == DOUBLE)
+
+    def element_of(self, number: Written) -> Any:
+        """To round π takes a hundred times as long as to use it."""
+        if (known := self._elements.get(id(number))) is not None:
+            return known[1]
+        element = round_one(self.engine, number)
+        if self._is_plain and len(self._elements) < len(self._literals) + 100:
+            self._elements[id(number)] = number, element
+        return element
+
+    def owns(self, x: Array) -> bool:
+        return x.engine is self.engine or x.arithmetic == self.arithmetic
+
+
+DOUBLE_BYTES = 8
+
+
+def is_short(value: float) -> bool:
+    return float(f"{value:.{_LONGEST_WRITTEN}g}") == value
+
+
+def _constant_named(name: str) -> Any:
+    import mpmath  # only now, as it takes a tenth of a second
+
+    if name != "tau":
+        return getattr(mpmath, name)
+
+    def doubled(bits: int, rounding: str) -> Any:
+        return mpmath.libmp.mpf_shift(mpmath.pi.func(bits, rounding), 1)
+
+    return type(mpmath.pi)(doubled, "twice pi")

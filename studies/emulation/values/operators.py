@@ -1,0 +1,406 @@
+"""Python's arithmetic operators, as rewritten code applies them."""
+
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from emulators.core.array import Array, Scalar, scalar, stored_in, wrap
+from emulators.engines.floating import FloatEngine
+from emulators.reference.exact import MAX_BINARY_EXPONENT
+from emulators.reference.written import Written
+from studies.emulation.code.libraries import Origin, origin_of
+from studies.emulation.code.rewriting import OPERATORS
+from studies.emulation.values.host import Host
+from studies.emulation.values.matrix import Matrix, as_array, as_matrix
+from studies.emulation.values.numbers import (
+    PYTHON_NUMBERS,
+    Clock,
+    Counted,
+    Counted64,
+    CountedArray,
+    Float,
+    Shadow,
+    Unshadowed,
+    as_float,
+    bare,
+    natively,
+    shadow_of,
+    shadowed,
+    unrounded,
+)
+from studies.emulation.values.text import interpolated
+
+Operator = Callable[[Any, Any], Any]
+
+NATIVE: dict[str, Operator] = dict(OPERATORS.values())
+_BASIC = ("add", "subtract", "multiply", "divide")
+_DIVISIONS = {"divide": "division", "floor_divide": "floor division", "remainder": "modulo"}
+_new = object.__new__
+
+# What an operand is to an operator.
+_WHOLE, _REAL, _SEQUENCE, _OTHER = range(4)
+_COMPUTED, _PLAIN = (Float, Scalar), (float, int, Written)
+_SHADOWED, _ARRAYS = (Counted, Counted64), (Array, Unshadowed, CountedArray)
+
+
+def _result_classes() -> dict[type, dict[type, type]]:
+    """For the pairs that need no shadow, which is most of the work of most programs."""
+    table: dict[type, dict[type, type]] = {}
+    for one in _COMPUTED:
+        for other in (*_COMPUTED, *_PLAIN, *_SHADOWED):
+            result = Float if {one, other} <= PYTHON_NUMBERS else Scalar
+            table.setdefault(one, {})[other] = table.setdefault(other, {})[one] = result
+    for one in (Array, Unshadowed):
+        for other in (*_ARRAYS, *_COMPUTED, *_PLAIN, *_SHADOWED):
+            table.setdefault(one, {})[other] = table.setdefault(other, {})[one] = Array
+    for other in _COMPUTED:
+        table[CountedArray][other] = table[other][CountedArray] = Array
+    return table
+
+
+_RESULTS, _NOTHING = _result_classes(), dict[type, type]()
+
+
+class Operators:
+    """`binary` and `in_place` give each operator as a function, by its name in `OPERATORS`."""
+
+    def __init__(self, host: Host) -> None:
+        self.host, self.engine = host, host.engine
+        self._zeros: tuple[Any, ...] = ()
+        self._largest_exact = 0  # of the integers that are divided as they stand
+        if isinstance(engine := host.engine, FloatEngine):
+            self._zeros = tuple(engine.element(engine.model.zero(sign)) for sign in (False, True))
+            if not engine.stream and engine.format.emin <= 0:
+                self._largest_exact = int(
+                    min(1 / engine.format.eps1, engine.format.largest or 2**53)
+                )
+        self.binary = {name: self._binary(name) for name in NATIVE}
+        self.in_place = {name: self._in_place(name) for name in NATIVE}
+
+    def _binary(self, name: str) -> Operator:
+        host, engine, native, general = self.host, self.engine, NATIVE[name], self._general
+        keeps_integers, divides = name not in ("divide", "power"), name == "divide"
+        is_basic, operation_of = name in _BASIC, operator.attrgetter(name)
+        is_power = name == "power"
+        forward, backward = (getattr(Array, f"__{r}{native.__name__}__") for r in ("", "r"))
+
+        def apply(a: Any, b: Any) -> Any:
+            s, t = type(a), type(b)
+            if s is int and t is int and keeps_integers:
+                return native(a, b)
+            kind = _RESULTS.get(s, _NOTHING).get(t)
+            if kind is Array:
+                if s in _PLAIN:
+                    return backward(b, a)
+                if t in _PLAIN or (a.engine is b.engine and not (is_power and t is CountedArray)):
+                    return forward(a, b) if s in _ARRAYS else backward(b, a)
+                return general(name, a, b)
+            if kind is None or not is_basic:
+                is_square = is_power and kind and t is int and b == 2
+                return self.binary["multiply"](a, a) if is_square else general(name, a, b)
+            if divides and kind is Float and self._is_zero(b):
+                return general(name, a, b)
+            if s is float or s is int:
+                x = engine.round(a)
+            elif s is Written:
+                x = host.element_of(a)
+            elif a.engine is engine:
+                x = a.element
+            else:
+                return general(name, a, b)
+            if t is float or t is int:
+                y = engine.round(b)
+            elif t is Written:
+                y = host.element_of(b)
+            elif b.engine is engine:
+                y = b.element
+            else:
+                return general(name, a, b)
+            result: Any = _new(kind)
+            result.engine, result.element = engine, operation_of(engine)(x, y)
+            return result
+
+        return apply
+
+    def _in_place(self, name: str) -> Operator:
+        binary = self.binary[name]
+        native = getattr(operator, f"i{NATIVE[name].__name__}")
+        immutable = {*_COMPUTED, *_PLAIN, *_SHADOWED, Clock, np.float64, str, Fraction, bool}
+
+        def apply(a: Any, b: Any) -> Any:
+            kind = type(a)
+            if kind in immutable:
+                return binary(a, b)
+            if (kind is Array or kind is Unshadowed) and type(b) in (
+                Array,
+                Scalar,
+                Float,
+                float,
+                int,
+            ):
+                return native(a, b)
+            if isinstance(a, Array) or (kind is np.ndarray and a.ndim):
+                return self._stored(name, a, b, native)
+            if not hasattr(kind, f"__{native.__name__}__"):
+                return binary(a, b)
+            return self._unknown(native, a, b)
+
+        return apply
+
+    def _stored(self, name: str, a: Any, b: Any, native: Operator) -> Any:
+        if type(a) is np.ndarray and a.dtype.kind != "O":
+            if a.dtype.kind in "iub":  # NumPy refuses floats here, in its own words
+                return native(a, 0.5 if isinstance(b, Array) else b)
+            return self.host.in_double(native, (a, b), {})
+        result = self._general(name, a, b)
+        if result.shape != a.shape:
+            raise ValueError(f"a result of shape {result.shape} does not fit into {a.shape}")
+        a[...] = result
+        return a
+
+    def _general(self, name: str, a: Any, b: Any) -> Any:
+        if name == "remainder" and type(a) is str:
+            return interpolated(a, b)
+        if name == "multiply" and {type(a), type(b)} == {list, Float} and self._is_input(a, b):
+            raise TypeError("can't multiply sequence by non-int of type 'float'")
+        result = self.numeric(name, a, b)
+        if result is not NotImplemented:
+            return result
+        if isinstance(a, Array) and (hasattr(b, "__pandas_priority__") or hasattr(b, "_mpf_")):
+            return NATIVE[name](bare(a), b)  # an Array takes their values
+        if isinstance(b, Array) and hasattr(a, "_mpf_"):
+            return NATIVE[name](a, bare(b))
+        return self._unknown(NATIVE[name], a, b)
+
+    def _is_input(self, *operands: Any) -> bool:
+        return any(id(x) in self.host.integer_inputs for x in operands)
+
+    def _unknown(self, native: Operator, a: Any, b: Any) -> Any:
+        for x in (a, b):
+            if type(x) is np.ndarray and x.dtype.kind == "O":
+                return self._on_objects(native, a, b)
+        if _computes_in_double(a) or _computes_in_double(b):
+            return self.host.in_double(native, (a, b), {})
+        return native(a, b)
+
+    def _on_objects(self, native: Operator, a: Any, b: Any) -> Any:
+        name = next((name for name, each in NATIVE.items() if each is native), "matmul")
+        a, b = (
+            np.array(self.host.listed(x), object) if isinstance(x, Array) else x for x in (a, b)
+        )
+        return native(a, b) if name == "matmul" else np.frompyfunc(self.binary[name], 2, 1)(a, b)
+
+    def numeric(self, name: str, a: Any, b: Any) -> Any:
+        """The operator on real numbers and arrays of them, or else NotImplemented."""
+        sorts, native = (_sort_of(a), _sort_of(b)), NATIVE[name]
+        if _OTHER in sorts:
+            return NotImplemented
+        if _SEQUENCE in sorts:
+            return self._with_sequence(name, a, b)
+        if isinstance(a, Matrix | np.matrix) or isinstance(b, Matrix | np.matrix):
+            return self._on_matrices(name, a, b)
+        ours = [x for x in (a, b) if isinstance(x, Array)]
+        if not ours and (type(a) is Clock or type(b) is Clock):
+            result = native(a, b)
+            return Clock(result) if isinstance(result, float) else result
+        if _REAL not in sorts and not _gives_floats(name, a, b):
+            return native(a, b)
+        if not all(map(self.host.owns, ours)):  # the code has put one in an arithmetic of its own
+            return native(*(_for_another_arithmetic(x) for x in (a, b)))
+        if not (_is_python(a) and _is_python(b)):
+            return shadowed(self._compute(name, a, b), natively(native, (a, b), {}))
+        self._refuse_as_python(name, a, b)
+        return shadowed(as_float(self._compute(name, a, b)), _python_shadow(native, a, b))
+
+    def _with_sequence(self, name: str, a: Any, b: Any) -> Any:
+        if not any(isinstance(x, Array | np.ndarray | np.generic) for x in (a, b)):
+            return NotImplemented
+        if name == "multiply" and any(isinstance(x, np.integer) for x in (a, b)):
+            return NotImplemented
+        if name == "power" and isinstance(a, Array) and shadow_of(b) == (b, 0):
+            return bare(a) ** b  # whole exponents are counts
+        array = self.host.callee(np.array)
+        a, b = (array(x) if _sort_of(x) == _SEQUENCE else x for x in (a, b))
+        return self._general(name, a, b)
+
+    def _on_matrices(self, name: str, a: Any, b: Any) -> Any:
+        x, y = as_array(a), as_array(b)
+        if name == "power":
+            return as_matrix(self.host.callee(np.linalg.matrix_power)(x, y))
+        if name == "multiply" and getattr(x, "ndim", 0) and getattr(y, "ndim", 0):
+            name, y = "matmul", as_array(as_matrix(y))
+        return as_matrix(self.numeric(name, x, y))
+
+    def _is_zero(self, x: Any) -> bool:
+        return x.element in self._zeros if self._zeros and isinstance(x, Scalar) else bool(x == 0)
+
+    def _refuse_as_python(self, name: str, a: Any, b: Any) -> None:
+        if name in _DIVISIONS and self._is_zero(b):
+            words = f"{_DIVISIONS[name]} by zero"
+            are_whole = isinstance(a, int) and isinstance(b, int)
+            self.host.refuse(ZeroDivisionError(words if are_whole else f"float {words}"))
+        elif name == "power" and b < 0 and self._is_zero(a):
+            self.host.refuse(ZeroDivisionError("0.0 cannot be raised to a negative power"))
+        elif name == "power" and isinstance(b, float | Array) and not self.engine.unrounding:
+            if a < 0 and not b.is_integer():
+                self.host.note("complex", "At {} a power is NaN, where Python's is complex.")
+
+    def _compute(self, name: str, a: Any, b: Any) -> Any:
+        a, b = _simplest(a), _simplest(unrounded(b) if name == "power" else b)
+        if name in ("divide", "power") and _sort_of(a) == _sort_of(b) == _WHOLE:
+            if (exact := self._from_integers(name, a, b)) is not None:
+                return exact
+        if type(a) is Written:
+            a = scalar(self.engine, self.host.element_of(a))
+        if type(b) is Written:
+            b = scalar(self.engine, self.host.element_of(b))
+        if not isinstance(a, Array) and not isinstance(b, Array):
+            a = wrap(self.engine, stored_in(self.engine, a))
+        if isinstance(a, Array):
+            return NATIVE[name](a, b)
+        return getattr(b, f"__r{NATIVE[name].__name__}__")(a)
+
+    def _from_integers(self, name: str, a: Any, b: Any) -> Any:
+        """A quotient is rounded once, though the format may hold neither of its integers."""
+        engine, round = self.engine, self.host.round_computed
+        if name == "power":
+            is_short = type(a) is type(b) is int and a and -b * a.bit_length() < MAX_BINARY_EXPONENT
+            return scalar(engine, round(Fraction(a) ** b)) if is_short else None
+
+        def quotient(top: Any, bottom: Any) -> Any:
+            if top and bottom:
+                return round(Fraction(top, bottom))
+            return engine.divide(*(round((k > 0) - (k < 0)) for k in (top, bottom)))
+
+        if type(a) is type(b) is int:
+            fit = abs(a) <= self._largest_exact and abs(b) <= self._largest_exact
+            return None if fit else scalar(engine, quotient(a, b))
+        tops, bottoms = np.broadcast_arrays(a, b)
+        ends = (end(x, initial=0) for x in (tops, bottoms) for end in (np.min, np.max))
+        if self._largest_exact and all(abs(int(end)) <= self._largest_exact for end in ends):
+            return None
+        pairs = tops.ravel().tolist(), bottoms.ravel().tolist()
+        return wrap(engine, engine.pack(map(quotient, *pairs), tops.shape))
+
+
+def _sort_of(x: Any) -> int:
+    if type(x) is np.ndarray or type(x) is np.matrix:
+        return _REAL if x.dtype.kind == "f" else _WHOLE if x.dtype.kind in "iub" else _OTHER
+    return _sort_of_class(type(x))  # type: ignore[arg-type]
+
+
+@lru_cache(maxsize=512)
+def _sort_of_class(kind: type) -> int:
+    if issubclass(kind, Array | np.floating) or kind in (Written, Clock):
+        return _REAL
+    if issubclass(kind, np.integer | np.bool_) and not issubclass(kind, np.timedelta64):
+        return _WHOLE
+    for base, sort in ((float, _REAL), (int, _WHOLE), (Fraction, _WHOLE), (range, _SEQUENCE)):
+        if issubclass(kind, base):
+            return sort if _keeps_operators(kind, base) else _OTHER
+    for base in (list, tuple):
+        if issubclass(kind, base) and _keeps_operators(kind, base):
+            return _SEQUENCE
+    return _OTHER
+
+
+def _keeps_operators(kind: type, base: type) -> bool:
+    names = (f"__{side}{native.__name__}__" for native in NATIVE.values() for side in ("", "r"))
+    return all(getattr(kind, name, None) is getattr(base, name, None) for name in names)
+
+
+def _is_python(x: Any) -> bool:
+    return type(x) in PYTHON_NUMBERS or not isinstance(x, Array | np.ndarray | np.generic)
+
+
+def _gives_floats(name: str, a: Any, b: Any) -> bool:
+    """Of two operands that are integers or Fractions."""
+    if isinstance(a, Fraction) or isinstance(b, Fraction):
+        return name == "power" and isinstance(b, Fraction) and b.denominator > 1
+    return name == "divide" or (name == "power" and _is_python(a) and _is_python(b) and b < 0)
+
+
+def _simplest(x: Any) -> Any:
+    if isinstance(x, np.generic):
+        return x.item() if x.itemsize <= 8 else x
+    return int(x) if isinstance(x, int) else bare(x)
+
+
+def _python_shadow(native: Operator, a: Any, b: Any) -> Shadow | None:
+    """`natively`, for two Python numbers, at a third of its cost."""
+    first, second = shadow_of(a), shadow_of(b)
+    if first is None or second is None:
+        return None
+    try:
+        return Shadow(native(first.value, second.value), max(first.steps, second.steps) + 1)
+    except ArithmeticError:
+        return None
+
+
+def _for_another_arithmetic(x: Any) -> Any:
+    shadow = shadow_of(x) if isinstance(x, Counted | CountedArray) else None
+    return shadow.value if shadow else bare(x)
+
+
+def _computes_in_double(x: Any) -> bool:
+    """As a complex number, a masked or sparse array and a table of pandas do."""
+    if isinstance(x, complex | np.complexfloating) or (
+        isinstance(x, np.ndarray) and x.dtype.kind in "fc"
+    ):
+        return True
+    return _is_compiled_array(type(x))  # type: ignore[arg-type]
+
+
+@lru_cache(maxsize=512)
+def _is_compiled_array(kind: type) -> bool:
+    is_array = hasattr(kind, "shape") and not issubclass(kind, np.ndarray | np.generic)
+    is_library = origin_of(kind) in (Origin.SCIENTIFIC, Origin.COMPILED)
+    return is_library and (is_array or kind.__module__.startswith(("scipy.sparse", "sympy")))
+
+
+class Target:
+    """The object of `a[i] += b` or `a.x += b`, which gives out its item for our operator."""
+
+    __slots__ = ("_parts",)
+
+    def __init__(self, operators: Operators, owner: Any) -> None:
+        object.__setattr__(self, "_parts", (operators.in_place, owner))
+
+    def __getitem__(self, index: Any) -> "_Item":
+        in_place, owner = _parts_of(self)
+        item = _new(_Item)
+        item.in_place, item.value = in_place, owner[index]
+        return item
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        _parts_of(self)[1][index] = value
+
+    def __getattribute__(self, name: str) -> "_Item":
+        in_place, owner = _parts_of(self)
+        item = _new(_Item)
+        item.in_place, item.value = in_place, getattr(owner, name)
+        return item
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        setattr(_parts_of(self)[1], name, value)
+
+
+_parts_of = vars(Target)["_parts"].__get__
+
+
+class _Item:
+    __slots__ = ("in_place", "value")
+    in_place: dict[str, Operator]
+    value: Any
+
+
+def _updating(name: str) -> Operator:
+    return lambda item, other: item.in_place[name](item.value, other)
+
+
+for _name, _native in NATIVE.items():
+    setattr(_Item, f"__i{_native.__name__}__", _updating(_name))

@@ -1,0 +1,128 @@
+"""Computed numbers as text: as the plain run would print them, and with a record of each."""
+
+import re
+import time
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from emulators.core import printing
+from emulators.core.array import Array, Scalar
+from studies.emulation.values.matrix import Matrix, as_array
+from studies.emulation.values.numbers import PYTHON_NUMBERS, unrounded
+
+NUMBER = re.compile(r"(?<![\w.])(?:\d+(?:,\d{3})*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|\b(?:inf|nan)\b")
+
+_CONVERSION = re.compile(r"%(?:\(([^)]*)\))?([-+ #0]*)(\*|\d*)(?:\.(\*|\d*))?[hlL]?(.)", re.DOTALL)
+_DIGITS_OF_A_DOUBLE = 17
+_MOST_REMEMBERED = 100_000
+_COARSEST_FILE_CLOCK = 0.02  # seconds
+
+
+class Texts:
+    """Writes numbers, and knows them again, since one that is read back has become a double."""
+
+    def __init__(self) -> None:
+        self.listener: Callable[[str, list[Any]], None] | None = None  # of a text and its numbers
+        self.saved = False  # whether computed numbers went where we cannot see their text
+        self.since = time.time() - _COARSEST_FILE_CLOCK
+        self._written: set[float] = set()
+
+    @property
+    def any_written(self) -> bool:
+        return self.saved or bool(self._written)
+
+    def of(self, x: Array, how: Any) -> str:
+        """`how` is `str`, `repr` or a format spec."""
+        if isinstance(x, Scalar):
+            text = printing.formatted(x.engine, x.element, how if isinstance(how, str) else "")
+            self._record(text, [x])
+            return f"np.float64({text})" if how is repr and type(x) not in PYTHON_NUMBERS else text
+        if (plain := unrounded(x)) is not x:
+            return str(how(plain))
+        text = _array_text(x, how)
+        self._record(text.partition("shape=")[0], list(as_array(x)[_shown(x.shape)].ravel()))
+        return text
+
+    def _record(self, text: str, numbers: list[Any]) -> None:
+        if len(self._written) < _MOST_REMEMBERED:
+            self._written.update(_values_in(text))
+        else:
+            self.saved = True
+        if self.listener:
+            self.listener(text, numbers)
+
+    def note_saved(self, result: Any) -> None:
+        """A library was given computed numbers to write, and this is what it gave back."""
+        if isinstance(result, str):
+            self._record(result, [])
+        else:
+            self.saved = True
+
+    def may_hold_computed(self, text: str) -> bool:
+        """Whether a number in this text may be one that was computed, and then written."""
+        values = set(_values_in(text)) - {np.inf}
+        return bool(values) and (self.saved or not self._written.isdisjoint(values))
+
+
+def _values_in(text: str) -> Iterator[float]:
+    return (float(token.replace(",", "")) for token in NUMBER.findall(text) if token != "nan")
+
+
+def _shown(shape: tuple[int, ...]) -> Any:
+    """The index of the entries that NumPy prints."""
+    options = np.get_printoptions()
+    if np.prod(shape) <= options["threshold"]:
+        return ...
+    edge = options["edgeitems"]
+    return np.ix_(*([*range(edge), *range(-edge, 0)] if n > 2 * edge else range(n) for n in shape))
+
+
+def _array_text(x: Array, how: Any) -> str:
+    engine = x.engine
+    if (np.get_printoptions()["precision"] or 0) > _DIGITS_OF_A_DOUBLE and not engine.all_doubles:
+        if how is repr:
+            return f"array({printing.array_text(engine, x.stored, ', ', 'array(')})"
+        return printing.array_text(engine, x.stored, " ", "")
+    # By way of their shortest digits, or half's 0.1 would print as 0.09997559.
+    doubles, shown = np.zeros(x.shape), _shown(x.shape)
+    doubles[shown] = engine.map(lambda element: _printed(engine, element), x.stored[shown], float)
+    return str(how(doubles.view(np.matrix) if isinstance(x, Matrix) else doubles))
+
+
+def _printed(engine: Any, element: Any) -> float:
+    text = printing.shortest(engine, element)
+    return float(engine.to_double(element) if "/" in text else text)
+
+
+def interpolated(template: str, values: Any) -> str:
+    """`template % values`, which would take an Array's nearest double and not its own digits."""
+    items = list(values) if isinstance(values, tuple) else [values]
+    by_name = isinstance(values, Mapping)
+    if not any(isinstance(item, Array) for item in (values.values() if by_name else items)):
+        return str(template % values)
+
+    def take() -> Any:
+        if not items:
+            raise TypeError("not enough arguments for format string")
+        return items.pop(0)
+
+    def converted(match: re.Match[str]) -> str:
+        key, flags, width, precision, kind = match.groups()
+        if kind == "%":
+            return "%"
+        width, precision = (str(take()) if part == "*" else part for part in (width, precision))
+        value, point = take() if key is None else values[key], "" if precision is None else "."
+        size = f"{width}{point}{precision or (point and 0)}"
+        if not (isinstance(value, Scalar) and kind in "eEfFgG"):
+            return f"%{flags}{size}{kind}" % (value,)
+        sign = "+" if "+" in flags else " " * (" " in flags)
+        start = f"<{sign}" if "-" in flags else sign
+        zero = "0" * ("0" in flags and "-" not in flags)
+        return format(value, f"{start}{'#' * ('#' in flags)}{zero}{size}{kind}")
+
+    text = _CONVERSION.sub(converted, template)
+    if items and not by_name:
+        raise TypeError("not all arguments converted during string formatting")
+    return text
