@@ -1,6 +1,8 @@
 """Runs a lesson's cells, as Jupyter would, and words its text from their results."""
 
 import ast
+import linecache
+import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -68,7 +70,8 @@ def _filled(template: str, known: dict[str, Any]) -> str:
 
 
 def _run_cell(code: str, variables: dict[str, Any], lesson: str) -> Block:
-    printed, where = StringIO(), f"<cell of lesson {lesson}>"
+    printed, where = StringIO(), f"<cell {zlib.crc32(code.encode()):x} of lesson {lesson}>"
+    linecache.cache[where] = len(code), None, code.splitlines(True), where  # emulation reads it
     variables["print"] = partial(print, file=printed)
     statements = ast.parse(code)
     last = statements.body.pop() if isinstance(statements.body[-1], ast.Expr) else None

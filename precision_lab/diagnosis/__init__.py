@@ -11,9 +11,12 @@ from precision_lab.diagnosis.views import (
 )
 from precision_lab.display.progress import Update, progress
 from studies import diagnosis
+from studies.diagnosis import wrong_digits
 from studies.diagnosis.comparison import Arithmetics, Progress
+from studies.emulation.running.scripts import Script
 from studies.truth import Budget, LeftArithmeticWarning as LeftArithmeticWarning, Truth as Truth
 from studies.truth.preparing import emulation
+from studies.truth.truth import is_reference
 
 
 def compare(
@@ -99,6 +102,19 @@ def least_precision(
             emulation(emulate, constants),
         )
     return LeastPrecision(**vars(result))
+
+
+def compare_script(
+    script: Script, arithmetics: Arithmetics, truth: str | None, budget: Budget, constants: str
+) -> wrong_digits.ScriptComparison:
+    """`compare`, for the numbers that a script prints."""
+    if truth is not None and not is_reference(truth):
+        raise ValueError(
+            f"a script's truth cannot be {truth!r:.40}: leave it out, or give reference"
+        )
+    with progress("Comparing") as update:
+        tell = _counter(update, "Comparing, step {} of {}")
+        return wrong_digits.compare_script(script, arithmetics, truth, budget, tell, constants)
 
 
 def _counter(update: Update, text: str) -> Progress:

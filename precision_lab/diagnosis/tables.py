@@ -71,12 +71,11 @@ def of_comparison(comparison: Comparison) -> Table:
     if any(len(part.entries) > 1 for part in comparison.truth.parts):
         after.append("The figures of an array are those of its worst entry.")
     after += [f"Input {i + 1} counts or indexes, so it is not rounded." for i in comparison.counts]
-    after += comparison.notes
     measured = comparison.truth.has_value and not comparison.warnings
     if measured and all(map(_is_plain_float, comparison)):
         after.append("The result holds a plain float, which was not computed in the arithmetic.")
-    after += _about_constants(comparison.truth) + _warnings(comparison.warnings)
-    return Table([_about(comparison.truth)], columns, ("arithmetic", "part", "note"), after)
+    after += remarks(comparison.notes, comparison.truth, comparison.warnings)
+    return Table([about_truth(comparison.truth)], columns, ("arithmetic", "part", "note"), after)
 
 
 def _is_plain_float(row: Row) -> bool:
@@ -131,14 +130,16 @@ def _value(part: Any) -> str:
     return text
 
 
-def _about(truth: Truth) -> str:
+def about_truth(truth: Truth, with_value: bool = True) -> str:
+    is_single = with_value and truth.has_value and [part.shape for part in truth.parts] == [()]
+    value = f"{written(truth.parts[0].entries[0])}. " if is_single else ""
     if truth.reference:
-        is_single = [part.shape for part in truth.parts] == [()]
-        value = f"Reference: {written(truth.parts[0].entries[0])}. " if is_single else ""
-        return f"{value}{truth.method} Every figure here is unproved."
-    if truth.established and [part.shape for part in truth.parts] == [()]:
-        return f"Truth: {written(truth.parts[0].entries[0])}. {truth.method}"
-    return f"Truth: {truth.method}"
+        return f"{value and f'Reference: {value}'}{truth.method} Every figure here is unproved."
+    return f"Truth: {value}{truth.method}"
+
+
+def remarks(notes: Sequence[str], truth: Truth, warnings: Sequence[str]) -> list[str]:
+    return [*notes, *_about_constants(truth), *_warnings(warnings)]
 
 
 def _about_constants(truth: Truth) -> list[str]:
@@ -195,9 +196,9 @@ def of_blame(blame: Blame) -> Table:
 
 def of_least_precision(least: LeastPrecision) -> Table:
     goal = f"{least.measure} error within {scientific(least.tolerance)}"
-    after = [*least.notes, *_about_constants(least.truth)] + _warnings(least.warnings)
+    after = remarks(least.notes, least.truth, least.warnings)
     if not least.rows:
-        return Table(["No precision can be judged.", _about(least.truth)], after=after)
+        return Table(["No precision can be judged.", about_truth(least.truth)], after=after)
     if least.p is None:
         verdict = f"Even p = {least.limit} does not keep the {goal}: raise limit= to look further."
     else:
@@ -215,4 +216,4 @@ def of_least_precision(least: LeastPrecision) -> Table:
         listed = ", ".join(map(str, lucky[-10:]))
         after.insert(0, f"It is also met at p = {listed}, but not at every precision above.")
     after[:0] = [f"p = {p}: {least.rows[p].failure}" for p in shown if least.rows[p].failure]
-    return Table([verdict, _about(least.truth)], columns, ("meets it", "note"), after)
+    return Table([verdict, about_truth(least.truth)], columns, ("meets it", "note"), after)

@@ -176,7 +176,7 @@ class Twins(Copier):
         if self.is_emulated(function):
             return self.function_for(function)
         inner = inspect.unwrap(function)
-        if not (type(inner) is FunctionType and origin_of(inner) is Origin.USER):
+        if not (type(inner) is FunctionType and self.is_emulated(inner)):
             return None
         return self.wrapper_for(function)
 

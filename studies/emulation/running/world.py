@@ -147,7 +147,7 @@ class World(Host):
         if has_floats(result) or _is_opaque(result):
             if getattr(self.thread, "in_library", False):
                 raise Abandoned
-            if is_constant:
+            if not self.has_left:  # or its data may be what left
                 self.note(
                     "constants",
                     f"At {{}}, {name} runs in double on data that does not depend on the inputs, "

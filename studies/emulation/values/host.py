@@ -50,6 +50,7 @@ class Host(ABC):
         self.lenient: frozenset[Place] = frozenset()  # lines that do not raise as Python does
         self.raised: tuple[Exception, Place] | None = None  # the latest that one did raise
         self.has_freedom = False  # whether it called something whose signs or order are free
+        self.has_left = False  # the arithmetic
         self.has_inputs = False  # that are floats
         self.integer_inputs: dict[int, Any] = {}  # those that were rounded, by id
         self.most_steps: float = COUNTING_STEPS
@@ -121,6 +122,7 @@ class Host(ABC):
     def leave(self, how: str) -> None:
         if how != "int()" and getattr(self.thread, "in_library", False):
             raise Abandoned
+        self.has_left |= how != "int()"
         self._tell(how)
 
     def note(self, kind: str, sentence: str, place: Place | None = None) -> None:

@@ -20,11 +20,15 @@ _MOST_REMEMBERED = 100_000
 _COARSEST_FILE_CLOCK = 0.02  # seconds
 
 
+# Hears of a text, the numbers in it, and its format spec, which is None for an array.
+Listener = Callable[[str, list[Any], str | None], None]
+
+
 class Texts:
     """Writes numbers, and knows them again, since one that is read back has become a double."""
 
     def __init__(self) -> None:
-        self.listener: Callable[[str, list[Any]], None] | None = None  # of a text and its numbers
+        self.listener: Listener | None = None
         self.saved = False  # whether computed numbers went where we cannot see their text
         self.since = time.time() - _COARSEST_FILE_CLOCK
         self._written: set[float] = set()
@@ -36,8 +40,9 @@ class Texts:
     def of(self, x: Array, how: Any) -> str:
         """`how` is `str`, `repr` or a format spec."""
         if isinstance(x, Scalar):
-            text = printing.formatted(x.engine, x.element, how if isinstance(how, str) else "")
-            self._record(text, [x])
+            spec = how if isinstance(how, str) else ""
+            text = printing.formatted(x.engine, x.element, spec)
+            self._record(text, [x], spec)
             return f"np.float64({text})" if how is repr and type(x) not in PYTHON_NUMBERS else text
         if (plain := unrounded(x)) is not x:
             return str(how(plain))
@@ -45,13 +50,13 @@ class Texts:
         self._record(text.partition("shape=")[0], list(as_array(x)[_shown(x.shape)].ravel()))
         return text
 
-    def _record(self, text: str, numbers: list[Any]) -> None:
+    def _record(self, text: str, numbers: list[Any], spec: str | None = None) -> None:
         if len(self._written) < _MOST_REMEMBERED:
             self._written.update(_values_in(text))
         else:
             self.saved = True
         if self.listener:
-            self.listener(text, numbers)
+            self.listener(text, numbers, spec)
 
     def note_saved(self, result: Any) -> None:
         """A library was given computed numbers to write, and this is what it gave back."""

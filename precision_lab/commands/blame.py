@@ -1,0 +1,49 @@
+"""`precision-lab blame`."""
+
+import warnings
+from contextlib import redirect_stdout
+from io import StringIO
+from typing import Annotated
+
+from typer import Option
+
+from precision_lab.commands._programs import (
+    Bits,
+    Constants,
+    Inputs,
+    Json,
+    Seconds,
+    Target,
+    program_of,
+    users_errors,
+)
+from precision_lab.commands._signed import CONTEXT_SETTINGS as CONTEXT_SETTINGS
+from precision_lab.display import terminal
+
+
+def command(
+    target: Target,
+    inputs: Inputs = None,
+    arithmetic: Annotated[str, Option(metavar="SPEC", help="As half or es1061.")] = "double",
+    constants: Constants = None,
+    bits: Bits = 65_536,
+    seconds: Seconds = 20.0,
+    json: Json = False,
+) -> None:
+    """Rank the lines of a script or a function by the digits that each costs its results."""
+    import emulators
+    from precision_lab import diagnosis
+    from precision_lab.diagnosis import records
+    from studies.diagnosis.printing import Printing
+    from studies.emulation.running.scripts import Script
+
+    chosen = emulators.arithmetic(arithmetic)
+    program, given, constants = program_of(target, inputs or [], constants)
+    program = Printing(program) if isinstance(program, Script) else program
+    # The result repeats each warning.
+    with users_errors(always=False), warnings.catch_warnings(), redirect_stdout(StringIO()):
+        warnings.simplefilter("ignore", diagnosis.LeftArithmeticWarning)
+        found = diagnosis.blame(
+            program, *given, arithmetic=chosen, bits=bits, seconds=seconds, constants=constants
+        )
+    print(terminal.to_json(records.of_blame(found)) if json else found)

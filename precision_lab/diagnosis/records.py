@@ -1,0 +1,89 @@
+"""Each result as `--json` gives it."""
+
+import math
+from typing import Any
+
+from emulators import Array
+from emulators.functions.intervals import Real
+from studies.diagnosis import Blame, Comparison, Row
+from studies.diagnosis.wrong_digits import Output, ScriptComparison
+from studies.emulation.code.places import Place
+from studies.truth import Truth
+from studies.truth.results import mapped
+from studies.truth.truth import written
+
+_FIGURES = ("error", "normwise_error", "absolute_error", "ulps", "digits")
+_MOST_DIGITS = 40
+
+
+def of_comparison(comparison: Comparison) -> dict[str, Any]:
+    truth = _truth(comparison.truth)
+    if comparison.truth.has_value:
+        truth["value"] = {
+            part.name: _texts(part.entries, comparison.truth) for part in comparison.truth.parts
+        }
+    return {"truth": truth, "rows": list(map(_row, comparison)), **_remarks(comparison)}
+
+
+def of_script(comparison: ScriptComparison) -> dict[str, Any]:
+    outputs = [_output(output, comparison.truth) for output in comparison.outputs]
+    return {"truth": _truth(comparison.truth), "rows": outputs, **_remarks(comparison)}
+
+
+def of_blame(blame: Blame) -> dict[str, Any]:
+    findings = [
+        {"digits": f.digits, "kind": str(f.kind), "serious": f.serious, **_place(f.place)}
+        | {"source": f.source and _place(f.source)}
+        for f in blame
+    ]
+    figures = {name: getattr(blame, name) for name in ("digits", "input_digits", "failure")}
+    return {"arithmetic": str(blame.arithmetic), **figures, "findings": findings, **_remarks(blame)}
+
+
+def _truth(truth: Truth) -> dict[str, Any]:
+    return {name: getattr(truth, name) for name in ("established", "exact", "reference", "method")}
+
+
+def _texts(entries: list[Real], truth: Truth) -> list[str]:
+    """As text, since a reader would make a JSON number a double."""
+    digits = _MOST_DIGITS if math.isinf(truth.bits) else int(truth.bits * math.log10(2)) - 1
+    return [written(x, digits) for x in entries]
+
+
+def _row(row: Row) -> dict[str, Any]:
+    names = (*_FIGURES, "input_error", "computation_error", "failure")
+    record = {"arithmetic": str(row.arithmetic), "value": _value(mapped(lambda _, x: x, row.value))}
+    return record | {name: getattr(row, name) for name in names} | {"flags": sorted(row.flags)}
+
+
+def _value(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _value(item) for key, item in value.items()}
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+        return list(map(_value, value))
+    value = value.item() if hasattr(value, "item") and not isinstance(value, Array) else value
+    return value if value is None or isinstance(value, int) else str(value)
+
+
+def _output(output: Output, truth: Truth) -> dict[str, Any]:
+    numbers = [
+        {
+            "text": number.text,
+            "span": [number.spot.start, number.spot.end],
+            "wrong": [number.wrong.start, number.wrong.stop] if number.wrong else None,
+            "truth": None if number.truth is None else _texts([number.truth], truth)[0],
+            "file": number.spot.place.file,
+            "line": number.spot.place.line,
+        }
+        for number in output.numbers
+    ]
+    record = {"arithmetic": str(output.arithmetic), "output": output.text}
+    return {**record, "numbers": numbers, "failure": output.failure}
+
+
+def _place(place: Place) -> dict[str, Any]:
+    return {"file": place.file, "line": place.line, "code": place.code}
+
+
+def _remarks(result: Any) -> dict[str, Any]:
+    return {"notes": list(result.notes), "warnings": list(result.warnings)}
