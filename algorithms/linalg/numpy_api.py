@@ -140,7 +140,7 @@ def pinv(a: Array, rcond: Any = None) -> Any:
     def inverse(A: Array) -> Array:
         factors = svd(A)
         rank = rank_of(factors.s, default_cutoff(A) if rcond is None else rcond)
-        return factors.V[:rank].T @ (factors.U[:rank] / factors.s[:rank, None])
+        return factors.inverse(rank)
 
     return _each(inverse, a)
 

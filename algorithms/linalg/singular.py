@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -14,6 +14,24 @@ from emulators import Array
 MAX_SWEEPS = 60
 # NumPy's cut-off grows with the matrix. In a short format it would soon pass 1, and cut everything.
 LARGEST_CUTOFF = Fraction(1, 1000)
+
+
+class Decomposition(Protocol):
+    """What is asked of a singular value decomposition."""
+
+    @property
+    def s(self) -> Array: ...
+
+    def solve(self, b: Array, rank: int) -> Array: ...
+
+    def inverse(self, rank: int) -> Array: ...
+
+
+@runtime_checkable
+class HasOwnSVD(Protocol):
+    """An arithmetic that never rounds has no ε₁ at which the rotations could rightly stop."""
+
+    def svd(self, A: Array) -> Decomposition: ...
 
 
 @dataclass(frozen=True)
@@ -28,12 +46,20 @@ class SVD:
         """The shortest x that minimises ‖Ax − b‖, were the rest of s zero. b is a matrix."""
         return self.V[:rank].T @ (self.U[:rank] @ b / self.s[:rank, None])
 
+    def inverse(self, rank: int) -> Array:
+        """The pseudo-inverse, were the rest of s zero."""
+        return self.V[:rank].T @ (self.U[:rank] / self.s[:rank, None])
 
-def svd(A: Array) -> SVD:
+
+def svd(A: Array) -> Decomposition:
     if not np.isfinite(A).all():
         raise np.linalg.LinAlgError("a matrix with an infinity or NaN has no singular values")
+    return A.arithmetic.svd(A) if isinstance(A.arithmetic, HasOwnSVD) else _by_rotations(A)
+
+
+def _by_rotations(A: Array) -> SVD:
     if A.shape[0] < A.shape[1]:
-        turned = svd(A.T)
+        turned = _by_rotations(A.T)
         return SVD(turned.V, turned.s, turned.U)
     W, V = A.T.copy(), A.arithmetic.eye(A.shape[1])
     for sweep in range(1, MAX_SWEEPS):
@@ -99,6 +125,11 @@ def least_squares(A: Array, b: Array, cutoff: Any) -> tuple[Array, Array, int, A
     """
     m, n = A.shape
     squares = A.arithmetic.zeros(0)
+    if isinstance(A.arithmetic, HasOwnSVD):  # then QR gains nothing, and brings in square roots
+        factors = svd(A)
+        rank = rank_of(factors.s, cutoff)
+        x = factors.solve(b, rank)
+        return x, ((b - A @ x) ** 2).sum(0) if m > n == rank else squares, rank, factors.s
     if m >= n:
         qr = householder(A)
         A, b = qr.R, qr.apply_q_transposed(b)
