@@ -27,7 +27,7 @@ NOUGHT, INFINITY, _HALF = gmpy2.zero(), gmpy2.inf(), gmpy2.mpfr(0.5, 2)
 class Interval:
     """One real number, known to lie in [low, high]. The same object is the same number."""
 
-    __slots__ = ("high", "low")
+    __slots__ = ("__weakref__", "high", "low")
 
     def __init__(self, low: Float, high: Float) -> None:
         self.low, self.high = low, high
@@ -89,9 +89,9 @@ def nearby(x: Real, context: Any) -> Float:
 class Reals:
     """The operations, with enclosures of a given precision. Each result holds the true one."""
 
-    def __init__(self, bits: int) -> None:
+    def __init__(self, bits: int, longest: int | None = None) -> None:
         self.bits = bits
-        self.longest = RATIONAL_LENGTH * bits
+        self.longest = longest or RATIONAL_LENGTH * bits
         self.down = gmpy2.context(precision=bits, round=gmpy2.RoundDown)
         self.up = gmpy2.context(precision=bits, round=gmpy2.RoundUp)
 
@@ -110,6 +110,10 @@ class Reals:
         if low == high and abs(gmpy2.get_exp(low)) < self.longest // 2:
             return mpq(low)
         return Interval(low, high)
+
+    def order(self, x: Real, y: Real) -> float | None:
+        """A subclass may know more than the enclosures tell."""
+        return order(x, y)
 
     def kept(self, x: Real) -> Real:
         """A rational, or its enclosure once it is too long."""
@@ -199,7 +203,7 @@ class Reals:
         """The larger or the smaller, which is known even where their order is not."""
         if is_nan(x) or is_nan(y):
             return math.nan
-        if (sign := order(x, y)) is not None:
+        if (sign := self.order(x, y)) is not None:
             return x if (sign >= 0) == largest else y
         if x is UNKNOWN or y is UNKNOWN:
             return UNKNOWN
