@@ -44,7 +44,10 @@ def clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: 
 
 
 def _place(largest: bool, nan_wins: bool, a: Array, axis: Any, keepdims: bool) -> Any:
-    keys = sort_keys(a.engine, a.stored, nans_first=largest != nan_wins)
+    # An engine that cannot decide every comparison spares itself those among the losers.
+    contenders = getattr(a.engine, "contenders", None)
+    stored = contenders(largest, a.stored, axis) if contenders else a.stored
+    keys = sort_keys(a.engine, stored, nans_first=largest != nan_wins)
     return (keys.argmax if largest else keys.argmin)(axis, keepdims=keepdims)
 
 

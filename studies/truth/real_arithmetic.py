@@ -1,5 +1,6 @@
 """The arithmetic that never rounds, so that NumPy code runs on real numbers unchanged."""
 
+import math
 import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -10,26 +11,17 @@ import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
-from emulators import Arithmetic
+from emulators import Arithmetic, Array
 from emulators.core.comparison import Relation
 from emulators.engines.engine import Enclosure, Stored
 from emulators.functions.function import Function
-from emulators.functions.intervals import (
-    UNKNOWN,
-    ZERO,
-    Interval,
-    Real,
-    Reals,
-    is_nan,
-    nearby,
-    order,
-    real,
-)
+from emulators.functions.intervals import UNKNOWN, ZERO, Interval, Real, Reals, is_nan, nearby, real
 from emulators.functions.on_intervals import trunc
 from emulators.reference.exact import Exact
 from emulators.reference.operations import Op
-from studies.emulation.code.places import Place, current_place
 from studies.truth.observing import ObservingEngine
+from studies.truth.proved_svd import ProvedSVD
+from studies.emulation.code.places import Place, current_place
 
 # Each comparison that the enclosures leave open doubles the number of runs.
 MOST_OPEN_BRANCHES = 5
@@ -49,8 +41,14 @@ class RealArithmetic(Arithmetic):
     """
 
     def __init__(
-        self, bits: int, script: Sequence[bool] = (), guessing: bool = False, eps1_bits: int = 64
+        self,
+        bits: int,
+        script: Sequence[bool] = (),
+        guessing: bool = False,
+        eps1_bits: int = 64,
+        longest: int | None = None,
     ) -> None:
+        self.longest = longest  # of a rational, in bits, if not the usual
         self.bits, self.script, self.guessing = bits, script, guessing
         self.eps1_bits, self.eps1_was_read = eps1_bits, False
 
@@ -68,7 +66,11 @@ class RealArithmetic(Arithmetic):
 
     @cached_property
     def engine(self) -> "RealEngine":
-        return RealEngine(self)
+        return RealEngine(self, Reals(self.bits, self.longest))
+
+    def svd(self, A: Array) -> ProvedSVD:
+        """What `np.linalg` uses in place of its iteration, which a tie or a zero would stop."""
+        return ProvedSVD(A, self.engine.reals)
 
 
 def operations_of(reals: Reals) -> dict[Op, Callable[..., Real]]:
@@ -92,13 +94,14 @@ class RealEngine(ObservingEngine):
 
     arithmetic: RealArithmetic
 
-    def __init__(self, arithmetic: RealArithmetic) -> None:
+    def __init__(self, arithmetic: RealArithmetic, reals: Reals) -> None:
         super().__init__(arithmetic)
-        self.reals = Reals(arithmetic.bits)
+        self.reals = reals
         self.answers: list[bool] = []  # given to the open comparisons
         self.first_open: Place | None = None
+        self.met_tie = False  # whether something stayed open that more bits are unlikely to settle
         self.constants: list[float] = []  # doubles that may have been meant as something else
-        self._operations = operations_of(self.reals)
+        self._operations = operations_of(self.reals) | {Op.SQRT: self._sqrt}
         self._double = gmpy2.context(precision=53)
 
     def round(self, value: Exact) -> Real:
@@ -131,7 +134,10 @@ class RealEngine(ObservingEngine):
         return self.to_double(element)
 
     def truncated(self, element: Real) -> Real:
-        return trunc(self.reals, element)
+        whole = trunc(self.reals, element)
+        if type(whole) is Interval:
+            self._note_open(element)
+        return whole
 
     def hashed(self, element: Real) -> int:
         """By the nearest double, which equal numbers share however they are known."""
@@ -150,7 +156,30 @@ class RealEngine(ObservingEngine):
         return self._operations[op]
 
     def function_value(self, function: Function, *elements: Real) -> Real:
+        value = self._enclose(function, *elements)
+        if value is UNKNOWN or (function.jumps and type(value) is Interval):
+            self._note_open(*elements)
+        return value
+
+    def _enclose(self, function: Function, *elements: Real) -> Real:
         return function.interval(self.reals, *elements)
+
+    def _sqrt(self, x: Real) -> Real:
+        if (root := self.reals.sqrt(x)) is UNKNOWN:
+            self._note_open(x)
+        return root
+
+    def _note_open(self, *operands: Real) -> None:
+        """Narrow enclosures suggest a tie. That only chooses what the search tries next."""
+        self.met_tie = self.met_tie or all(map(self._is_narrow, operands))
+
+    def _is_narrow(self, x: Real) -> bool:
+        if type(x) is not Interval or x is UNKNOWN:
+            return x is not UNKNOWN
+        up = self.reals.up
+        return bool(
+            up.mul_2exp(up.sub(x.high, x.low), self.reals.bits // 3) < max(up.abs(x.low), 1)
+        )
 
     def negate(self, element: Real) -> Real:
         return self.reals.negate(element)
@@ -161,14 +190,25 @@ class RealEngine(ObservingEngine):
     def extreme(self, largest: bool, x: Stored, y: Stored) -> Stored:
         return self.elementwise(lambda a, b: self.reals.extreme(largest, a, b), x, y)
 
+    def contenders(self, largest: bool, stored: Stored, axis: int | None) -> Stored:
+        """For argmax or argmin: each entry that surely loses is replaced by an infinity."""
+        if stored.size < 3:
+            return stored
+        ends: Any = np.frompyfunc(_ends, 1, 2)
+        lows, highs = ends(stored)
+        if largest:
+            return np.where(highs < lows.max(axis, keepdims=True), -math.inf, stored)
+        return np.where(lows > highs.min(axis, keepdims=True), math.inf, stored)
+
     def relate(self, relation: Relation, x: Real, y: Real) -> bool:
-        sign = order(x, y)
+        sign = self.reals.order(x, y)
         if sign is not None:
             return bool(relation(sign, 0))
         if self.arithmetic.guessing:
             return bool(relation(self.to_double(x), self.to_double(y)))
         if (settled := _by_touching_ends(relation, x, y)) is not None:
             return settled
+        self._note_open(x, y)
         return self._answer()
 
     def _answer(self) -> bool:
@@ -194,11 +234,16 @@ class RealEngine(ObservingEngine):
         return self.map(is_finite, stored, bool)
 
 
+def _ends(x: Real) -> tuple[Real, Real]:
+    x = UNKNOWN if is_nan(x) else x
+    return (x.low, x.high) if type(x) is Interval else (x, x)
+
+
 def _by_touching_ends(relation: Relation, x: Real, y: Real) -> bool | None:
     """A square or an |x| around zero is still known not to be negative."""
     if x is UNKNOWN or y is UNKNOWN:
         return None
-    (a, b), (c, d) = ((v.low, v.high) if type(v) is Interval else (v, v) for v in (x, y))
+    (a, b), (c, d) = _ends(x), _ends(y)
     signs = (0, 1) if a >= d else (-1, 0) if b <= c else (-1, 0, 1)
     answers = {bool(relation(sign, 0)) for sign in signs}
     return answers.pop() if len(answers) == 1 else None

@@ -1,25 +1,38 @@
 """Runs a function on real numbers, at rising precision, until its result is pinned down."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Integral, Real as RealNumber
 from typing import Any
 
 import gmpy2
 
 from emulators import Array
-from emulators.functions.intervals import NOUGHT, UNKNOWN, Float, Interval, Real, Reals, nearby
-from studies.emulation.code.places import code_of
+from emulators.functions.intervals import (
+    NOUGHT,
+    RATIONAL_LENGTH,
+    UNKNOWN,
+    Float,
+    Interval,
+    Real,
+    Reals,
+    nearby,
+)
 from studies.truth.calls import Call, describe_escape
 from studies.truth.real_arithmetic import RealArithmetic, Undecided
 from studies.truth.results import Part, enclosures, layout_of, numbers_in, parts_of, pieces, shapes
+from studies.emulation.code.places import code_of
+from studies.truth.symbolic_arithmetic import SymbolicArithmetic
 from studies.truth.time_limit import OutOfTime
 from studies.truth.truth import Truth
 
 FIRST_BITS, MOST_BITS, BITS_PER_ARRAY = 256, 2**22, 2**28
 # An entry that cannot be told from zero counts as zero this many bits below the largest: 1e-250.
 NEGLIGIBLE = 831
+# The longest formulas in the attempts at a tie: short ones are quick, and often enough.
+TERMS = (4, 64)
 ROUGH = gmpy2.context(precision=64, round=gmpy2.RoundAwayZero)
 
 
@@ -73,41 +86,82 @@ class _Search:
         self.precisions = list(budget.precisions(wanted, call.entries))
         self.deadline = time.process_time() + budget.seconds
         self.escapes: dict[Any, str] = {}
+        # Formulas leave half of the time to the higher precisions, which settle a near tie.
+        self.seconds_for_formulas = budget.seconds / 2
+        self.met_tie = self.wants_terms = False  # in the latest attempt
 
     def run(self) -> Truth:
         truth = Truth(False, "")
-        for bits in self.precisions:
-            try:
-                truth = self._at(bits)
-            except Undecided as reason:
-                truth = Truth(False, str(reason))
-            except OutOfTime as reason:
-                within = f"within seconds={self.budget.seconds:g}"
-                if not truth.method:
-                    return Truth(False, f"Not established {within}: the function was {reason}.")
-                return replace(truth, method=f"Not established {within}: {truth.method}.")
-            if truth.established:
-                return truth
-        capped = bits != self.budget.bits
-        limit = f"{bits} bits, the most for its size" if capped else f"bits={bits}"
-        return replace(truth, method=f"Not established within {limit}: {truth.method}.")
+        try:
+            for truth in self._attempts():
+                if truth.established:
+                    return truth
+            capped = (bits := self.precisions[-1]) != self.budget.bits
+            limit = f"{bits} bits, the most for its size" if capped else f"bits={bits}"
+        except OutOfTime as reason:
+            limit = f"seconds={self.budget.seconds:g}"
+            truth = truth if truth.method else Truth(False, f"the function was {reason}")
+        advice = " Algebra ran out of its half of the seconds." * (self.seconds_for_formulas <= 0)
+        return replace(truth, method=f"Not established within {limit}: {truth.method}.{advice}")
 
-    def _at(self, bits: int) -> Truth:
+    def _attempts(self) -> Iterator[Truth]:
+        """Formulas are slow, so they wait until a tie has outlasted a rise in precision."""
+        tied_at = None
+        for bits in self.precisions:
+            longest = None if tied_at else self._longest_rational(bits)
+            plain = self._attempt(partial(RealArithmetic, bits, longest=longest), self.deadline)
+            yield plain
+            before, tied_at = tied_at, bits if self.met_tie else None
+            if before and tied_at:
+                yield from self._attempts_with_formulas(before, plain)
+        if tied_at:
+            yield from self._attempts_with_formulas(tied_at, plain)
+
+    def _longest_rational(self, bits: int) -> int | None:
+        """Long ones take most of an iteration's time, so they wait for a tie, or the last run."""
+        if bits in self.precisions[:2] or bits == self.precisions[-1]:
+            return None
+        return max(bits, RATIONAL_LENGTH * self.precisions[1])
+
+    def _attempts_with_formulas(self, bits: int, plain: Truth) -> Iterator[Truth]:
+        for terms in TERMS:
+            if self.seconds_for_formulas <= 0:
+                return
+            started = time.process_time()
+            deadline = min(self.deadline, started + self.seconds_for_formulas)
+            try:
+                truth = self._attempt(partial(SymbolicArithmetic, bits, terms), deadline)
+                # Bounds about zero are worth more than a better reason.
+                yield plain if plain.near_zero and not truth.established else truth
+            except OutOfTime:
+                self.seconds_for_formulas = 0
+            self.seconds_for_formulas -= time.process_time() - started
+            if not (self.met_tie and self.wants_terms):
+                return
+
+    def _attempt(self, new_arithmetic: Callable[..., RealArithmetic], deadline: float) -> Truth:
+        self.met_tie = self.wants_terms = False
+        try:
+            return self._every_way(new_arithmetic, deadline)
+        except Undecided as reason:
+            return Truth(False, str(reason))
+
+    def _every_way(self, new_arithmetic: Callable[..., RealArithmetic], deadline: float) -> Truth:
         """Takes each open comparison both ways: one of those runs is the true one."""
-        reals, runs = Reals(bits), 0
+        runs = 0
         scripts: list[list[bool]] = [[]]
         parts: list[Part] = []
         while scripts:
-            arithmetic = RealArithmetic(bits, script := scripts.pop(), eps1_bits=self.wanted)
-            value, engine = self._value_in(arithmetic), arithmetic.engine
-            answers = engine.answers
+            arithmetic = new_arithmetic(script := scripts.pop(), eps1_bits=self.wanted)
+            value, engine = self._value_in(arithmetic, deadline), arithmetic.engine
+            answers, bits = engine.answers, arithmetic.bits
             scripts += [[*answers[:k], True] for k in range(len(script), len(answers))]
             found = parts_of(value, enclosures)
             undecided = Undecided(f"the comparison at {engine.first_open} cannot be decided")
             if runs and shapes(found) != shapes(parts):
                 raise undecided
             pairs = zip(parts, found, strict=True)
-            parts = [_hull(reals, *pair) for pair in pairs] if runs else found
+            parts = [_hull(engine.reals, *pair) for pair in pairs] if runs else found
             runs += 1
             doubt = doubt_about(parts, self.wanted)
             if doubt and answers and (doubt is not NEAR_ZERO or bits < self.precisions[-1]):
@@ -117,16 +171,21 @@ class _Search:
         if near_zero := doubt is NEAR_ZERO:
             doubt = f"{doubt}, and lies within ±{largest(parts, outer=True):.1Ne}"
         method = doubt or _method(parts, bits, runs)
+        if isinstance(arithmetic, SymbolicArithmetic) and not doubt:
+            method += " Ties and zeros were proved by algebra."
         if arithmetic.eps1_was_read and not doubt:
             method += f" The function stops or decides by ε₁, which was set to 2^-{self.wanted}."
         truth = Truth(not doubt, method, parts, layout_of(value), tuple(engine.constants))
         return truth if truth.exact else replace(truth, bits=self.wanted, near_zero=near_zero)
 
-    def _value_in(self, arithmetic: RealArithmetic) -> Any:
+    def _value_in(self, arithmetic: RealArithmetic, deadline: float) -> Any:
         arguments = self.call.arguments(arithmetic)
         arithmetic.engine.constants.clear()
-        seconds = max(self.deadline - time.process_time(), 1e-3)
+        seconds = max(deadline - time.process_time(), 1e-3)
         outcome = self.call.run(arithmetic, arguments, seconds)
+        self.met_tie |= arithmetic.engine.met_tie
+        if isinstance(arithmetic, SymbolicArithmetic):
+            self.wants_terms |= arithmetic.engine.reals.wants_terms
         if outcome.escapes:
             self.escapes = outcome.escapes
             raise _Declined(describe_escape(*next(iter(outcome.escapes.items()))))

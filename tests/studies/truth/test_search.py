@@ -67,6 +67,13 @@ def test_the_precision_rises_as_far_as_the_function_needs():
     assert encloses(truth, logistic(MP.mpf(1) / 10, 1000))
 
 
+def test_long_rationals_are_enclosed_early_unless_only_they_can_tell():
+    def cancelled(x, steps):
+        return logistic(x, steps) - logistic(x, steps)
+
+    assert establish(cancelled, ("0.1", 13)).value == 0  # of about 38,000 bits
+
+
 def test_it_declines_when_the_budget_is_too_small():
     truth = establish(logistic, ("0.1", 1000), budget=Budget(bits=1024))
     assert not truth.established
@@ -78,7 +85,7 @@ def test_it_declines_when_the_budget_is_too_small():
 
 def test_it_declines_a_branch_that_no_precision_decides():
     def jump(x):
-        return x if np.sqrt(x) * np.sqrt(x) == x else -x
+        return x if np.exp(np.log(x)) == x else -x
 
     truth = establish(jump, (2,))
     assert not truth.established
