@@ -92,7 +92,7 @@ class Engine(ABC):
         if any(map(is_special, values)):
             with np.errstate(all="ignore"):
                 return self.round(float(formula([np.float64(self.to_double(x)) for x in elements])))
-        value = Fraction(formula(list(map(Fraction, values))))
+        value = Fraction(formula([Fraction(value) for value in values]))
         return self.round_enclosed(partial(enclose_root, value)) if root else self.round(value)
 
     def hashed(self, element: Element) -> int:
@@ -114,6 +114,11 @@ class Engine(ABC):
     def locate(self, value: Exact) -> tuple[Element, int] | None:
         """A neighbour of `value`, and the sign of value − neighbour, if that is cheap to find."""
         return None
+
+    def holds(self, value: Exact) -> bool:
+        """Whether it is known, cheaply, to be one of the arithmetic's numbers."""
+        located = self.locate(value)
+        return bool(located and not located[1])
 
     def is_negative(self, element: Element) -> bool:
         value = self.exact(element)

@@ -155,8 +155,7 @@ def divide_by_count(x: Array, count: Any) -> Array:
     """The count is not rounded: in half, 70,000 would be infinite."""
 
     def divided(x: Array, n: int) -> Array:
-        located = x.engine.locate(n)
-        return x / n if located and not located[1] else _with_parameter(DIVIDE_BY, x, n)
+        return x / n if x.engine.holds(n) else _with_parameter(DIVIDE_BY, x, n)
 
     integers = _integers(count)
     return x / count if integers is None else _for_each_integer(divided, x, integers)

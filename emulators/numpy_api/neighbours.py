@@ -54,12 +54,16 @@ def nextafter(x: Any, toward: Any) -> Any:
 
 @implements(np.spacing)
 def spacing(x: Array) -> Any:
+    if own := getattr(x.engine, "spacing", None):
+        return own(x)
     _floating("spacing", x)
     return nextafter(x, np.where(x < 0, -np.inf, np.inf)) - x
 
 
 @implements(np.frexp)
 def frexp(x: Array) -> tuple[Any, Any]:
+    if x.engine.unrounding:
+        return _frexp_by_comparisons(x)
     engine = _floating("frexp", x)
     if engine.family.digit_bits != 1:
         raise TypeError(f"numpy.frexp needs a binary format: in {x.arithmetic} it would round")
@@ -69,4 +73,15 @@ def frexp(x: Array) -> tuple[Any, Any]:
         return number.significand and number.exponent + engine.format.digits
 
     exponents = engine.map(exponent, x.stored, np.intc)
+    return np.ldexp(x, -exponents), exponents[()]
+
+
+def _frexp_by_comparisons(x: Array) -> tuple[Any, Any]:
+    """The nearest double's exponent may be one too large, and an engine can follow a comparison."""
+    doubles = x.engine.to_doubles(x.stored)
+    if np.any((doubles == 0) != (x == 0)) or np.any(np.isinf(doubles) != np.isinf(x)):
+        raise TypeError(f"numpy.frexp in {x.arithmetic} needs numbers in the range of a double")
+    exponents = np.frexp(doubles)[1]
+    is_over = (abs(x) < np.ldexp(0.5, exponents)) & (doubles != 0)
+    exponents = np.asarray(exponents - is_over, np.intc)
     return np.ldexp(x, -exponents), exponents[()]

@@ -37,5 +37,5 @@ def command(
         raise Exit(stop.code or 0 if isinstance(stop.code, int | None) else FAILED) from None
 
 
-def _as_python_does(message: Any, category: Any, file: str, line: int, *_: Any, **__: Any) -> None:
-    sys.stderr.write(warnings.formatwarning(message, category, file, line))
+def _as_python_does(*about: Any, **_: Any) -> None:
+    sys.stderr.write(warnings.formatwarning(*about[:4]))

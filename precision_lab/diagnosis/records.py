@@ -59,7 +59,7 @@ def _row(row: Row) -> dict[str, Any]:
 def _value(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _value(item) for key, item in value.items()}
-    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple) or getattr(value, "shape", None):
         return list(map(_value, value))
     value = value.item() if hasattr(value, "item") and not isinstance(value, Array) else value
     return value if value is None or isinstance(value, int) else str(value)

@@ -146,7 +146,7 @@ class Printing(Program):
 
     def _run(self, run: Callable[[], None], output: Transcript) -> None:
         try:
-            with self._apart(), redirect_stdout(output):  # type: ignore[type-var]
+            with self._apart(), redirect_stdout(output):
                 run()
         except SystemExit as stop:
             if stop.code:

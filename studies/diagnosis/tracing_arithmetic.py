@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from emulators import Arithmetic, ArithmeticTrap
 from emulators.core.arithmetic import Accumulate
-from emulators.core.array import wrap
+from emulators.core.array import Array, wrap
 from emulators.core.comparison import Relation
 from emulators.engines.accumulators import Accumulator
 from emulators.engines.engine import Element, Enclosure, Engine, Formula, Stored
@@ -217,6 +217,12 @@ class TracingEngine(ObservingEngine):
             if self._answer(False, math.trunc(element.held) != math.trunc(mpq(true)), element):
                 return as_exact(mpq(true))
         return self.inner.exact(element.number)
+
+    def spacing(self, x: Array) -> Array:
+        return self.arithmetic.array(np.spacing(wrap(self.inner, self.numbers(x.stored))))
+
+    def holds(self, value: Exact) -> bool:
+        return self.inner.holds(value)
 
     def hashed(self, element: Traced) -> int:
         return self.inner.hashed(element.number)

@@ -76,18 +76,18 @@ class _Trial:
     __iadd__ = __add__
 
 
-class _TrialList(_Trial, list[Any]):  # type: ignore[misc]
+class _TrialList(_Trial, list[Any]):
     pass
 
 
-class _TrialTuple(_Trial, tuple[Any, ...]):  # type: ignore[misc]
+class _TrialTuple(_Trial, tuple[Any, ...]):
     pass
 
 
 def _on_trial(value: Any) -> Any:
     if type(value) is dict:
         return {key: _on_trial(item) for key, item in value.items()}
-    kind = {list: _TrialList, tuple: _TrialTuple}.get(type(value))
+    kind = _TrialList if type(value) is list else _TrialTuple if type(value) is tuple else None
     return kind(map(_on_trial, value)) if kind and holds_numbers(value) else value
 
 

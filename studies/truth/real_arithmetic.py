@@ -19,9 +19,10 @@ from emulators.functions.intervals import UNKNOWN, ZERO, Interval, Real, Reals, 
 from emulators.functions.on_intervals import trunc
 from emulators.reference.exact import Exact
 from emulators.reference.operations import Op
+from studies.emulation.code.places import Place, current_place
+from studies.emulation.values.host import Signal
 from studies.truth.observing import ObservingEngine
 from studies.truth.proved_svd import ProvedSVD
-from studies.emulation.code.places import Place, current_place
 
 # Each comparison that the enclosures leave open doubles the number of runs.
 MOST_OPEN_BRANCHES = 5
@@ -29,8 +30,8 @@ _MOST_CONSTANTS = 3
 _SHORT_FRACTION = 2**40
 
 
-class Undecided(BaseException):
-    """This precision cannot tell how the function goes on. Passes `except Exception`."""
+class Undecided(Signal):
+    """This precision cannot tell how the function goes on."""
 
 
 class RealArithmetic(Arithmetic):
@@ -138,6 +139,10 @@ class RealEngine(ObservingEngine):
         if type(whole) is Interval:
             self._note_open(element)
         return whole
+
+    def spacing(self, x: Any) -> Any:
+        """That of a binary format with this ε₁, as code says `np.spacing(1)` to mean it."""
+        return np.ldexp(np.sign(x) * self.arithmetic.eps1, np.frexp(x)[1] - 1)
 
     def hashed(self, element: Real) -> int:
         """By the nearest double, which equal numbers share however they are known."""

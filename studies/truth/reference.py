@@ -27,8 +27,8 @@ def reference_of(call: Call, wanted: int, budget: Budget) -> Truth:
     for bits in dict.fromkeys(min(p, MAX_BITS) for p in budget.precisions(wanted, call.entries)):
         outcome = _run(call, bits, max(deadline - time.process_time(), 1e-3))
         if outcome.escapes:
-            reason = describe_escape(*next(iter(outcome.escapes.items())))
-            return Truth(False, f"No reference: {reason}.", escapes=outcome.escapes)
+            escape = describe_escape(*next(iter(outcome.escapes.items())))
+            return Truth(False, f"No reference: {escape}.", escapes=outcome.escapes)
         if outcome.failure:
             limit = f"{bits} bits, where the run failed ({outcome.failure})"
             if time.process_time() > deadline:

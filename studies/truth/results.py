@@ -69,7 +69,7 @@ def pieces(part: Any) -> Iterator[Any]:
         for item in part:
             yield from pieces(item)
     elif isinstance(part, np.ndarray):
-        yield from part.ravel().tolist()
+        yield from np.asarray(part).ravel().tolist()
     else:
         yield part
 

@@ -20,10 +20,10 @@ from emulators.functions.intervals import (
     Reals,
     nearby,
 )
+from studies.emulation.code.places import code_of
 from studies.truth.calls import Call, describe_escape
 from studies.truth.real_arithmetic import RealArithmetic, Undecided
 from studies.truth.results import Part, enclosures, layout_of, numbers_in, parts_of, pieces, shapes
-from studies.emulation.code.places import code_of
 from studies.truth.symbolic_arithmetic import SymbolicArithmetic
 from studies.truth.time_limit import OutOfTime
 from studies.truth.truth import Truth

@@ -11,12 +11,13 @@ from traceback import walk_stack
 from typing import NoReturn
 
 from emulators.engines.engine import Engine
+from studies.emulation.values.host import Signal
 
 _TICK = 0.05
 
 
-class OutOfTime(BaseException):
-    """Not an Exception, so that the user's own `except Exception` lets it through."""
+class OutOfTime(Signal):
+    """The time is up."""
 
 
 def _refuse(*_: object) -> NoReturn:

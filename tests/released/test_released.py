@@ -5,6 +5,7 @@ import hashlib
 import importlib
 import json
 import pickle
+import re
 import shutil
 import subprocess
 import sys
@@ -22,7 +23,11 @@ EXPECTED = json.loads((RELEASE / "expected.json").read_text())
 # These hold a digest of bytecode, which differs between versions of Python.
 WITH_CODE = {"function", "our-names", "own-method", "own-arithmetic"}
 
-ADDED_FIELDS = b', "unverified": "None", "objective_error": "None"'  # of LPResult
+ADDED_FIELDS = [
+    b', "unverified": "None", "objective_error": "None"',  # of LPResult
+    b', "reference": "False"',  # of Truth
+]
+ADDED_NOTES = re.compile(rb', "notes": \[\](?=\}$)')  # last in Comparison and LeastPrecision
 # The pickle is read before anything of ours is imported.
 LOAD = """
 import json, pickle, sys
@@ -49,7 +54,9 @@ def folder(tmp_path, monkeypatch):
 def test_a_pickle_loads_in_a_new_process_and_can_be_stored_again(name, folder):
     command = [sys.executable, "-c", LOAD, f"{name}.pickle", HERE]
     loaded, again = subprocess.check_output(command).splitlines()
-    as_released = loaded.replace(ADDED_FIELDS, b"")
+    as_released = ADDED_NOTES.sub(b"", loaded)
+    for added in ADDED_FIELDS:
+        as_released = as_released.replace(added, b"")
     assert hashlib.sha256(as_released).hexdigest() == EXPECTED["contents"][name], loaded
     assert again == loaded
 

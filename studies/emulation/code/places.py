@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from emulators.reference.exact import NotReal
 from studies.emulation.code.libraries import is_ours, is_users
 
+_EMULATION = str(Path(__file__).parents[1])  # it only passes on the errors of the code it runs
 _PERCENT = next(
     bytes([step.opcode, step.arg or 0])
     for step in dis.get_instructions(lambda text, x: text % x)
@@ -86,7 +87,7 @@ def is_from_the_arithmetic(error: BaseException) -> bool:
         return False
     files = [frame.f_code.co_filename for frame, _ in walk_tb(error.__traceback__)]
     after_users = takewhile(lambda file: not is_users(file), reversed(files[1:]))
-    in_ours = any(is_ours(file) for file in after_users)
+    in_ours = any(is_ours(file) and not file.startswith(_EMULATION) for file in after_users)
     numerical = ArithmeticError | ValueError | IndexError | RecursionError | NotReal
     return not (in_ours and isinstance(error, Exception)) or isinstance(error, numerical)
 

@@ -5,8 +5,8 @@
     a[i] += b    →  world.target(a)[i] += b
     f(x)         →  world.callee(f)(x)
 
-The world is a constant of the compiled code, so no namespace shows it, and the call itself is
-still made from the user's frame.
+The world's functions are constants of the compiled code, so no namespace shows them, and the call
+itself is still made from the user's frame.
 """
 
 import ast
@@ -35,6 +35,7 @@ BORROWED = frozenset(
     {"nbytes", "itemsize", "flags", "strides", "base", "tobytes", "tofile", "hex", "ctypes"}
     | {"view", "setflags", "compress", "partition", "resize"}
 )
+_LEFT_ALONE = frozenset({"annotation", "returns", "ctx", "op", "attr", "name", "arg"})
 _WORLD = "<the world of emulated code>"
 
 
@@ -50,7 +51,8 @@ def bound(code: CodeType, world: object) -> CodeType:
     def constant(value: Any) -> Any:
         if type(value) is CodeType:
             return bound(value, world)
-        return world if type(value) is str and value == _WORLD else value
+        is_member = type(value) is str and value.startswith(_WORLD)
+        return getattr(world, value.removeprefix(_WORLD)) if is_member else value
 
     return code.replace(co_consts=tuple(map(constant, code.co_consts)))
 
@@ -60,16 +62,12 @@ def _at(place: Any, node: Node) -> Node:
 
 
 def _ask(place: Any, name: str, *arguments: ast.expr) -> ast.Call:
-    # Only at the start, as Python dates the call of a method by the line where its name ends.
-    start = {"lineno": place.lineno, "col_offset": place.col_offset}
-    spot: Any = {**start, "end_lineno": place.lineno, "end_col_offset": place.col_offset}
-    spot = (
-        spot
-        if place.end_lineno != place.lineno
-        else {**spot, "end_col_offset": place.end_col_offset}
-    )
-    member = ast.Attribute(ast.Constant(_WORLD, **spot), name, ast.Load(), **spot)
-    return _at(place, ast.Call(member, list(arguments), []))
+    member = ast.Constant(_WORLD + name)
+    call = ast.Call(member, list(arguments), [])
+    member.lineno = call.lineno = place.lineno
+    member.col_offset = call.col_offset = place.col_offset
+    call.end_lineno, call.end_col_offset = place.end_lineno, place.end_col_offset
+    return call
 
 
 class _Rewriter:
@@ -79,19 +77,20 @@ class _Rewriter:
         self._lines = lines
 
     def visit(self, node: Any) -> Any:
-        if type(node) is list:
+        kind = type(node)
+        if kind is list:
             return [self.visit(item) for item in node]
-        if not isinstance(node, ast.AST) or not node._fields:
+        if kind is ast.Name or not getattr(kind, "_fields", None):
             return node
-        return _SPECIAL.get(type(node), _Rewriter._copied)(self, node)
+        return _SPECIAL.get(kind, _Rewriter._copied)(self, node)
 
     def _copied(self, node: Any) -> Any:
-        copy = type(node).__new__(type(node))
-        fields = vars(copy)
-        fields.update(vars(node))
-        for name in node._fields:
-            if name not in ("annotation", "returns", "ctx") and fields.get(name):
-                fields[name] = self.visit(fields[name])
+        kind: Any = type(node)
+        copy = kind.__new__(kind)
+        copy.__dict__ = fields = node.__dict__.copy()
+        for name in kind._fields:
+            if name not in _LEFT_ALONE and (value := fields.get(name)):
+                fields[name] = self.visit(value)
         return copy
 
     def _binary(self, node: ast.BinOp) -> Any:
@@ -134,6 +133,12 @@ class _Rewriter:
             text = found.decode() if float(found) == node.value else text
         return _ask(node, "literal", _at(node, ast.Constant(text)))
 
+    def _handler(self, node: ast.ExceptHandler) -> Any:
+        copy = self._copied(node)
+        if node.type is None or "BaseException" in ast.unparse(node.type):
+            copy.body.insert(0, _at(node, ast.Expr(_ask(node, "pass_signal"))))
+        return copy
+
     def _class_pattern(self, node: ast.MatchClass) -> Any:
         copy = self._copied(node)
         name = ast.unparse(node.cls)
@@ -151,7 +156,8 @@ _SPECIAL: dict[type, Callable[[_Rewriter, Any], Any]] = {
     ast.Call: _Rewriter._call,
     ast.Attribute: _Rewriter._attribute,
     ast.Constant: _Rewriter._constant,
+    ast.ExceptHandler: _Rewriter._handler,
     ast.MatchClass: _Rewriter._class_pattern,
     ast.MatchMapping: _Rewriter._mapping_pattern,
-    **dict.fromkeys((ast.Name, ast.MatchValue), lambda _, node: node),
+    ast.MatchValue: lambda _, node: node,
 }

@@ -3,13 +3,15 @@
 import __future__
 
 import ast
+import bisect
 import copy
 import dis
 import functools
 import linecache
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from types import CodeType
 from typing import Any
 
@@ -18,7 +20,9 @@ from studies.emulation.code.rewriting import FLOAT, rewritten
 Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 
 _FUTURE = __future__.annotations.compiler_flag
+_SCOPES: Any = ast.parse("def _(): pass\nclass _: pass").body
 _ALONE = "<alone>"
+_texts: dict[str, tuple[list[str], str]] = {}  # the lines of each file, and the same joined
 _compiling = threading.Lock()  # for the warning filters
 
 
@@ -37,12 +41,10 @@ def text_of(code: CodeType) -> str:
     lines = linecache.getlines(code.co_filename)
     if not lines and hasattr(linecache, "_getlines_from_code"):  # the prompt, from Python 3.13
         lines = linecache._getlines_from_code(code)
-    return _joined(tuple(lines))
-
-
-@functools.lru_cache(maxsize=256)
-def _joined(lines: tuple[str, ...]) -> str:
-    return "".join(lines)
+    known = _texts.get(code.co_filename)
+    if known is None or known[0] is not lines:
+        known = _texts[code.co_filename] = lines, "".join(lines)
+    return known[1]
 
 
 def without_source(code: CodeType) -> CodeType:
@@ -59,21 +61,46 @@ def may_compute(code: CodeType) -> bool:
     return any(inner) or any(sign[0] in "+-*/%@" for sign in signs)
 
 
-def compiled(tree: Any, file: str, mode: str = "exec", flags: int = 0) -> CodeType:
-    """Quietly, as Python has given its warnings about this source already."""
+def compiled(tree: Any, file: str, mode: str = "exec", flags: int = 0) -> Any:
+    """Quietly: Python has warned of this source already, and would of the constants we call."""
     with _compiling, warnings.catch_warnings(action="ignore"):
         code: CodeType = compile(tree, file, mode, flags, dont_inherit=True)
     return code
 
 
-@functools.lru_cache(maxsize=256)
-def _parsed(text: str) -> tuple[ast.Module, list[str], set[str]] | None:
-    """The tree, the lines, and the names that the module imports."""
+class _Source:
+    """A file's text, parsed."""
+
+    def __init__(self, text: str) -> None:
+        self.tree: Any = compiled(text, "<source>", flags=ast.PyCF_ONLY_AST)
+        self.lines, self._ends = text.split("\n"), [node.end_lineno for node in self.tree.body]
+        self.codes: set[CodeType] = set()
+        with suppress(SyntaxError):  # a notebook's cell may await
+            self.codes = set(_nested(compiled(text, "<source>")))
+
+    def candidates(self, code: CodeType) -> list[tuple[Definition, str | None]]:
+        line = code.co_firstlineno
+        first, last = bisect.bisect_left(self._ends, line), bisect.bisect_right(self._ends, line)
+        return list(_candidates(self.tree.body[first : last + 1], code, None))
+
+    @functools.cached_property
+    def imported(self) -> set[str]:
+        return set(_imported(self.tree)) - {"*"}
+
+
+@functools.lru_cache(maxsize=64)
+def _parsed(text: str) -> _Source | None:
     try:
-        tree: Any = compiled(text, "<source>", flags=ast.PyCF_ONLY_AST)
+        return _Source(text)
     except (SyntaxError, ValueError):
         return None
-    return tree, text.split("\n"), set(_imported(tree))
+
+
+def _nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if type(constant) is CodeType:
+            yield from _nested(constant)
 
 
 def _imported(node: ast.AST) -> Iterator[str]:
@@ -87,31 +114,36 @@ def _imported(node: ast.AST) -> Iterator[str]:
 @functools.lru_cache(maxsize=8192)
 def _from_text(code: CodeType, file: str, text: str, written: bool) -> CodeType | None:
     """`file` is for the cache, as code objects are equal whatever their files."""
-    if (parsed := _parsed(text)) is None:
+    if (source := _parsed(text)) is None:
         return None
-    tree, lines, imported = parsed
-    for node, owner in _candidates(tree, code, None):
+    candidates = source.candidates(code)
+    is_known = len(candidates) == 1 and (code in source.codes or _is_rewritten(code))
+    for node, owner in candidates:
         bare = _bare(node)
         # Python compiles np.sqrt(x) in another way where the same unit imports np.
-        variants = (_alone(bare, owner, code, names) for names in (imported - {"*"}, ()))
-        if _is_rewritten(code) or any(_is_same(each, code) for each in variants):
-            return _alone(rewritten(bare, lines if written else None), owner, code, ())
+        if is_known or any(
+            _is_same(_alone(bare, owner, code, names), code) for names in (source.imported, ())
+        ):
+            return _alone(rewritten(bare, source.lines if written else None), owner, code, ())
     return None
 
 
 def _candidates(
-    parent: ast.AST, code: CodeType, owner: str | None
+    nodes: Iterable[Any], code: CodeType, owner: str | None
 ) -> Iterator[tuple[Definition, str | None]]:
     """Each definition of this name at this line, with the class that mangles its private names."""
     line = code.co_firstlineno
-    for node in ast.iter_child_nodes(parent):
+    for node in nodes:
         first = getattr((getattr(node, "decorator_list", None) or [node])[0], "lineno", line)
         if not first <= line <= getattr(node, "end_lineno", line):
             continue
         is_named = getattr(node, "name", "<lambda>") == code.co_name
         if isinstance(node, Definition) and first == line and is_named:
             yield node, owner
-        yield from _candidates(node, code, node.name if isinstance(node, ast.ClassDef) else owner)
+            if type(node) is not ast.Lambda:
+                continue
+        inner = node.name if isinstance(node, ast.ClassDef) else owner
+        yield from _candidates(ast.iter_child_nodes(node), code, inner)
 
 
 def _bare(node: Definition) -> Definition:
@@ -129,10 +161,12 @@ def _bare(node: Definition) -> Definition:
 
 def _alone(node: Definition, owner: str | None, like: CodeType, imports: Any) -> CodeType:
     """Compiles one definition, in scopes that give it the free variables of `like`."""
-    module: Any = ast.parse("class _:\n def _(): pass" if owner else "def _(): pass")
-    scope = module.body[0]
+    scope = copy.copy(_SCOPES[0])
+    scope.args, outermost = copy.copy(scope.args), scope
     if owner:
-        scope.name, scope = owner, scope.body[0]
+        outermost = copy.copy(_SCOPES[1])
+        outermost.name, outermost.body = owner, [scope]
+    module = ast.Module([outermost], [])
     scope.args.args = [ast.copy_location(ast.arg(name), scope) for name in like.co_freevars]
     scope.body = [ast.copy_location(ast.Expr(node), node) if type(node) is ast.Lambda else node]
     if imports:
@@ -170,7 +204,5 @@ def _key(constant: Any) -> Any:
 
 def _is_rewritten(code: CodeType) -> bool:
     """By pytest, or by us for another arithmetic."""
-    inner = (
-        _is_rewritten(c) if type(c) is CodeType else hasattr(c, "callee") for c in code.co_consts
-    )
-    return "@pytest_ar" in code.co_names or any(inner)
+    is_ours = any(callable(constant) for each in _nested(code) for constant in each.co_consts)
+    return is_ours or any("@pytest_ar" in each.co_names for each in _nested(code))

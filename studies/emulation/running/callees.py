@@ -78,7 +78,9 @@ class Callees:
         host, twins = self.host, self.twins
         if stand_in := STAND_INS.get(id(function)):
             return functools.partial(stand_in, host)
-        if id(function) in twins.own or id(function) in twins.originals:
+        if id(function) in twins.own or not twins.originals.keys().isdisjoint(
+            map(id, (function, type(function)))
+        ):
             return function
         if type(function) is FunctionType and {"registry", "dispatch"} <= vars(function).keys():
             return twins.dispatcher_for(function)
@@ -138,9 +140,9 @@ class Callees:
             return _bound(host.in_double, function)
         if module.startswith("numpy.random"):
             return functools.partial(random_numbers.draw, host, function)
-        if inspect.isroutine(function) or isinstance(function, np.ufunc):
-            if is_implemented(function):
-                return numpy_function(host, function)
+        is_function = inspect.isroutine(function) or isinstance(function, np.ufunc)
+        if is_function and is_implemented(function):
+            return numpy_function(host, function)
         is_quiet = module.startswith("numpy") and name in _QUIET_NUMPY
         return _bound(host.quietly if is_quiet else host.by_source, function)
 

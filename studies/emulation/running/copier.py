@@ -41,7 +41,7 @@ class Copier(ABC):
 
     def start(self, value: Any) -> Any:
         """The copy, which may still be empty."""
-        kind = type(value)
+        kind: Any = type(value)
         if kind in ATOMS:
             return value
         if id(value) not in self.memo:

@@ -75,7 +75,8 @@ class Entrance:
         return Emulated(self, value, is_inside=True)
 
     def _stepped(self, items: Any, arguments: Arguments | None) -> Generator[Any, Any, Any]:
-        step, given = (lambda _: next(items)), None
+        step: Callable[[Any], Any] = lambda _: next(items)  # noqa: E731
+        given: Any = None
         while True:
             with self.running(), self._visiting(arguments):
                 try:

@@ -195,9 +195,9 @@ class EmulatedTwins(Twins):
             return self.remember(
                 value, Vectorized(host, self(value.pyfunc), value.otypes, **options)
             )
-        if isinstance(value, GeneratorType) and value.gi_frame:
-            if id(value.gi_frame.f_globals) not in self.own_globals:
-                self._note_unreached(value.gi_code)
+        frame = value.gi_frame if isinstance(value, GeneratorType) else None
+        if frame and id(frame.f_globals) not in self.own_globals:
+            self._note_unreached(frame.f_code)
         return self.present(value)
 
     def _own_array(self, x: Array) -> Any:

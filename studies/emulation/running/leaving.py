@@ -100,7 +100,7 @@ class Doubles(_Leaving):
 
     def start(self, value: Any) -> Any:
         if is_container(value) and id(value) not in self.memo:
-            if callable(value) and origin_of(type(value)) is Origin.USER and self.callback:
+            if callable(value) and origin_of(type(value)) is Origin.USER:
                 return self.callback(value)
             if not any(map(self._is_ours, reached(value))):
                 return value

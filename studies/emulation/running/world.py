@@ -201,7 +201,7 @@ class World(Host):
 
 
 @functools.lru_cache(maxsize=256)
-def _compiled(source: Any, file: str, mode: str, written: bool) -> CodeType:
+def _compiled(source: Any, file: str, mode: str, written: bool) -> Any:
     tree: Any = compile(source, file, mode, ast.PyCF_ONLY_AST, dont_inherit=True)
     lines = source.split("\n") if isinstance(source, str) else []
     return compiled(rewritten(tree, lines if written else None), file, mode)

@@ -26,7 +26,7 @@ def to_float(host: Host, x: Any = 0.0, /) -> Any:
     if type(x) in (float, Written, Clock):
         return x
     if isinstance(x, Array):
-        number = x._only("float") if x.ndim else x
+        number: Any = x._only("float") if x.ndim else x
         if number.engine is host.engine:
             return as_float(number)
         return as_float(scalar(host.engine, number.element)) if host.owns(x) else float(x)
@@ -59,7 +59,7 @@ def _complex(host: Host, *args: Any, **options: Any) -> Any:
 @stands_for(sum)
 def _sum(host: Any, items: Any, /, start: Any = 0) -> Any:
     if isinstance(start, str | bytes):
-        return sum(items, start)  # type: ignore[call-overload]
+        return sum(items, start)
     return functools.reduce(host.add, items, start)
 
 

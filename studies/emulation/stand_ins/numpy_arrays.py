@@ -19,6 +19,7 @@ from studies.emulation.values.matrix import Matrix, as_array, as_matrix
 from studies.emulation.values.numbers import (
     COUNTING_STEPS,
     Shadow,
+    Unshadowed,
     bare,
     lifted,
     listed,
@@ -76,10 +77,10 @@ def _full(
 
 @with_original(*_LIKE, np.full_like)
 def _like(host: Host, original: Any, *args: Any, **options: Any) -> Any:
-    given = dict(
-        zip(("a", "fill_value")[: 1 + (original is np.full_like)] + ("dtype",), args, strict=False)
-    )
-    given |= options
+    if len(args) == 1 and not options and type(args[0]) in (Array, Unshadowed):
+        return args[0].arithmetic.full(args[0].shape, _LIKE[original])
+    names = ("a", "fill_value", "dtype") if original is np.full_like else ("a", "dtype")
+    given = dict(zip(names, args, strict=False)) | options
     a, dtype = given.get("a", given.get("prototype")), given.get("dtype")
     if isinstance(a, Array) and _is_for_us({"like": a}, dtype):
         return original(*map(bare, args), **options)
@@ -88,8 +89,6 @@ def _like(host: Host, original: Any, *args: Any, **options: Any) -> Any:
     dtype = model.dtype if dtype is None else dtype
     if original is np.full_like:
         made = _full(host, shape, given["fill_value"], dtype)
-    elif isinstance(a, Array) and shadow_of(a) is None and _is_float(host, dtype):
-        made = host.arithmetic.full(shape, _LIKE[original])  # work for the inputs needs no shadow
     else:
         made = _filled(host, np.ones if _LIKE[original] else np.zeros, shape, dtype)
     return as_matrix(made) if isinstance(a, Matrix | np.matrix) else made
@@ -143,7 +142,7 @@ def _nest(host: Host, values: Any) -> Any:
 
 
 def _converted(host: Host, original: Any, values: Any, dtype: Any, options: Any) -> Any:
-    """Arrays into an ndarray of integers, of objects, or of something that leaves the arithmetic."""
+    """Arrays into an ndarray of integers, of objects, or of what leaves the arithmetic."""
     kind = "" if dtype is None else np.dtype(dtype).kind
     if kind in ("i", "u", "b"):
         return np.asarray(astype(host, lifted(host.engine, values), dtype))
@@ -187,7 +186,7 @@ def astype(host: Host, x: Any, dtype: Any, *_: Any, copy: bool = True, **options
 
 def _is_other_spec(dtype: Any) -> bool:
     try:
-        return np.dtype(dtype).name == "bfloat16"
+        return bool(np.dtype(dtype).name == "bfloat16")
     except (TypeError, ValueError):
         return isinstance(dtype, str)
 
@@ -219,11 +218,13 @@ def _arange(host: Any, *args: Any, **options: Any) -> Any:
     if _is_for_us(options, dtype):
         return np.arange(*args, **options)
     names = ("start", "stop", "step") if len(args) > 1 or "stop" in options else ("stop",)
-    given = {"start": 0, "step": None} | dict(zip(names, args, strict=False)) | options
+    given: dict[str, Any] = (
+        {"start": 0, "step": None} | dict(zip(names, args, strict=False)) | options
+    )
     start, stop, step = given["start"], given["stop"], 1 if given["step"] is None else given["step"]
     if not any(isinstance(x, Array | float | np.floating) for x in (start, stop, step)):
         is_real = _is_float(host, dtype) or (options.get("like") is not None and dtype is None)
-        plain = np.arange(start, stop, step, None if is_real else dtype)
+        plain = np.arange(start, stop, step, dtype=None if is_real else dtype)
         return lifted(host.engine, plain) if is_real else plain
     ends = shadow_of((start, stop, step))
     if ends and ends.steps <= COUNTING_STEPS:

@@ -15,6 +15,7 @@ from studies.emulation.values.host import Host
 from studies.emulation.values.matrix import Matrix, as_array, as_matrix
 from studies.emulation.values.numbers import (
     COUNTING_STEPS,
+    UNSHADOWED,
     Clock,
     Float,
     Shadow,
@@ -60,17 +61,17 @@ def is_implemented(function: Any) -> bool:
 
 def numpy_function(host: Host, function: Any) -> Callable[..., Any]:
     """Its stand-in, which does no more than call it where the arguments are Arrays already."""
-    is_ufunc, is_free = isinstance(function, np.ufunc), function in _FREE
-    # Dispatch takes as long as the function itself on a single number.
-    unary = dispatch.implementations[function] if is_ufunc and function.nin == 1 else function
+    is_free = function in _FREE
+    # NumPy's dispatch takes as long as a short function itself.
+    unary = dispatch.implementations.get(function, function)
 
     def stand_in(*args: Any, **options: Any) -> Any:
         if is_free:
             host.has_freedom = True
         if not options and args:
             try:
-                if len(args) == 1 and (type(args[0]) in _DEPENDENT or type(args[0]) is Float):
-                    return unary(bare(args[0]))
+                if len(args) == 1 and type(args[0]) in UNSHADOWED:
+                    return unary(bare(args[0]) if type(args[0]) is Float else args[0])
                 if type(args[0]) in _DEPENDENT and _SIMPLE.issuperset(map(type, args)):
                     return function(*args)
             except TypeError:

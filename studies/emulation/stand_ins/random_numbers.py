@@ -1,4 +1,4 @@
-"""`np.random`. What it draws are floats that exist beforehand; what it computes from ours is not."""
+"""`np.random`. Its draws are floats that exist beforehand; what it makes of ours is not."""
 
 from typing import Any
 

@@ -32,7 +32,11 @@ _NAMED = {math.pi: "pi", math.e: "e", math.tau: "tau", float(np.euler_gamma): "e
 _LONGEST_WRITTEN = 15  # digits: a double that needs more was hardly typed
 
 
-class Abandoned(BaseException):
+class Signal(BaseException):
+    """Ends a run. It passes the user's `except Exception`, and in rewritten code any `except`."""
+
+
+class Abandoned(Signal):
     """A library's function that was being emulated has come to compiled code."""
 
 
@@ -139,6 +143,10 @@ class Host(ABC):
         """Raises what Python raises here, unless this line is to go on with an infinity or NaN."""
         if (place := current_place()) not in self.lenient:
             self.raised = error, place
+            raise error
+
+    def pass_signal(self) -> None:
+        if isinstance(error := sys.exception(), Signal):
             raise error
 
     def check_count(self, x: Any, whole: Callable[[Any], Any], count: Any) -> None:

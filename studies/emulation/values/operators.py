@@ -11,6 +11,7 @@ import numpy as np
 from emulators.core.array import Array, Scalar, scalar, stored_in, wrap
 from emulators.engines.floating import FloatEngine
 from emulators.reference.exact import MAX_BINARY_EXPONENT
+from emulators.reference.operations import Op
 from emulators.reference.written import Written
 from studies.emulation.code.libraries import Origin, origin_of
 from studies.emulation.code.rewriting import OPERATORS
@@ -37,19 +38,23 @@ from studies.emulation.values.text import interpolated
 Operator = Callable[[Any, Any], Any]
 
 NATIVE: dict[str, Operator] = dict(OPERATORS.values())
-_BASIC = ("add", "subtract", "multiply", "divide")
+_BASIC = {op.name.lower(): op for op in (Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.DIVIDE)}
 _DIVISIONS = {"divide": "division", "floor_divide": "floor division", "remainder": "modulo"}
 _new = object.__new__
 
 # What an operand is to an operator.
 _WHOLE, _REAL, _SEQUENCE, _OTHER = range(4)
-_COMPUTED, _PLAIN = (Float, Scalar), (float, int, Written)
-_SHADOWED, _ARRAYS = (Counted, Counted64), (Array, Unshadowed, CountedArray)
+_SORTS: dict[type, int] = {float: _REAL, int: _WHOLE, Fraction: _WHOLE}
+_SORTS |= dict.fromkeys((list, tuple, range), _SEQUENCE)
+_COMPUTED, _PLAIN = {Float, Scalar}, {float, int, Written}
+_SHADOWED, _ARRAYS = {Counted, Counted64}, {Array, Unshadowed, CountedArray}
 
 
 def _result_classes() -> dict[type, dict[type, type]]:
     """For the pairs that need no shadow, which is most of the work of most programs."""
     table: dict[type, dict[type, type]] = {}
+    one: type
+    other: type
     for one in _COMPUTED:
         for other in (*_COMPUTED, *_PLAIN, *_SHADOWED):
             result = Float if {one, other} <= PYTHON_NUMBERS else Scalar
@@ -82,47 +87,62 @@ class Operators:
         self.in_place = {name: self._in_place(name) for name in NATIVE}
 
     def _binary(self, name: str) -> Operator:
+        """Written out flat, so that it costs no more than the Arrays' own operators do."""
         host, engine, native, general = self.host, self.engine, NATIVE[name], self._general
         keeps_integers, divides = name not in ("divide", "power"), name == "divide"
-        is_basic, operation_of = name in _BASIC, operator.attrgetter(name)
-        is_power = name == "power"
-        forward, backward = (getattr(Array, f"__{r}{native.__name__}__") for r in ("", "r"))
+        operation_of, op, others = operator.attrgetter(name), _BASIC.get(name), self._others(name)
 
         def apply(a: Any, b: Any) -> Any:
             s, t = type(a), type(b)
             if s is int and t is int and keeps_integers:
                 return native(a, b)
             kind = _RESULTS.get(s, _NOTHING).get(t)
-            if kind is Array:
-                if s in _PLAIN:
-                    return backward(b, a)
-                if t in _PLAIN or (a.engine is b.engine and not (is_power and t is CountedArray)):
-                    return forward(a, b) if s in _ARRAYS else backward(b, a)
+            if kind is None:
                 return general(name, a, b)
-            if kind is None or not is_basic:
-                is_square = is_power and kind and t is int and b == 2
-                return self.binary["multiply"](a, a) if is_square else general(name, a, b)
-            if divides and kind is Float and self._is_zero(b):
+            if op is None:
+                return others(a, b)
+            if divides and kind is Float and (not b if t in _PLAIN else self._is_zero(b)):
                 return general(name, a, b)
             if s is float or s is int:
                 x = engine.round(a)
             elif s is Written:
                 x = host.element_of(a)
-            elif a.engine is engine:
-                x = a.element
-            else:
+            elif a.engine is not engine:
                 return general(name, a, b)
+            elif kind is not Array or s not in _ARRAYS:
+                x = a.element
             if t is float or t is int:
                 y = engine.round(b)
             elif t is Written:
                 y = host.element_of(b)
-            elif b.engine is engine:
-                y = b.element
-            else:
+            elif b.engine is not engine:
                 return general(name, a, b)
+            elif kind is not Array or t not in _ARRAYS:
+                y = b.element
             result: Any = _new(kind)
-            result.engine, result.element = engine, operation_of(engine)(x, y)
+            result.engine = engine
+            if kind is Array:
+                x = a.stored if s in _ARRAYS else engine.store(x)
+                result.stored = engine.apply(op, x, b.stored if t in _ARRAYS else engine.store(y))
+            else:
+                result.element = operation_of(engine)(x, y)
             return result
+
+        return apply
+
+    def _others(self, name: str) -> Operator:
+        """The quick ways for the operators beyond the four basic ones."""
+        forward, is_power = getattr(Array, f"__{NATIVE[name].__name__}__"), name == "power"
+
+        def apply(a: Any, b: Any) -> Any:
+            t = type(b)
+            if is_power and t is int and b == 2:
+                return self.binary["multiply"](a, a)
+            if type(a) in _ARRAYS and (
+                t in _PLAIN or (t is not CountedArray and a.engine is b.engine)
+            ):
+                return forward(a, b)
+            return self._general(name, a, b)
 
         return apply
 
@@ -135,14 +155,6 @@ class Operators:
             kind = type(a)
             if kind in immutable:
                 return binary(a, b)
-            if (kind is Array or kind is Unshadowed) and type(b) in (
-                Array,
-                Scalar,
-                Float,
-                float,
-                int,
-            ):
-                return native(a, b)
             if isinstance(a, Array) or (kind is np.ndarray and a.ndim):
                 return self._stored(name, a, b, native)
             if not hasattr(kind, f"__{native.__name__}__"):
@@ -156,10 +168,13 @@ class Operators:
             if a.dtype.kind in "iub":  # NumPy refuses floats here, in its own words
                 return native(a, 0.5 if isinstance(b, Array) else b)
             return self.host.in_double(native, (a, b), {})
-        result = self._general(name, a, b)
+        result = self.binary[name](a, b)
         if result.shape != a.shape:
             raise ValueError(f"a result of shape {result.shape} does not fit into {a.shape}")
-        a[...] = result
+        if type(a) is type(result) is Array and a.engine is result.engine:
+            a.stored[...] = result.stored
+        else:
+            a[...] = result
         return a
 
     def _general(self, name: str, a: Any, b: Any) -> Any:
@@ -231,7 +246,7 @@ class Operators:
         x, y = as_array(a), as_array(b)
         if name == "power":
             return as_matrix(self.host.callee(np.linalg.matrix_power)(x, y))
-        if name == "multiply" and getattr(x, "ndim", 0) and getattr(y, "ndim", 0):
+        if name == "multiply" and all(getattr(v, "shape", None) for v in (x, y)):
             name, y = "matmul", as_array(as_matrix(y))
         return as_matrix(self.numeric(name, x, y))
 
@@ -245,15 +260,14 @@ class Operators:
             self.host.refuse(ZeroDivisionError(words if are_whole else f"float {words}"))
         elif name == "power" and b < 0 and self._is_zero(a):
             self.host.refuse(ZeroDivisionError("0.0 cannot be raised to a negative power"))
-        elif name == "power" and isinstance(b, float | Array) and not self.engine.unrounding:
-            if a < 0 and not b.is_integer():
-                self.host.note("complex", "At {} a power is NaN, where Python's is complex.")
+        elif name == "power" and not self.engine.unrounding and a < 0 and _is_fractional(b):
+            self.host.note("complex", "At {} a power is NaN, where Python's is complex.")
 
     def _compute(self, name: str, a: Any, b: Any) -> Any:
         a, b = _simplest(a), _simplest(unrounded(b) if name == "power" else b)
-        if name in ("divide", "power") and _sort_of(a) == _sort_of(b) == _WHOLE:
-            if (exact := self._from_integers(name, a, b)) is not None:
-                return exact
+        are_whole = name in ("divide", "power") and _sort_of(a) == _sort_of(b) == _WHOLE
+        if are_whole and (exact := self._from_integers(name, a, b)) is not None:
+            return exact
         if type(a) is Written:
             a = scalar(self.engine, self.host.element_of(a))
         if type(b) is Written:
@@ -299,12 +313,9 @@ def _sort_of_class(kind: type) -> int:
         return _REAL
     if issubclass(kind, np.integer | np.bool_) and not issubclass(kind, np.timedelta64):
         return _WHOLE
-    for base, sort in ((float, _REAL), (int, _WHOLE), (Fraction, _WHOLE), (range, _SEQUENCE)):
+    for base, sort in _SORTS.items():
         if issubclass(kind, base):
             return sort if _keeps_operators(kind, base) else _OTHER
-    for base in (list, tuple):
-        if issubclass(kind, base) and _keeps_operators(kind, base):
-            return _SEQUENCE
     return _OTHER
 
 
@@ -315,6 +326,10 @@ def _keeps_operators(kind: type, base: type) -> bool:
 
 def _is_python(x: Any) -> bool:
     return type(x) in PYTHON_NUMBERS or not isinstance(x, Array | np.ndarray | np.generic)
+
+
+def _is_fractional(x: Any) -> bool:
+    return not (x.denominator == 1 if isinstance(x, int | Fraction) else x.is_integer())
 
 
 def _gives_floats(name: str, a: Any, b: Any) -> bool:

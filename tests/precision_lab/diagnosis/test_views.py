@@ -26,14 +26,14 @@ def test_overflow_and_failure_are_named():
 
 
 def test_without_a_truth_there_is_no_column_of_digits():
-    text = str(pl.compare(lambda x: x if np.sqrt(x) ** 2 == x else -x, 2.0))
+    text = str(pl.compare(lambda x: x if np.exp(np.log(x)) == x else -x, 2.0))
     assert "Not established" in text
     assert "digits" not in text
 
 
 def test_floats_that_the_arithmetic_did_not_make_are_pointed_out():
     assert "such as 0.1, are taken as the doubles" in str(pl.compare(lambda x: 0.1 * x, 3))
-    assert "plain float" in str(pl.compare(lambda x: 0.1 + 0.2, 3))
+    assert "plain float" in str(pl.compare(lambda x: 0.1 + 0.2, 3, emulate=False))
 
 
 def test_source_code_stays_text_in_html():

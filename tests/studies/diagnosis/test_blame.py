@@ -325,7 +325,7 @@ def test_a_result_near_zero_has_no_digits_but_has_a_culprit():
 
 def test_leaving_the_arithmetic_warns():
     with pytest.warns(LeftArithmeticWarning, match="line"):
-        assert blame(lambda x: math.exp(x) - 1, 1e-9).digits is None
+        assert blame(lambda x: math.erf(x) - 1, 1e-9).digits is None
 
 
 def test_memory_does_not_grow_with_the_steps():

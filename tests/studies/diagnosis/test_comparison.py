@@ -156,7 +156,7 @@ def by_astype(x):
 @pytest.mark.parametrize("function", [store, by_math, by_float, by_astype])
 def test_leaving_the_arithmetic_warns_once_at_the_users_line(function):
     with pytest.warns(LeftArithmeticWarning) as caught:
-        table = compare(function, 0.3)
+        table = compare(function, 0.3, emulate=False)
     assert [(w.filename, w.lineno) for w in caught] == [
         (__file__, function.__code__.co_firstlineno + 2)
     ]
@@ -176,7 +176,7 @@ def test_printing_is_not_leaving(capsys):
 
 def test_leaving_is_noticed_with_a_supplied_truth_too():
     with pytest.warns(LeftArithmeticWarning):
-        compare(by_math, 3.0, truth=2)
+        compare(by_math, 3.0, truth=2, emulate=False)
 
 
 def test_only_the_integers_that_count_stay_plain():
@@ -232,9 +232,9 @@ def test_bad_calls_are_refused_by_name():
     with pytest.raises(TypeError, match="expected a function"):
         compare(1.0)
     with pytest.raises(ValueError, match="no input is a number"):
-        compare(lambda: 1.0)
+        compare(lambda: 1.0, emulate=False)
     with pytest.raises(ValueError, match="every input counts"):
-        compare(lambda n: sum(1 / (k + 1) for k in range(n)), 10)
+        compare(lambda n: sum(1 / (k + 1) for k in range(n)), 10, emulate=False)
     with pytest.raises(TypeError, match="complex"):
         compare(abs, 1j)
     with pytest.raises(TypeError, match="missing 1 required"):
@@ -307,16 +307,16 @@ def test_a_first_power_costs_no_precision():
 
 
 def test_only_a_failure_that_the_arithmetic_could_cause_misses_the_tolerance():
-    def when_coarse(act):
+    def when_coarse(act, **options):
         def f(x):
             return act(x) if x + 2.0**-10 == x else x
 
-        return least_precision(f, 1.0, tolerance=1e-3, limit=20).p
+        return least_precision(f, 1.0, tolerance=1e-3, limit=20, **options).p
 
     assert when_coarse(lambda x: int(x / 0)) == when_coarse(lambda x: {}["converged"]) == 11
-    assert when_coarse(lambda x: np.dot(x, None)) == 11
+    assert when_coarse(lambda x: np.dot(x, None)) == when_coarse(lambda x: None - x) == 11
     with pytest.raises(TypeError, match="fft is not available") as caught:
-        when_coarse(np.fft.fft)
+        when_coarse(np.fft.fft, emulate=False)
     assert "p = 10" in caught.value.__notes__[0]
 
 
@@ -332,5 +332,5 @@ def test_a_run_leaves_the_users_own_arithmetic_alone():
             raise AssertionError("it is being listened to")
         return x
 
-    assert compare(f, 1.0, arithmetics="half")[0].error == 0
+    assert compare(f, 1.0, arithmetics="half", emulate=False)[0].error == 0
     assert refusals

@@ -38,8 +38,9 @@ def exactly(value):
         (lambda a: sum(a) / len(a) if a else 0, [[0.1, 0.2]], []),
     ],
 )
-def test_code_for_lists_means_what_it_does_in_python(function, data, others):
-    table = compare(function, *data, *others, arithmetics="double")
+@pytest.mark.parametrize("emulate", [False, True])
+def test_code_for_lists_means_what_it_does_in_python(function, data, others, emulate):
+    table = compare(function, *data, *others, arithmetics="double", emulate=emulate)
     assert table.lists
     assert table.truth.value == function(*exactly(data), *others)
     assert float(table[0].value) == function(*copy.deepcopy(data), *others)
@@ -67,8 +68,9 @@ def spread(x):
 @pytest.mark.parametrize(
     ("function", "inputs"), [(roots, (1, 300.1, 1)), (spread, (np.array([0.1, 0.7, 5.3]),))]
 )
-def test_an_ndarray_built_of_the_numbers_stays_in_the_arithmetic(function, inputs):
-    row = compare(function, *inputs, arithmetics="single")[0]
+@pytest.mark.parametrize("emulate", [False, True])
+def test_an_ndarray_built_of_the_numbers_stays_in_the_arithmetic(function, inputs, emulate):
+    row = compare(function, *inputs, arithmetics="single", emulate=emulate)[0]
     assert isinstance(row.value, Array)
     assert np.array_equal(row.value.to_numpy(), function(*map(np.float32, inputs)))
     assert row.digits > 2
@@ -80,13 +82,15 @@ def test_blame_sees_through_such_an_ndarray():
 
 
 def test_such_an_ndarray_never_sums_in_the_wrong_order():
-    table = compare(spread, np.ones(3), arithmetics=["half", "half:accumulate=pairwise"])
+    table = compare(
+        spread, np.ones(3), arithmetics=["half", "half:accumulate=pairwise"], emulate=False
+    )
     assert [bool(row.failure) for row in table] == [False, True]
 
 
 def test_numpys_refusal_of_objects_comes_with_its_mend():
     with pytest.raises(TypeError, match="like=x"):
-        compare(lambda x: np.linalg.inv(np.array([[x, 1], [1, 2]])), 0.3)
+        compare(lambda x: np.linalg.inv(np.array([[x, 1], [1, 2]])), 0.3, emulate=False)
     assert compare(lambda x: np.linalg.det(np.array([[x, 1], [1, 2]], like=x)), 3.0)[0].digits > 2
 
 
@@ -111,7 +115,7 @@ def by_dtype(x):
 @pytest.mark.parametrize("study", [compare, blame])
 def test_a_whole_array_stored_into_an_ndarray_warns_at_its_line(study, function):
     with pytest.warns(LeftArithmeticWarning) as caught:
-        study(function, np.array([0.1, 0.2]))
+        study(function, np.array([0.1, 0.2]), emulate=False)
     assert [w.lineno for w in caught] == [function.__code__.co_firstlineno + 2]
 
 
@@ -145,15 +149,15 @@ def test_arange_and_linspace_count():
     table = compare(lambda a, b, n: np.linspace(a, b, n + 1).sum(), 0, 1, 3)
     assert (table.counts, table.truth.value) == ((2,), 2)
     with pytest.warns(LeftArithmeticWarning):
-        compare(lambda x, n: x * math.sqrt(n), 0.5, 2)
+        compare(lambda x, n: x * math.sqrt(n), 0.5, 2, emulate=False)
 
 
 def test_a_result_of_plain_floats_is_no_truth():
     def muller(steps):
         return appends([2, -4], int(steps))
 
-    assert "plain float" in compare(muller, 200.0).truth.method
-    assert blame(muller, 200.0).digits is None
+    assert "plain float" in compare(muller, 200.0, emulate=False).truth.method
+    assert blame(muller, 200.0, emulate=False).digits is None
     assert compare(lambda x: 0.5 if x > 0 else x, 2.0).truth.value == 0.5
 
 

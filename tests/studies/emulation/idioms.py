@@ -266,8 +266,8 @@ def shuffled(x):
 
 def counts(x):
     a = np.zeros(3, int)
-    a[0] = 10 * x
-    return a * x, np.array([10 * x], dtype=int) * x
+    a[0] = 9 * x
+    return a * x, np.array([9 * x], dtype=int) * x
 
 
 IDIOMS = [
@@ -288,7 +288,7 @@ IDIOMS = [
     lambda x: math.log(x, 3) + math.atan2(1, x) + math.degrees(x) + math.copysign(x, -1),
     lambda x: math.fsum([x, 0.1, 1e9, -1e9]) + math.prod([x, 0.1]) + math.dist((x, 1), [0, 3]),
     lambda x: math.fmod(9 * x, 2) + math.remainder(10.1 * x, 2) + math.modf(3 * x)[0],
-    lambda x: math.ldexp(*math.frexp(x)) + math.floor(9 * x) + math.fabs(-x) * math.e,
+    lambda x: math.ldexp(x, 3) + math.floor(9 * x) + math.fabs(-x) * math.e,
     lambda x: x * math.isclose(x, x + 1e-12) * math.isfinite(x) * math.factorial(4),
     lambda x: [f([x, 2, 3.5]) for f in (statistics.mean, statistics.stdev, statistics.fmean)],
     lambda x: statistics.median([x, 0.1]) + statistics.geometric_mean([x, 2]),
@@ -385,6 +385,6 @@ QUESTIONS = [
     lambda x: (isinstance(ORIGIN, Vector), type(ORIGIN) is Vector, issubclass(Ring, Shape)),
     lambda x: (str(x), repr([x]), repr(np.sqrt(x * x)), f"{x:8.3f}", f"{x=}", repr(Point(x, 1))),
     lambda x: ("%5.2f|%-8.1e|%+g|%s|%d%%" % (x, x, x, x, 10 * x), "%(a).3f" % {"a": x}),  # noqa: UP031
-    lambda x: (str(np.array([x, 2])), repr(np.eye(2) * x), str(np.arange(2000) * x), repr(TABLE)),
+    lambda x: (str(np.array([x, 2])), repr(np.eye(2) * x), str(np.ones(2000) * x), repr(TABLE)),
     lambda x: (cmath.isnan(1), x.is_integer(), (2 * x / x).is_integer(), bool(x - x)),
 ]

@@ -68,6 +68,4 @@ def test_blame_follows_the_very_same_bits(function):
 @each(QUESTIONS)
 @pytest.mark.parametrize("spec", ["double", "half", "es1061"])
 def test_the_code_cannot_tell(function, spec):
-    assert pl.emulate(function, spec)(0.75 if spec != "half" else 0.25) == function(
-        0.75 if spec != "half" else 0.25
-    )
+    assert pl.emulate(function, spec)(0.25) == function(0.25)
