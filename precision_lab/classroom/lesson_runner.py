@@ -1,7 +1,6 @@
 """Runs a lesson's cells, as Jupyter would, and words its text from their results."""
 
 import ast
-import linecache
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from jinja2 import Environment, StrictUndefined
 
 from emulators import FloatArithmetic
 from studies.classroom.lessons import Source, template_context
+from studies.emulation.code.sources import keep_text
 
 _TEMPLATES = Environment(undefined=StrictUndefined, trim_blocks=True)
 _TEMPLATES.filters.update(template_context.FILTERS)
@@ -71,7 +71,7 @@ def _filled(template: str, known: dict[str, Any]) -> str:
 
 def _run_cell(code: str, variables: dict[str, Any], lesson: str) -> Block:
     printed, where = StringIO(), f"<cell {zlib.crc32(code.encode()):x} of lesson {lesson}>"
-    linecache.cache[where] = len(code), None, code.splitlines(True), where  # emulation reads it
+    keep_text(where, code)
     variables["print"] = partial(print, file=printed)
     statements = ast.parse(code)
     last = statements.body.pop() if isinstance(statements.body[-1], ast.Expr) else None

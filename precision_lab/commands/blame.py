@@ -36,14 +36,20 @@ def command(
     from precision_lab.diagnosis import records
     from studies.diagnosis.printing import Printing
     from studies.emulation.running.scripts import Script
+    from studies.truth import Budget
 
-    chosen = emulators.arithmetic(arithmetic)
+    chosen, _ = emulators.arithmetic(arithmetic), Budget(bits, seconds)
     program, given, constants = program_of(target, inputs or [], constants)
     program = Printing(program) if isinstance(program, Script) else program
     # The result repeats each warning.
     with users_errors(always=False), warnings.catch_warnings(), redirect_stdout(StringIO()):
         warnings.simplefilter("ignore", diagnosis.LeftArithmeticWarning)
-        found = diagnosis.blame(
-            program, *given, arithmetic=chosen, bits=bits, seconds=seconds, constants=constants
-        )
+        try:
+            found = diagnosis.blame(
+                program, *given, arithmetic=chosen, bits=bits, seconds=seconds, constants=constants
+            )
+        except ValueError:
+            if isinstance(program, Printing):
+                program.require_numbers()
+            raise
     print(terminal.to_json(records.of_blame(found)) if json else found)

@@ -28,7 +28,7 @@ def command(
     entrance, program = entrance_to(arithmetic, constants.lower()), Script(script, arguments or ())
     entrance.world.on_note = lambda note: print(f"{PROGRAM}: note: {plain(note)}", file=sys.stderr)
     try:
-        with users_errors(), entrance.running(), warnings.catch_warnings():
+        with users_errors(), entrance, warnings.catch_warnings():
             warnings.showwarning = _as_python_does
             program.run_in(entrance.world)
     except SystemExit as stop:

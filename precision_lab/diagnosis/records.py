@@ -3,13 +3,15 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from emulators import Array
 from emulators.functions.intervals import Real
 from studies.diagnosis import Blame, Comparison, Row
 from studies.diagnosis.wrong_digits import Output, ScriptComparison
 from studies.emulation.code.places import Place
 from studies.truth import Truth
-from studies.truth.results import mapped
+from studies.truth.results import filled, mapped
 from studies.truth.truth import written
 
 _FIGURES = ("error", "normwise_error", "absolute_error", "ulps", "digits")
@@ -17,11 +19,9 @@ _MOST_DIGITS = 40
 
 
 def of_comparison(comparison: Comparison) -> dict[str, Any]:
-    truth = _truth(comparison.truth)
-    if comparison.truth.has_value:
-        truth["value"] = {
-            part.name: _texts(part.entries, comparison.truth) for part in comparison.truth.parts
-        }
+    known, truth = comparison.truth, _truth(comparison.truth)
+    arrays = (np.reshape(_texts(part.entries, known), part.shape).tolist() for part in known.parts)
+    truth["value"] = filled(known.layout, arrays) if known.has_value else None
     return {"truth": truth, "rows": list(map(_row, comparison)), **_remarks(comparison)}
 
 

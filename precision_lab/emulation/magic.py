@@ -33,7 +33,7 @@ def run_cell(shell: Any, line: str, cell: str) -> Any:
     statements = bound(compiled(tree, file), world)
     variables = world.twins.namespace_for(shell.user_ns).globals
     value = None
-    with entrance.running():
+    with entrance:
         try:
             exec(statements, variables)
             if isinstance(last, ast.Expr):

@@ -112,6 +112,14 @@ class Printing(Program):
         self.script, self.latest, self._in_double = script, Transcript(), Transcript()
         self._input: list[str] = []
 
+    def require_numbers(self) -> None:
+        """Raises ValueError unless the latest run printed one."""
+        if not self.latest.numbers:
+            raise ValueError(
+                f"{self.script.argv[0]} prints no number that it computes, so there is nothing to "
+                "judge: print its results, or name a function as in file.py:function"
+            )
+
     def run_in(self, world: World) -> Any:
         self.latest = transcript = Transcript()
         if world.arithmetic == emulators.arithmetic("double"):

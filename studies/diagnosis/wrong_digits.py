@@ -65,10 +65,7 @@ def compare_script(
         transcripts.append(program.latest)
         tell(len(trials), len(chosen) + 1)
     if not any(t.outcome.error or t.outcome.escapes or t.parts for t in trials):
-        raise ValueError(
-            f"{script.argv[0]} prints no number that it computes, so there is nothing to judge: "
-            "print its results, or name a function as in file.py:function"
-        )
+        program.require_numbers()
     wanted = max(map(precision_in_bits, chosen)) + SPARE_BITS
     known, warnings, notes = settle_truth(call, trials, truth, wanted, budget)
     outputs = []

@@ -57,7 +57,7 @@ class Outcome:
     value: Any = None
     error: BaseException | None = None
     escapes: dict[Place, str] = field(default_factory=dict)
-    made_integers: bool = False
+    made_integers: set[Place] = field(default_factory=set)  # the lines that did
     notes: dict[tuple[str, Place], str] = field(default_factory=dict)  # by their kind and line
     computed: bool = True  # whether the function's own result holds numbers of the arithmetic
     has_freedom: bool = False  # whether it called something whose signs or order are free
@@ -66,7 +66,7 @@ class Outcome:
     def note_escape(self, place: Place, how: str) -> None:
         if place not in self.escapes and len(self.escapes) < _MOST_ESCAPES:
             self.escapes[place] = how
-            self.made_integers |= not _COUNTERS.isdisjoint(names_in_line())
+            self.made_integers |= set() if _COUNTERS.isdisjoint(names_in_line()) else {place}
 
     @property
     def where(self) -> str:
@@ -124,7 +124,7 @@ class Call:
 
         def leaving(how: str) -> None:
             if how == "int()":  # exact, and no more than a branch
-                outcome.made_integers = True
+                outcome.made_integers.add(current_place())
             elif not is_formatting():
                 outcome.note_escape(current_place(), how)
 
@@ -152,7 +152,9 @@ class Call:
 
     def _emulate(self, world: World, arguments: Any, seconds: float, outcome: Outcome) -> None:
         pairs = zip(arguments, self.inputs, strict=True)
-        world.integer_inputs = {id(x): x for x, given in pairs if is_whole(given)}
+        world.integer_inputs = {
+            id(x): x for x, given in pairs if is_whole(given) and isinstance(x, Array)
+        }
         world.lenient, outcome.notes = self.lenient, world.notes
         try:
             with world.attached(), time_limit(world.engine, seconds):

@@ -125,7 +125,7 @@ def _with_counts(call: Call, seconds: float) -> Call:
     numeric, whole = sum(map(holds_numbers, call.inputs)), _whole_inputs(call)
     sizes = range(len(whole) + 1 if whole else 0)
     choices = itertools.chain.from_iterable(itertools.combinations(whole, n) for n in sizes)
-    tried: list[tuple[tuple[bool, ...], Call]] = []
+    tried: list[tuple[tuple[int, ...], Call]] = []
     for counts in [*itertools.islice(choices, _MOST_TRIALS), *([whole] * (len(whole) > 6))]:
         if tried and len(counts) == numeric and not call.constants:
             break
@@ -133,10 +133,10 @@ def _with_counts(call: Call, seconds: float) -> Call:
         outcome = _tried(trial, lambda: RealArithmetic(128, guessing=True), seconds)
         if _wants_an_integer(outcome.error):
             continue
-        faults: tuple[bool, ...] = (outcome.made_integers,)
+        faults: tuple[int, ...] = (bool(outcome.made_integers),)
         if call.constants:  # any complaint may be about an integer, and so may any compiled call
             idle = len(counts) == numeric and not outcome.computed
-            faults = (_fails(outcome), idle, bool(outcome.escapes), *faults)
+            faults = (_fails(outcome), idle, len(outcome.escapes), len(outcome.made_integers))
         if not any(faults):
             return trial
         tried.append((faults, trial))

@@ -11,7 +11,7 @@ from emulators.functions.intervals import ZERO, Real, is_nan
 from studies.truth.calls import Call, Outcome, describe_escape, private
 from studies.truth.results import Part, layout_of, parts_of, shapes
 from studies.truth.search import Budget, objection
-from studies.truth.truth import Truth
+from studies.truth.truth import UNPROVED, Truth
 
 # Muller's recurrence gives one wrong answer at several precisions, so two are not enough.
 _AGREEING_RUNS = 3
@@ -43,7 +43,7 @@ def reference_of(call: Call, wanted: int, budget: Budget) -> Truth:
         settled = _agreement(latest, parts, wanted) if agreeing else None
         agreeing, latest = [*agreeing, bits] if settled else [bits], parts
         listed = f"{', '.join(map(str, agreeing[:-1]))} and {bits}"
-        method = f"Unproved reference: the runs at {listed} bits agree to {wanted} bits."
+        method = f"{UNPROVED}: the runs at {listed} bits agree to {wanted} bits."
         layout = layout_of(outcome.value)
         found = Truth(False, method, settled or [], layout, bits=wanted, reference=bool(settled))
         if len(agreeing) == _AGREEING_RUNS:

@@ -18,6 +18,8 @@ from studies.files.spelling import spelled
 from studies.truth.real_arithmetic import as_exact
 from studies.truth.results import Part, filled, layout_of, parts_of
 
+UNPROVED = "Unproved reference"  # how the method of one begins
+
 
 @dataclass(frozen=True, repr=False)
 class Truth:

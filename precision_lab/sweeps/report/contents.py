@@ -8,7 +8,7 @@ from studies.sweeps.cases.record import Record, trace_from_json
 from studies.sweeps.results.definition import Definition
 from studies.sweeps.results.fit import MEASURES, fit_slopes
 from studies.sweeps.results.store import Store
-from studies.sweeps.results.stored_results import title_of
+from studies.sweeps.results.stored_results import is_unproved, title_of
 
 _NAMES = {
     "objective": "objective error",
@@ -32,6 +32,7 @@ class Contents:
         self.title = title_of([*stored, within])
         self._grids = [within] if within else stored
         self.kinds = {name: kind for grid in self._grids for name, kind in grid.kinds.items()}
+        self.is_unproved = is_unproved(self.records)
         self.fits = fit_slopes(self.records)
         self.methods = list(self.fits)
         self.measures = [m for m in MEASURES if any(m in row for row in self.fits.values())]
@@ -66,7 +67,7 @@ class Contents:
     def measure_name(self, measure: str) -> str:
         if measure == "residual" and "program" in self.kinds.values():
             return "constraint error"
-        return _NAMES[measure]
+        return "unproved " * (measure == "error" and self.is_unproved) + _NAMES[measure]
 
     def of_method(self, method: str) -> list[Record]:
         return [record for record in self.records if record.key.method == method]

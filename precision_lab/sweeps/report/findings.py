@@ -12,16 +12,17 @@ from studies.classroom.numerals import counted, listed
 from studies.exact.measurements import MEASURING
 from studies.karmarkar.audits import Audit
 from studies.sweeps.results.fit import TOO_THIN, Fit, any_too_thin, left_out_by_reason, why_left_out
+from studies.sweeps.results.stored_results import NOT_PROVED
 from studies.sweeps.subjects.true_path import DEPARTURE
 
 LAWS = {0.5: "√ε₁", 1.0: "ε₁"}
 # A slope is given a law's name when it is this near, and its standard error is no larger.
 NEAR = 0.1
-MOST_METHODS = 12
+MOST_METHODS, MOST_NOTES = 12, 3
 
 
 def findings(contents: Contents) -> list[str]:
-    parts = (_unfinished, _laws, _finest, _bounds, _departures, _audits, _ends)
+    parts = (_unfinished, _caveats, _laws, _finest, _bounds, _departures, _audits, _ends)
     return [sentence for part in parts for sentence in part(contents)]
 
 
@@ -47,6 +48,12 @@ def _unfinished(contents: Contents) -> Iterator[str]:
         done = sum(record.key in grid for record in contents.records)
         if done < grid.cases:
             yield f"This study is unfinished: it has {done:,} of its sweep's {grid.cases:,} cases."
+
+
+def _caveats(contents: Contents) -> Iterator[str]:
+    yield from [NOT_PROVED] * contents.is_unproved
+    notes = (record.summary.facts.get("notes") for record in contents.records)
+    yield from [str(note) for note in dict.fromkeys(notes) if note][:MOST_NOTES]
 
 
 def _laws(contents: Contents) -> Iterator[str]:

@@ -7,6 +7,7 @@ import bisect
 import copy
 import dis
 import functools
+import io
 import linecache
 import threading
 import warnings
@@ -15,6 +16,7 @@ from contextlib import suppress
 from types import CodeType
 from typing import Any
 
+from studies.emulation.code import prompt
 from studies.emulation.code.rewriting import FLOAT, rewritten
 
 Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
@@ -23,6 +25,7 @@ _FUTURE = __future__.annotations.compiler_flag
 _SCOPES: Any = ast.parse("def _(): pass\nclass _: pass").body
 _ALONE = "<alone>"
 _texts: dict[str, tuple[list[str], str]] = {}  # the lines of each file, and the same joined
+_sent: dict[CodeType, str] = {}
 _compiling = threading.Lock()  # for the warning filters
 
 
@@ -41,10 +44,27 @@ def text_of(code: CodeType) -> str:
     lines = linecache.getlines(code.co_filename)
     if not lines and hasattr(linecache, "_getlines_from_code"):  # the prompt, from Python 3.13
         lines = linecache._getlines_from_code(code)
+    if not lines and code.co_filename in prompt.FILES:
+        texts = (_sent.get(code, ""), *prompt.typed_texts(code.co_filename))
+        fitting = (text for text in texts if _from_text(code, code.co_filename, text, False))
+        return next(fitting, "")
     known = _texts.get(code.co_filename)
     if known is None or known[0] is not lines:
         known = _texts[code.co_filename] = lines, "".join(lines)
     return known[1]
+
+
+def keep_text(file: str, text: str) -> None:
+    """Makes this the source of the file, for emulation, tracebacks and `blame`."""
+    linecache.cache[file] = len(text), None, io.StringIO(text).readlines(), file
+
+
+def receive(code: CodeType, text: str) -> None:
+    """Takes what `text_of` gave in another process."""
+    if code.co_filename in prompt.FILES:  # one name for many texts
+        _sent[code] = text
+    elif text and text != text_of(code):
+        keep_text(code.co_filename, text)
 
 
 def without_source(code: CodeType) -> CodeType:

@@ -23,7 +23,7 @@ class Entrance:
     def call(self, function: Any, args: Any, options: Any, is_inside: bool = False) -> Any:
         """`is_inside` says that the function is the world's own, and not one to be copied."""
         world = self.world
-        with self.running():
+        with self:
             if not world.twins.visiting:
                 world.twins.refresh()
             arguments = Arguments(world.twins, (args, options), self._unwrapped)
@@ -37,15 +37,13 @@ class Entrance:
         outside = functools.partial(self._outside, arguments)
         return Results(self.world.twins, self.arithmetic.engine, outside)
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        try:
-            yield
-        except Exception as error:
+    def __enter__(self) -> None:
+        """The world's code runs within this."""
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, Exception):
             error.__traceback__ = users_part(error.__traceback__)
-            raise
-        finally:
-            self._after()
+        self._after()
 
     @contextmanager
     def _visiting(self, arguments: Arguments | None) -> Iterator[None]:
@@ -78,7 +76,7 @@ class Entrance:
         step: Callable[[Any], Any] = lambda _: next(items)  # noqa: E731
         given: Any = None
         while True:
-            with self.running(), self._visiting(arguments):
+            with self, self._visiting(arguments):
                 try:
                     item = step(Arguments(self.world.twins, given, self._unwrapped).values)
                 except StopIteration as stop:
@@ -92,11 +90,11 @@ class Entrance:
                 step, given = items.throw, error
 
     async def _awaited(self, coroutine: Any, arguments: Arguments | None) -> Any:
-        with self.running(), self._visiting(arguments):
+        with self, self._visiting(arguments):
             return self.results()(await coroutine)
 
     async def _each_awaited(self, items: Any, arguments: Arguments | None) -> AsyncIterator[Any]:
-        with self.running(), self._visiting(arguments):
+        with self, self._visiting(arguments):
             async for item in items:
                 yield self.results()(item)
 

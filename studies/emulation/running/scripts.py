@@ -1,7 +1,6 @@
 """A file that runs as `__main__`, and has the user's modules that it imports run in its way."""
 
 import io
-import linecache
 import os
 import sys
 import tokenize
@@ -13,6 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from studies.emulation.code.libraries import OUR_PACKAGES, Origin, is_installed, origin_of_file
+from studies.emulation.code.sources import keep_text
 from studies.emulation.running.world import Program, World
 from studies.files.text import read_text
 
@@ -23,8 +23,7 @@ def source_of(path: str) -> str:
     with open(path, "rb") as file, suppress(SyntaxError):
         declared = tokenize.detect_encoding(io.BytesIO(file.read(4096)).readline)[0]
     text = str(read_text(path, encoding=None if declared in ("utf-8", "utf-8-sig") else declared))
-    # Tracebacks and `blame` show these very lines.
-    linecache.cache[path] = len(text), None, io.StringIO(text).readlines(), path
+    keep_text(path, text)
     return text
 
 

@@ -13,6 +13,7 @@ import cloudpickle
 
 from emulators.reference.mpmath_numbers import constant_named, is_constant
 from studies.emulation.code.libraries import OUR_PACKAGES, is_installed
+from studies.emulation.code.sources import receive, text_of
 
 _CACHED_FUNCTION = type(functools.cache(abs))
 _registry_lock = threading.Lock()
@@ -55,7 +56,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if type(value) is _CACHED_FUNCTION and not is_library(value.__module__):
             return _cached, (value.__wrapped__, value.cache_parameters())
         if type(value) is CodeType:  # cloudpickle drops its file's name, which messages point to
-            return marshal.loads, (marshal.dumps(value),)
+            return _code, (marshal.dumps(value), text_of(value))
         if is_constant(value):  # mpmath would send its first `mp.prec` bits
             return constant_named, (value.name,)
         return super().reducer_override(value)
@@ -65,6 +66,13 @@ def _pickled(value: object) -> bytes:
     file = BytesIO()
     _Pickler(file).dump(value)
     return file.getvalue()
+
+
+def _code(marshalled: bytes, source: str) -> CodeType:
+    """Emulation needs the source, which a worker may not have: a notebook's is in no file."""
+    code: CodeType = marshal.loads(marshalled)
+    receive(code, source)
+    return code
 
 
 def _cached(function: Any, parameters: dict[str, Any]) -> Any:

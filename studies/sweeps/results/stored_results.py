@@ -2,7 +2,7 @@
 
 import gzip
 import pickle
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from io import BytesIO
 from pathlib import Path
@@ -15,8 +15,11 @@ from studies.sweeps.results.definition import Definition
 from studies.sweeps.results.fit import TOO_THIN, Fits, any_too_thin, fit_slopes, slopes_of
 from studies.sweeps.results.rows import columns_of, flat_row, with_floats
 from studies.sweeps.results.store import Store
+from studies.truth.truth import UNPROVED
 
 Row = dict[str, Any]
+
+NOT_PROVED = "The errors are against an unproved reference."
 
 
 class StoredResults(Sequence[Row]):
@@ -91,7 +94,14 @@ class StoredResults(Sequence[Row]):
         lines = [f"<Results of {len(self):,} cases. Slopes of log error against log ε₁:"]
         for method, row in self.fits.items():
             lines.append(f"  {method}: " + ", ".join(f"{name} {fit}" for name, fit in row.items()))
+        if any("error" in row for row in self.fits.values()):
+            lines += [NOT_PROVED] * is_unproved(self._records())
         return spelled("\n".join(lines + [TOO_THIN] * any_too_thin(self.fits)) + ">")
+
+
+def is_unproved(records: Iterable[Record]) -> bool:
+    """Whether a function's errors were measured against a reference."""
+    return any(UNPROVED in str(record.summary.facts.get("truth")) for record in records)
 
 
 def title_of(definitions: Sequence[Definition | None]) -> str:

@@ -3,7 +3,6 @@
 import inspect
 import math
 import warnings
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -77,7 +76,7 @@ class Inputs(Subject):
 
     def measure(self, case: Case, shared: Shared) -> Outcome:
         function = self._bound(case.method.function, case)
-        call = Call(function, (), constants=self.constants, takes_arithmetic=True)
+        call = Call(function, (1.0,), constants=self.constants, takes_arithmetic=True)
         if self.values:
             call = prepare(function, self.values, self.budget.seconds, self.constants)
         trial = attempt(call, case.arithmetic, self.budget.seconds, with_flags=True)
@@ -94,7 +93,7 @@ class Inputs(Subject):
             truth = shared.get(self.needs(case)[0], lambda: self._truth(call, case))
             row = row_of(trial, truth)
             summary.facts["truth"] = truth.method
-            if notes := notes_on(call, [trial.outcome]):
+            if call.constants and (notes := notes_on(call, [trial.outcome])):
                 summary.facts["notes"] = " ".join(notes)
             summary.measures = {name: _decimal(getattr(row, name)) for name in _FIGURES}
             if (bits := _bits_known(self.truth)) < math.inf:
@@ -110,10 +109,10 @@ class Inputs(Subject):
             summary.measures["value"] = measurement(point[()])
         return summary, details_to_json(point)
 
-    def _bound(self, function: Any, case: Case) -> Callable[..., Any]:
+    def _bound(self, function: Any, case: Case) -> Any:
         if _has_seed(function) and self.takes_seed(case.method):
             function = partial(function, seed=case.key.seed)
-        return function  # type: ignore[no-any-return]
+        return function
 
     def _truth(self, call: Call, case: Case) -> Truth:
         """Tried out in double, and not in the case's arithmetic: it must not depend on the case."""
