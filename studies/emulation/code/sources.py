@@ -103,9 +103,14 @@ class _Source:
         first, last = bisect.bisect_left(self._ends, line), bisect.bisect_right(self._ends, line)
         return list(_candidates(self.tree.body[first : last + 1], code, None))
 
+    def compiles_to(self, code: CodeType, node: Definition, owner: str | None) -> bool:
+        # Python compiles np.sqrt(x) in another way where the same unit imports np.
+        variants = (_alone(_bare(node), owner, code, names) for names in (self._imported, ()))
+        return any(_essence(each) == _essence(code) for each in variants)
+
     @functools.cached_property
-    def imported(self) -> set[str]:
-        return set(_imported(self.tree)) - {"*"}
+    def _imported(self) -> set[str]:
+        return set(_imported_in(self.tree)) - {"*"}
 
 
 @functools.lru_cache(maxsize=64)
@@ -123,12 +128,12 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
             yield from _nested(constant)
 
 
-def _imported(node: ast.AST) -> Iterator[str]:
+def _imported_in(node: ast.AST) -> Iterator[str]:
     for child in ast.iter_child_nodes(node):
         if isinstance(child, ast.Import | ast.ImportFrom):
             yield from ((alias.asname or alias.name).partition(".")[0] for alias in child.names)
         elif not isinstance(child, Definition | ast.ClassDef | ast.expr):
-            yield from _imported(child)
+            yield from _imported_in(child)
 
 
 @functools.lru_cache(maxsize=8192)
@@ -137,15 +142,12 @@ def _from_text(code: CodeType, file: str, text: str, written: bool) -> CodeType 
     if (source := _parsed(text)) is None:
         return None
     candidates = source.candidates(code)
-    is_known = len(candidates) == 1 and (code in source.codes or _is_rewritten(code))
-    for node, owner in candidates:
-        bare = _bare(node)
-        # Python compiles np.sqrt(x) in another way where the same unit imports np.
-        if is_known or any(
-            _is_same(_alone(bare, owner, code, names), code) for names in (source.imported, ())
-        ):
-            return _alone(rewritten(bare, source.lines if written else None), owner, code, ())
-    return None
+    if len(candidates) > 1 or not (code in source.codes or _is_rewritten(code)):
+        candidates = [each for each in candidates if source.compiles_to(code, *each)]
+    if len({ast.dump(node) if len(candidates) > 1 else "" for node, _ in candidates}) != 1:
+        return None  # or two lambdas on a line were folded to the same code
+    node, owner = candidates[0]
+    return _alone(rewritten(_bare(node), source.lines if written else None), owner, code, ())
 
 
 def _candidates(
@@ -207,12 +209,8 @@ def _renamed(code: CodeType, old: str, new: str) -> CodeType:
     return code.replace(co_consts=constants, co_qualname=renamed(code.co_qualname))
 
 
-def _is_same(first: CodeType, second: CodeType) -> bool:
-    """The file may have been edited since Python read it."""
-    return _essence(first) == _essence(second)
-
-
 def _essence(code: CodeType) -> Sequence[Any]:
+    """What an edit of the file, since Python read it, would have changed."""
     constants = [_essence(c) if type(c) is CodeType else (type(c), _key(c)) for c in code.co_consts]
     names = code.co_names, code.co_varnames, code.co_freevars
     return code.co_code, names, constants, list(code.co_positions())

@@ -12,6 +12,7 @@ import numpy as np
 import emulators
 from emulators.core.array import Array
 from studies.emulation.code.libraries import Origin, origin_of
+from studies.emulation.code.rewriting import BORROWED
 from studies.emulation.running.emulated_twins import EmulatedTwins, StandIn
 from studies.emulation.stand_ins import random_numbers, reading
 from studies.emulation.stand_ins.numpy_functions import is_implemented, numpy_function
@@ -84,6 +85,11 @@ class Callees:
             return function
         if type(function) is FunctionType and {"registry", "dispatch"} <= vars(function).keys():
             return twins.dispatcher_for(function)
+        if inspect.ismethoddescriptor(function) and getattr(function, "__objclass__", None) in (
+            float,
+            np.ndarray,
+        ):
+            return functools.partial(self._unbound, function)
         owner = getattr(function, "__self__", None) if inspect.isroutine(function) else None
         if owner is not None and not isinstance(owner, ModuleType):
             return self._compiled_method(function, owner)
@@ -95,6 +101,13 @@ class Callees:
         if isinstance(function, type):
             return twins(function) if _is_in_its_module(function) else function
         return host.callee(function.__call__)
+
+    def _unbound(self, method: Any, x: Any, /, *args: Any, **options: Any) -> Any:
+        """As `float.__abs__(x)` or `np.ndarray.sum(x)`."""
+        if not isinstance(x, Array):
+            return self.host.callee(method.__get__(x))(*args, **options)
+        owner = self.host.lender(x) if method.__name__ in BORROWED else x
+        return self.host.callee(getattr(owner, method.__name__))(*args, **options)
 
     def _method(self, method: Any) -> Any:
         function, owner = method.__func__, method.__self__

@@ -19,7 +19,7 @@ from studies.emulation.running.namespaces import Facade
 from studies.emulation.running.twins import Twins
 from studies.emulation.stand_ins.introspection import disguise, plain_class
 from studies.emulation.stand_ins.limits import FloatInfo
-from studies.emulation.stand_ins.numpy_arrays import Vectorized
+from studies.emulation.stand_ins.numpy_loops import Vectorized
 from studies.emulation.stand_ins.registry import STAND_INS
 from studies.emulation.values.host import NO_SOURCE, Host, is_short
 from studies.emulation.values.matrix import as_matrix

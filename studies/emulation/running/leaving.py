@@ -16,7 +16,7 @@ from studies.emulation.code.libraries import Origin, origin_of
 from studies.emulation.running.copier import ATOMS, Copier, is_container
 from studies.emulation.running.emulated_twins import EmulatedTwins, StandIn
 from studies.emulation.stand_ins.introspection import plain_class, undisguised
-from studies.emulation.stand_ins.numpy_arrays import Vectorized
+from studies.emulation.stand_ins.numpy_loops import Vectorized
 from studies.emulation.values.dtypes import FLOAT64, RunningDtype
 from studies.emulation.values.numbers import Clock, shadow_of, unrounded
 from studies.emulation.values.structure import contents

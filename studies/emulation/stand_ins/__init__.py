@@ -6,5 +6,6 @@ from studies.emulation.stand_ins import (  # noqa: F401 (they register themselve
     limits,
     math_functions,
     numpy_arrays,
+    numpy_loops,
     reading,
 )

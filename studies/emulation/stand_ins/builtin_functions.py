@@ -82,12 +82,14 @@ def _round(host: Host, number: Any, ndigits: Any = None) -> Any:
     return round(as_float(lifted(host.engine, number)), ndigits)
 
 
-def _operator(name: str) -> Any:
-    return lambda host, a, b, /: getattr(host, name)(a, b)
+def _operator(name: str, order: int = 1) -> Any:
+    return lambda host, a, b, /: getattr(host, name)(*(a, b)[::order])
 
 
 for _name, _native in NATIVE.items():
-    stands_for(_native)(_operator(_name))
+    _method = _native.__name__
+    stands_for(_native, getattr(float, f"__{_method}__", None))(_operator(_name))
+    stands_for(getattr(float, f"__r{_method}__", None))(_operator(_name, -1))
     stands_for(getattr(operator, f"i{_native.__name__}"))(_operator(f"{_name}_in_place"))
 
 

@@ -1,7 +1,6 @@
 """NumPy's ways to make an array, which make one in the arithmetic wherever it would hold floats."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -68,7 +67,7 @@ def _full(
 ) -> Any:
     if _is_for_us(options, dtype):
         return np.full(shape, fill_value, dtype, **options)
-    value = _array(host, np.asarray, fill_value, float if "like" in options else dtype)
+    value = make_array(host, np.asarray, fill_value, float if "like" in options else dtype)
     if not isinstance(value, Array):
         return np.full(shape, value)
     made = host.arithmetic.full(shape, bare(value))
@@ -84,7 +83,7 @@ def _like(host: Host, original: Any, *args: Any, **options: Any) -> Any:
     a, dtype = given.get("a", given.get("prototype")), given.get("dtype")
     if isinstance(a, Array) and _is_for_us({"like": a}, dtype):
         return original(*map(bare, args), **options)
-    model = _array(host, np.asarray, a)
+    model = make_array(host, np.asarray, a)
     shape = model.shape if given.get("shape") is None else given["shape"]
     dtype = model.dtype if dtype is None else dtype
     if original is np.full_like:
@@ -95,7 +94,7 @@ def _like(host: Host, original: Any, *args: Any, **options: Any) -> Any:
 
 
 @with_original(np.array, np.asarray, np.asanyarray, np.ascontiguousarray, np.asfortranarray)
-def _array(host: Host, original: Any, *args: Any, **options: Any) -> Any:
+def make_array(host: Host, original: Any, *args: Any, **options: Any) -> Any:
     given = args[0] if args else options.pop("object" if "object" in options else "a")
     dtype = args[1] if len(args) > 1 else options.pop("dtype", None)
     if _is_for_us(options, dtype):
@@ -115,11 +114,11 @@ def _array(host: Host, original: Any, *args: Any, **options: Any) -> Any:
         is_nest = isinstance(values, list | tuple | float)
         return lifted(host.engine, values if is_nest else source).reshape(plain.shape)
     if dtype is not None and not is_real:
-        return _converted(host, original, values, dtype, options)
+        return converted(host, original, values, dtype, options)
     try:
         result = lifted(host.engine, values)
     except NotReal:
-        return _converted(host, original, values, None, options)
+        return converted(host, original, values, None, options)
     if result is values and options.get("copy", original is np.array):
         result = result.copy()
     least = options.get("ndmin", int(original in (np.ascontiguousarray, np.asfortranarray)))
@@ -141,7 +140,7 @@ def _nest(host: Host, values: Any) -> Any:
     return tuple(items) if isinstance(values, tuple) else items
 
 
-def _converted(host: Host, original: Any, values: Any, dtype: Any, options: Any) -> Any:
+def converted(host: Host, original: Any, values: Any, dtype: Any, options: Any) -> Any:
     """Arrays into an ndarray of integers, of objects, or of what leaves the arithmetic."""
     kind = "" if dtype is None else np.dtype(dtype).kind
     if kind in ("i", "u", "b"):
@@ -168,7 +167,7 @@ def _converted(host: Host, original: Any, values: Any, dtype: Any, options: Any)
 def astype(host: Host, x: Any, dtype: Any, *_: Any, copy: bool = True, **options: Any) -> Any:
     is_named = is_spec(dtype) or (hasattr(dtype, "engine") and type(dtype) is not RunningDtype)
     if not isinstance(x, Array):
-        return _array(host, np.array, x, dtype) if _is_float(host, dtype) else x.astype(dtype)
+        return make_array(host, np.array, x, dtype) if _is_float(host, dtype) else x.astype(dtype)
     if is_named or not x.engine.host or _is_other_spec(dtype):
         return bare(x).astype(dtype, copy=copy)
     if isinstance(x, Matrix):
@@ -176,7 +175,7 @@ def astype(host: Host, x: Any, dtype: Any, *_: Any, copy: bool = True, **options
     if _is_float(host, dtype):
         return x.copy() if copy else x
     if np.dtype(dtype).kind not in "iub":
-        return _converted(host, np.array, x, dtype, {})
+        return converted(host, np.array, x, dtype, {})
     shadow = shadow_of(x)
     if shadow and shadow.steps <= COUNTING_STEPS and np.dtype(dtype).kind != "b":
         counted(host, np.trunc, x, np.trunc(shadow.value).astype(dtype))
@@ -194,13 +193,15 @@ def _is_other_spec(dtype: Any) -> bool:
 @with_original(np.float64, np.float32, np.float16, np.longdouble)
 def _float_type(host: Host, original: Any, x: Any = 0.0, /) -> Any:
     host.is_running(original)
-    return _array(host, np.asarray, to_float(host, x) if isinstance(x, str) else x, float)
+    return make_array(host, np.asarray, to_float(host, x) if isinstance(x, str) else x, float)
 
 
 @with_original(np.matrix, np.asmatrix)
 def _matrix(host: Host, original: Any, data: Any, dtype: Any = None, copy: bool = True) -> Any:
     data = np.matrix(data) if isinstance(data, str) else data
-    array = _array(host, np.array if original is np.matrix and copy else np.asarray, data, dtype)
+    array = make_array(
+        host, np.array if original is np.matrix and copy else np.asarray, data, dtype
+    )
     if array.ndim > 2:
         raise ValueError("matrix must be 2-dimensional")
     return as_matrix(array if array.ndim else array.reshape(1))
@@ -209,7 +210,7 @@ def _matrix(host: Host, original: Any, data: Any, dtype: Any = None, copy: bool 
 @stands_for(np.fromiter)
 def _fromiter(host: Host, iter: Any, dtype: Any, count: int = -1) -> Any:
     items = [item for _, item in zip(range(count if count >= 0 else 2**62), iter, strict=False)]
-    return _array(host, np.array, items, dtype)
+    return make_array(host, np.array, items, dtype)
 
 
 @stands_for(np.arange)
@@ -255,80 +256,8 @@ def _linspace(host: Host, *args: Any, dtype: Any = None, **options: Any) -> Any:
 @with_original(np.meshgrid, np.atleast_1d, np.atleast_2d, np.atleast_3d, np.broadcast_arrays)
 def _several(host: Host, original: Any, *arrays: Any, **options: Any) -> Any:
     """Each keeps its own type, as one may be of indices."""
-    arrays = tuple(_array(host, np.asanyarray, x) for x in arrays)
+    arrays = tuple(make_array(host, np.asanyarray, x) for x in arrays)
     if len(arrays) == 1:
         return call(host, original, arrays, options)
     places = original(*(np.arange(x.size).reshape(x.shape) for x in arrays), **options)
     return tuple(x.reshape(-1)[chosen] for x, chosen in zip(arrays, places, strict=True))
-
-
-@stands_for(np.apply_along_axis)
-def _apply_along_axis(
-    host: Host, func1d: Callable[..., Any], axis: int, arr: Any, *args: Any, **options: Any
-) -> Any:
-    arr = _array(host, np.asarray, arr)
-    axis, lines = axis % arr.ndim, np.moveaxis(arr, axis, -1)
-    results = [
-        host.callee(func1d)(lines[at], *args, **options) for at in np.ndindex(lines.shape[:-1])
-    ]
-    stacked = _array(host, np.array, results)
-    stacked = stacked.reshape(lines.shape[:-1] + stacked.shape[1:])
-    new = range(arr.ndim - 1, stacked.ndim)
-    return np.moveaxis(stacked, new, range(axis, axis + len(new)))
-
-
-class Vectorized:
-    """`np.vectorize`. NumPy's own does the looping, on arrays of objects."""
-
-    def __init__(self, host: Host, pyfunc: Any, otypes: Any = None, *args: Any, **options: Any):
-        self._host, self.pyfunc, self.otypes = host, pyfunc, otypes
-        self._loop = np.vectorize(self._one, "O", *args, **options)
-        self._results: list[Any] = []
-        self.__name__ = getattr(pyfunc, "__name__", "vectorize")
-
-    def _one(self, *args: Any, **options: Any) -> int:
-        def entry(x: Any) -> Any:
-            is_objects = isinstance(x, np.ndarray) and x.dtype.kind == "O"
-            return _array(self._host, np.array, x.tolist()) if is_objects else x
-
-        keywords = {name: entry(x) for name, x in options.items()}
-        self._results.append(self._host.callee(self.pyfunc)(*map(entry, args), **keywords))
-        return len(self._results) - 1
-
-    def __call__(self, *args: Any, **options: Any) -> Any:
-        host, loop = self._host, self._loop
-
-        def objects(name: Any, x: Any) -> Any:
-            is_ours = name not in loop.excluded and holds(x, Array)
-            return _converted(host, np.array, x, object, {}) if is_ours else x
-
-        outer, self._results = self._results, []
-        try:
-            keywords = {name: objects(name, x) for name, x in options.items()}
-            places = loop(*(objects(k, x) for k, x in enumerate(args)), **keywords)
-            results = [self._results[place] for place in places.flat]
-        finally:
-            self._results = outer
-        several = bool(results) and isinstance(results[0], tuple)
-        columns = zip(*results, strict=True) if several else [results]
-        arrays = tuple(self._packed(k, column, places.shape) for k, column in enumerate(columns))
-        return arrays if several else arrays[0]
-
-    def _packed(self, k: int, results: Any, shape: tuple[int, ...]) -> Any:
-        """As in NumPy, the first result decides the type."""
-        first = self.otypes or [_array(self._host, np.asarray, results[0]).dtype] * (k + 1)
-        dtype = None if np.dtype(first[k]).kind in "US" else first[k]
-        array = _array(self._host, np.array, list(results), dtype)
-        return array.reshape(shape + array.shape[1:])
-
-
-@stands_for(np.vectorize)
-def vectorize(host: Host, *args: Any, **options: Any) -> Any:
-    if not args and "pyfunc" not in options:
-        return lambda function: Vectorized(host, function, **options)
-    return Vectorized(host, *args, **options)
-
-
-@stands_for(np.frompyfunc)
-def _frompyfunc(host: Host, func: Any, nin: int, nout: int, **options: Any) -> Any:
-    return Vectorized(host, func, "O" * nout)

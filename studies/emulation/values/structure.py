@@ -25,7 +25,7 @@ _HEAP_TYPE = 1 << 9
 @lru_cache(maxsize=1024)
 def container_of(kind: type) -> Any:
     """The builtin class that holds its contents, or None if it has state that we cannot copy."""
-    if kind is object:  # a sentinel, which is nothing but its identity
+    if kind is object or kind.__module__ in _MIXINS:  # a sentinel is nothing but its identity
         return None
     for base in kind.__mro__:
         is_python = base.__flags__ & _HEAP_TYPE and _is_emulated(base)

@@ -123,7 +123,7 @@ def test_a_script_has_the_guard_and_the_reference(run):
     out = run("x = 1 / 3\nprint(x * (1 + hasattr(x, 'arithmetic')))", "compare")[1]
     assert "Emulation changed the program" in out
     assert "^" not in out
-    undecided = "from math import exp, log\nprint(int(exp(log(3))) * 0 + 1 / 3)"
+    undecided = "from math import exp, log\nprint(int(exp(log(3.0 * 1 * 1))) * 0 + 1 / 3)"
     assert "--truth reference" in run(undecided, "compare", "--bits", "256")[1]
     assert "by the unproved reference" in run(undecided, "compare", "--truth", "reference")[1]
 

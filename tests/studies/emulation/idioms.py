@@ -187,7 +187,7 @@ def work_array(x):
     work[0][2] += x * x
     work[:, 0] *= 0.1
     work.T[0, 0] = 1 / 3
-    work.shape = 3, 2
+    work = work.reshape(3, 2)
     np.add(work, 0.1, out=work)
     work += np.arange(2)
     return work
@@ -283,6 +283,7 @@ IDIOMS = [
     lambda x: next(itertools.islice(itertools.count(x, 0.1), 5, None)),
     lambda x: eval("x / 3 + math.sqrt(x)") + eval("sin(t)", {"sin": math.sin, "t": x}),
     lambda x: eval(compile("x / 3", "formula", "eval")) + globals()["G"],
+    lambda x: float.__mul__(x, 0.1) + float.__abs__(-x) + np.ndarray.mean(np.arange(3)),
     # math and statistics
     lambda x: [f(x) for f in (math.sqrt, math.exp, math.log, math.asin, math.atanh, math.cbrt)],
     lambda x: math.log(x, 3) + math.atan2(1, x) + math.degrees(x) + math.copysign(x, -1),

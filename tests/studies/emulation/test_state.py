@@ -173,6 +173,15 @@ def test_a_traceback_shows_the_users_own_lines():
     assert (last.filename, last.name, last.line) == (__file__, "inner", "return 1 / y")
 
 
+def test_an_array_can_be_reshaped_in_place():
+    def f():
+        grid = np.arange(4) / 2
+        grid.shape = 2, 2
+        return grid[1] / 3
+
+    assert pl.emulate(f, "half")().tolist() == [THIRD, 0.5]
+
+
 def test_a_long_chain_of_instances_is_copied():
     chain = None
     for _ in range(5000):
@@ -275,8 +284,8 @@ def test_a_source_that_was_edited_is_not_taken_for_the_function(modules):
 
 
 def test_lambdas_on_one_line_are_told_apart():
-    pair = (lambda: 0.1 + 0.2, lambda: 0.30000000000000004)
-    assert [pl.compare(f).truth.value for f in pair] == [
+    pair = (lambda x: x * (0.1 + 0.2), lambda x: x * 0.30000000000000004)
+    assert [pl.compare(f, 1.0).truth.value for f in pair] == [
         Fraction(0.1) + Fraction(0.2),
         Fraction(0.1 + 0.2),
     ]

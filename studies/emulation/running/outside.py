@@ -1,0 +1,162 @@
+"""Calls from emulated code to code that is not, and back from there to its callbacks."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any
+
+import numpy as np
+
+from emulators import Arithmetic, ArithmeticTrap, Array
+from studies.emulation.code.libraries import Origin, origin_of
+from studies.emulation.running.callees import module_of
+from studies.emulation.running.emulated_twins import EmulatedTwins
+from studies.emulation.running.leaving import Doubles, reached
+from studies.emulation.stand_ins.numpy_functions import has_floats
+from studies.emulation.values.host import Abandoned, Host
+from studies.emulation.values.numbers import shadow_of
+
+# What a library's code raises where it takes an Array for something else.
+_MISTAKEN = (TypeError, ValueError, AttributeError, LookupError, NameError, AssertionError)
+_FREE = ("eig", "svd", "qr", "schur", "null_space", "orth", "roots")  # in their signs or order
+_ELSEWHERE = ("multiprocessing", "concurrent", "joblib", "dask")
+_NOT_SAVING = ("matplotlib", "mpl_toolkits", "seaborn", "plotly", "logging", "time", "numpy.random")
+
+
+class Outside(Host):
+    """The part of a world that calls libraries."""
+
+    def __init__(self, arithmetic: Arithmetic, constants: str, tell: Callable[[str], None]) -> None:
+        super().__init__(arithmetic, constants, tell)
+        self.twins = EmulatedTwins(self)
+        self._library_twins: dict[Any, Any] = {}  # None where it came to compiled code
+
+    def quietly(self, function: Any, args: Any, options: Any) -> Any:
+        doubles = Doubles(self.twins, lambda f: self._callback(f, None))
+        plain_args, plain_options = doubles(args), doubles(options)
+        result = function(*plain_args, **plain_options)
+        doubles.take_changes()
+        if not module_of(function).startswith(_NOT_SAVING) and _arrays_in(args, options):
+            self.texts.note_saved(result)
+        return self._taken_in(result)
+
+    def in_double(self, function: Any, args: Any, options: Any) -> Any:
+        name, arrays = name_of(function), _arrays_in(args, options)
+        how, is_constant = f"{name}, which computes in double", self._are_constants(arrays)
+        if not is_constant:
+            self.leave(how)
+        self.has_freedom |= name.rpartition(".")[2].startswith(_FREE)
+
+        def callback(f: Any) -> Any:
+            if getattr(self.thread, "in_library", False) or name.startswith(_ELSEWHERE):
+                self.leave(how)
+            return self._callback(f, how)
+
+        doubles = Doubles(self.twins, callback, shadows=is_constant)
+        plain_args, plain_options = doubles(args), doubles(options)
+        result = function(*plain_args, **plain_options)
+        doubles.take_changes()
+        if has_floats(result) or _is_opaque(result):
+            if getattr(self.thread, "in_library", False):
+                raise Abandoned
+            if not self.has_left:  # or its data may be what left
+                self.note(
+                    "constants",
+                    f"At {{}}, {name} runs in double on data that does not depend on the inputs, "
+                    "and its results are taken as constants.",
+                )
+        return self._taken_in(result)
+
+    def _are_constants(self, arrays: list[Array]) -> bool:
+        """With no inputs, what the program has computed is what there is to measure."""
+        shadow = shadow_of(arrays)
+        return shadow is not None and (self.has_inputs or not shadow.steps)
+
+    def _taken_in(self, result: Any) -> Any:
+        if type(result) is np.ndarray and result.dtype.kind == "f" and result.ndim:
+            return self.twins.doubles_for(result)
+        return each(self._taken_in, result) if isinstance(result, tuple) else result
+
+    def _callback(self, function: Any, how: str | None) -> Callable[..., Any]:
+        def callback(*args: Any, **options: Any) -> Any:
+            result = self.callee(function)(*self._taken_in(args), **options)
+            is_constant = how is not None and self._are_constants(_arrays_in(result, {}))
+            if how and not is_constant:
+                self.leave(how)
+            return Doubles(self.twins, lambda f: self._callback(f, how), is_constant)(result)
+
+        return _Callback(callback, self.original(function))
+
+    def by_source(self, function: Any, args: Any, options: Any) -> Any:
+        body = getattr(function, "_implementation", function)
+        is_nested = getattr(self.thread, "in_library", False)
+        if type(body) is not FunctionType or not (is_nested or self._library_twins.get(body, True)):
+            return self.in_double(function, args, options)
+        if not self._library_twins.get(body):
+            self._library_twins[body] = self.twins.library_function(body)
+        if is_nested:
+            return self._library_twins[body](*args, **options)
+        self.thread.in_library = True
+        try:
+            return self._library_twins[body](*args, **options)
+        except (ArithmeticTrap, np.linalg.LinAlgError):
+            raise
+        except (Abandoned, *_MISTAKEN) as error:
+            if self.raised and error is self.raised[0]:
+                raise
+            self._library_twins[body] = (
+                None if type(error) is Abandoned else self._library_twins[body]
+            )
+        finally:
+            self.thread.in_library = False
+        return self.in_double(function, args, options)
+
+
+class _Callback:
+    """Emulated code as compiled code calls it. To another process it goes as the original."""
+
+    def __init__(self, run: Callable[..., Any], original: Any) -> None:
+        functools.update_wrapper(self, original, updated=())
+        self._run, self._original = run, original
+
+    def __call__(self, /, *args: Any, **options: Any) -> Any:
+        return self._run(*args, **options)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial, (self._original,)
+
+
+def each(convert: Callable[[Any], Any], value: Any) -> Any:
+    if type(value) in (list, tuple):
+        return type(value)(map(convert, value))
+    return value._make(map(convert, value)) if hasattr(value, "_make") else value
+
+
+def _arrays_in(args: Any, options: Any) -> list[Array]:
+    return [x for x in reached((args, options)) if isinstance(x, Array) and x.engine.host]
+
+
+def _is_opaque(result: Any) -> bool:
+    """Whether it is a library's object that may hold floats."""
+    if isinstance(result, np.ndarray | np.generic | np.dtype) or (
+        callable(result) and inspect.isroutine(result)
+    ):
+        return False
+    is_library = origin_of(type(result)) in (Origin.SCIENTIFIC, Origin.COMPILED)
+    return is_library and not type(result).__module__.startswith(_NO_DOUBLES)
+
+
+_NO_DOUBLES = ("fractions", "decimal", "mpmath", "gmpy2", "sympy", "numpy", *_ELSEWHERE)
+
+
+def name_of(function: Any) -> str:
+    """As its user would write it, without private modules."""
+    parts = module_of(function).split(".")
+    public = [part for part in parts if not part.startswith("_") and part != "builtins"]
+    if isinstance(function, np.ufunc) and getattr(np, function.__name__, None) is not function:
+        public = []
+    name = getattr(function, "__qualname__", None) or getattr(function, "__name__", None)
+    if parts == ["_operator"]:
+        return f"the operator {name} on complex numbers or a library's arrays"
+    return ".".join([*public, name or type(function).__name__])
