@@ -11,17 +11,7 @@ from gmpy2 import mpq
 
 from emulators import Array
 from emulators.core.array import wrap
-from emulators.functions.intervals import (
-    INFINITY,
-    NOUGHT,
-    UNKNOWN,
-    ZERO,
-    Float,
-    Real,
-    Reals,
-    nearby,
-    order,
-)
+from emulators.functions.intervals import NOUGHT, UNKNOWN, ZERO, Float, Real, Reals, nearby, order
 from studies.truth.eigenvectors import guessed_eigenvectors
 
 
@@ -76,7 +66,9 @@ class ProvedSVD:
         reals, down, up = self.reals, self.reals.down, self.reals.up
         a = down.sub(reals.ends(guesses[rank - 1])[0], distance)
         b = up.add(reals.ends(guesses[rank])[1], distance) if rank < len(Q) else NOUGHT
-        error = up.div(distance, down.mul(a, down.sub(a, b))) if a > b >= NOUGHT else INFINITY
+        if not a > b >= NOUGHT:  # to divide by a guess of zero would claim a NaN
+            return self._array([UNKNOWN] * Q.size, Q.shape)
+        error = up.div(distance, down.mul(a, down.sub(a, b)))
         kept = self._array(guesses[:rank], (rank, 1))
         return self._widened(Q[:rank].T @ (Q[:rank] / kept), error)
 

@@ -21,6 +21,7 @@ from studies.emulation.values.numbers import shadow_of
 _MISTAKEN = (TypeError, ValueError, AttributeError, LookupError, NameError, AssertionError)
 _FREE = ("eig", "svd", "qr", "schur", "null_space", "orth", "roots")  # in their signs or order
 _ELSEWHERE = ("multiprocessing", "concurrent", "joblib", "dask")
+_NO_DOUBLES = ("fractions", "decimal", "mpmath", "gmpy2", "sympy", "numpy", *_ELSEWHERE)
 _NOT_SAVING = ("matplotlib", "mpl_toolkits", "seaborn", "plotly", "logging", "time", "numpy.random")
 
 
@@ -105,9 +106,8 @@ class Outside(Host):
         except (Abandoned, *_MISTAKEN) as error:
             if self.raised and error is self.raised[0]:
                 raise
-            self._library_twins[body] = (
-                None if type(error) is Abandoned else self._library_twins[body]
-            )
+            if type(error) is Abandoned:
+                self._library_twins[body] = None
         finally:
             self.thread.in_library = False
         return self.in_double(function, args, options)
@@ -139,15 +139,10 @@ def _arrays_in(args: Any, options: Any) -> list[Array]:
 
 def _is_opaque(result: Any) -> bool:
     """Whether it is a library's object that may hold floats."""
-    if isinstance(result, np.ndarray | np.generic | np.dtype) or (
-        callable(result) and inspect.isroutine(result)
-    ):
+    if isinstance(result, np.ndarray | np.generic | np.dtype) or inspect.isroutine(result):
         return False
     is_library = origin_of(type(result)) in (Origin.SCIENTIFIC, Origin.COMPILED)
     return is_library and not type(result).__module__.startswith(_NO_DOUBLES)
-
-
-_NO_DOUBLES = ("fractions", "decimal", "mpmath", "gmpy2", "sympy", "numpy", *_ELSEWHERE)
 
 
 def name_of(function: Any) -> str:

@@ -108,3 +108,15 @@ def test_the_time_limit_stops_a_large_one():
     A = np.random.default_rng(0).normal(size=(70, 70))
     truth = establish(np.linalg.svdvals, [A], budget=Budget(seconds=0.5))
     assert "within seconds=0.5" in truth.method
+
+
+def test_a_gap_that_is_not_proved_gives_no_number():
+    def nearly_singular(A, t):
+        x, _, rank, _ = np.linalg.lstsq(A + np.exp(-t) * np.eye(3), [1, 0, 0], rcond=1e-60)
+        return t if rank == 3 and np.linalg.norm(x) > 1 else -t
+
+    def overflowing(t):
+        return t if np.linalg.pinv(np.exp(t) * np.eye(2))[0, 0] > 0 else -t
+
+    assert establish(nearly_singular, (5.0 * np.outer([1, 1, 3], [1, 1, 3]), 100.0)).value == 100
+    assert establish(overflowing, (4e8,), budget=Budget(bits=1024)).value in (None, 4e8)
