@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import precision_lab as pl
+from benchmarks.timing import best_seconds
 
 SPECS = ("half", "double", "es1061", "binary:p=200")
 
@@ -59,34 +60,36 @@ CASES = {
 
 
 def seconds(function, *args):
-    start = time.process_time()
+    start = time.perf_counter()
     function(*args)
-    return time.process_time() - start
+    return time.perf_counter() - start
 
 
 def ratio(spec, function, *inputs):
-    """Of the best of fifteen runs each, taken in turn. Floats go in as Python's."""
+    """Floats go in as Python's."""
     numbers, emulated = pl.arithmetic(spec), pl.emulate(function, spec)
     arrays = [x if type(x) is int else numbers.array(x) for x in inputs]
     given = [x if type(x) is float else array for x, array in zip(inputs, arrays, strict=True)]
-    times = [(seconds(emulated, *given), seconds(function, *arrays)) for _ in range(15)]
-    return min(ours for ours, _ in times) / min(direct for _, direct in times)
+    ours, direct = best_seconds(lambda: emulated(*given), lambda: function(*arrays), rounds=10)
+    return ours / direct
 
 
-def first_call():
-    """Into a module of 2,000 lines, of which it reaches every function."""
+def first_call(reached, name):
+    """What it adds, in a new module of 200 functions and 2,000 lines."""
     body = (
         "def f{k}(x, n=3):\n    total = 0.0\n    for i in range(n):\n"
         "        total += math.sqrt(x + i) / (2 * i + 1)\n    if total > 1e3:\n"
         "        total = total * 0.5 - x**2\n    work = np.zeros(n)\n    work[0] = total\n"
         "    return work[0] / 3\n\n"
     )
-    source = "import math\nimport numpy as np\n" + "".join(body.format(k=k) for k in range(200))
-    source += "def main(x):\n    return [" + ", ".join(f"f{k}(x)" for k in range(200)) + "]\n"
+    source = f"# {name}\nimport math\nimport numpy as np\n" + "".join(
+        body.format(k=k) for k in range(200)
+    )
+    source += "def main(x):\n    return [" + ", ".join(f"f{k}(x)" for k in range(reached)) + "]\n"
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "long_module.py").write_text(source)
+        Path(folder, f"{name}.py").write_text(source)
         sys.path.insert(0, folder)
-        emulated = pl.emulate(importlib.import_module("long_module").main, "half")
+        emulated = pl.emulate(importlib.import_module(name).main, "half")
         return seconds(emulated, 1.0) - seconds(emulated, 1.0)
 
 
@@ -95,4 +98,8 @@ if __name__ == "__main__":
     print(f"{'':22}", *(f"{spec:>13}" for spec in SPECS))
     for name, case in CASES.items():
         print(f"{name:22}", *(f"{ratio(spec, *case):13.2f}" for spec in SPECS))
-    print(f"The first call into 2,000 lines adds {first_call():.2f} s.")
+    for reached in (10, 200):
+        added = min(first_call(reached, f"module_{reached}_{k}") for k in range(5))
+        print(
+            f"The first call into 2,000 lines adds {added:.2f} s, if it runs {reached} functions."
+        )

@@ -17,6 +17,7 @@ def _target(like: Array, dtype: Any) -> Arithmetic | np.dtype[Any]:
     """An arithmetic, or NumPy's dtype for truth values and integers."""
     if keeps_arithmetic(like, dtype):
         return like.arithmetic
+    dtype = getattr(dtype, "arithmetic", dtype)  # as emulated code has it
     if isinstance(dtype, Arithmetic) or (isinstance(dtype, str) and not _is_discrete(dtype)):
         named = arithmetic(dtype)
         # A function that is being measured must stay in the engine that is listened to.

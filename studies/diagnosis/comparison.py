@@ -12,7 +12,8 @@ from studies.diagnosis.errors import Errors, Figure, aligned, measure, worst
 from studies.diagnosis.guard import difference_from_python, form_of
 from studies.diagnosis.trials import Trial, attempt, notes_on, repeats
 from studies.emulation.code.places import Place
-from studies.truth.calls import Call, warn_of
+from studies.truth.calls import MISTAKES, Call, warn_of
+from studies.truth.inputs import is_whole
 from studies.truth.preparing import prepare
 from studies.truth.real_arithmetic import RealArithmetic
 from studies.truth.reference import reference_of
@@ -22,7 +23,6 @@ from studies.truth.truth import Truth, given, is_function, is_reference
 
 # The truth is this much finer than the finest arithmetic, so that it adds nothing to an error.
 SPARE_BITS = 64
-MISTAKES = (TypeError, NameError, AttributeError, ImportError)
 _UNREPEATABLE = (
     "Not established: two runs in one arithmetic gave different results. "
     "Make random numbers outside the function, and pass them as inputs."
@@ -102,7 +102,14 @@ def compare(
         if split and row.error is not None:
             row = _with_split(row, trial, call, originals, known, budget)
         rows.append(row)
-    return Comparison(known, tuple(rows), warnings, tuple(sorted(call.counts)), call.lists, notes)
+    return Comparison(
+        known,
+        tuple(rows),
+        warnings,
+        tuple(i for i in sorted(call.counts) if is_whole(inputs[i])),
+        call.lists,
+        notes,
+    )
 
 
 def listed(arithmetics: Arithmetics) -> list[Arithmetic]:

@@ -13,7 +13,7 @@ from emulators import Arithmetic, ArithmeticTrap, Array
 from emulators.core.arithmetic import precision_in_bits
 from emulators.core.array import wrap
 from emulators.functions.intervals import Float, nearby
-from studies.diagnosis.comparison import MISTAKES, SPARE_BITS, error_between, exact_inputs
+from studies.diagnosis.comparison import SPARE_BITS, error_between, exact_inputs
 from studies.diagnosis.errors import Figure, digits_held, figure_log10, log10, measured
 from studies.diagnosis.guard import difference_from_python
 from studies.diagnosis.ledger import Cause, Kind, charges
@@ -21,7 +21,7 @@ from studies.diagnosis.traced_number import Traced, Tracer
 from studies.diagnosis.tracing_arithmetic import TracingArithmetic, TracingEngine
 from studies.diagnosis.trials import attempt, notes_on
 from studies.emulation.code.places import Place, place_of_function
-from studies.truth.calls import Call, Outcome, private, warn_of
+from studies.truth.calls import MISTAKES, Call, Outcome, private, warn_of
 from studies.truth.preparing import prepare
 from studies.truth.results import (
     Part,

@@ -7,6 +7,7 @@ from typing import Any
 from emulators import Arithmetic, ArithmeticTrap
 from emulators.core.arithmetic import precision_in_bits
 from studies.truth.calls import Call, Outcome, private
+from studies.truth.inputs import is_whole
 from studies.truth.results import Part, parts_of, same
 from studies.truth.time_limit import OutOfTime
 
@@ -62,6 +63,10 @@ def repeats(call: Call, trials: list[Trial], seconds: float) -> bool:
 def notes_on(call: Call, outcomes: Iterable[Outcome]) -> tuple[str, ...]:
     """How the inputs were read, and what emulation had to say in these runs."""
     notes = [sentence for outcome in outcomes for sentence in outcome.notes.values()]
+    mixed = (i + 1 for i in sorted(call.counts) if not is_whole(call.inputs[i]))
+    notes[:0] = (
+        f"The integers in input {i} count or index, so they are not rounded." for i in mixed
+    )
     if call.constants and call.makes_arrays:
         notes.insert(0, "The function treats its lists as arrays, so they were read as arrays.")
     if call.lists and not call.constants:

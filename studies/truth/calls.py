@@ -27,11 +27,12 @@ from studies.emulation.running.leaving import Results, reached
 from studies.emulation.running.twins import Twins
 from studies.emulation.running.world import World
 from studies.emulation.values.host import NO_SOURCE
-from studies.truth.inputs import has_lists, is_whole, rounded, shape_of
+from studies.truth.inputs import Reading, has_lists, is_whole, shape_of
 from studies.truth.real_arithmetic import Undecided
 from studies.truth.results import numbers_in, pieces
 from studies.truth.time_limit import OutOfTime, interrupting, time_limit
 
+MISTAKES = (TypeError, NameError, AttributeError, ImportError)  # which no arithmetic causes
 _WAYS_OUT = {
     "float()": "float(), a function of math, or a store into a plain ndarray",
     "ndarray": "a store into a plain ndarray, or a conversion to one",
@@ -92,12 +93,13 @@ class Call:
     lists: bool = False  # whether lists and tuples stay so, or become arrays
     constants: str | None = None  # how emulation reads them, or None for no emulation
     lenient: frozenset[Place] = frozenset()  # the lines that give an infinity or NaN, and no error
+    python_floats: bool = True  # whether emulated code gets those where it was given them
     takes_arithmetic: bool = False  # in place of its inputs
 
     @property
     def makes_arrays(self) -> bool:
         """Whether a list or tuple among the inputs is read as an array."""
-        given = (value for i, value in enumerate(self.inputs) if i not in self.counts)
+        given = (x for i, x in enumerate(self.inputs) if not (i in self.counts and is_whole(x)))
         return not self.lists and any(map(has_lists, given))
 
     @property
@@ -107,10 +109,10 @@ class Call:
 
     def arguments(self, arithmetic: Arithmetic) -> tuple[Any, ...]:
         """Fresh copies of the inputs, with each number rounded once."""
+        reading = Reading(arithmetic, self.lists, bool(self.constants), self.python_floats)
+        counting = reading._replace(integers=True)
         return tuple(
-            copy.deepcopy(value)
-            if position in self.counts
-            else rounded(value, arithmetic, self.lists, bool(self.constants))
+            (counting if position in self.counts else reading).of(value)
             for position, value in enumerate(self.inputs)
         )
 
@@ -159,7 +161,7 @@ class Call:
         try:
             with world.attached(), time_limit(world.engine, seconds):
                 given = Arguments(world.twins, self._passed(world.arithmetic, arguments))
-                world.expect_inputs(given.has_floats and not self.takes_arithmetic)
+                world.expect_inputs(given.has_floats or self.takes_arithmetic)
                 value = _with_fields(world.start(self.function)(*given.values))
                 outcome.computed = any(isinstance(x, Array) for x in reached(value))
                 # Where code has no source, a plain float may be Python's own work.

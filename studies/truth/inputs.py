@@ -1,9 +1,10 @@
 """What a user's inputs are, and the same inputs rounded."""
 
+import array
 import copy
 from collections.abc import Mapping
 from numbers import Complex, Integral, Real as RealNumber
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,48 +17,53 @@ from studies.emulation.values.numbers import Float, as_float
 _PLAIN = frozenset({float, int, np.float64})
 
 
-def rounded(value: Any, arithmetic: Arithmetic, lists: bool, emulated: bool) -> Any:
-    """A fresh copy with each number rounded once. With `lists`, lists and tuples stay so."""
+class Reading(NamedTuple):
+    """One way to bring an input into an arithmetic."""
 
-    def again(item: Any) -> Any:
-        return rounded(item, arithmetic, lists, emulated)
+    arithmetic: Arithmetic
+    lists: bool  # whether lists and tuples stay so
+    emulated: bool
+    python_floats: bool  # whether emulated code tells those from NumPy's
+    integers: bool = False  # whether they stay plain
 
-    if hasattr(value, "_make"):
-        return value._make(map(again, value))
-    sequence = isinstance(value, list | tuple)
-    is_instance = emulated and is_container(value) and not sequence
-    if not (sequence and lists) and not is_instance and shape_of(value) is not None:
-        array = arithmetic.array(value)
-        return _as_held(array, value) if emulated else array
-    if isinstance(value, Mapping):
-        entries = copy.copy(value) if emulated and isinstance(value, dict) else {}
-        for key, item in value.items():
-            entries[key] = again(item)
-        return entries
-    if sequence:
-        return type(value)(map(again, value))
-    return value.copy() if isinstance(value, np.ndarray) else value
+    def of(self, value: Any) -> Any:
+        """A fresh copy, with each number rounded once."""
+        if self.integers and is_whole(value):
+            return copy.deepcopy(value)
+        if hasattr(value, "_make"):
+            return value._make(map(self.of, value))
+        sequence = isinstance(value, list | tuple)
+        is_instance = self.emulated and is_container(value) and not sequence
+        if not (sequence and self.lists) and not is_instance and shape_of(value) is not None:
+            return self._rounded(value)
+        if isinstance(value, Mapping):
+            entries = copy.copy(value) if self.emulated and isinstance(value, dict) else {}
+            for key, item in value.items():
+                entries[key] = self.of(item)
+            return entries
+        if sequence:
+            return type(value)(map(self.of, value))
+        return (
+            copy.copy(value) if isinstance(value, np.ndarray | bytearray | array.array) else value
+        )
 
-
-def _as_held(array: Array, given: Any) -> Any:
-    """Emulated code tells a Python float from one of NumPy's, and a matrix from an array."""
-    if isinstance(given, np.matrix | Matrix):
-        return as_matrix(array)
-    is_numpys = isinstance(given, np.generic | np.ndarray | Array) and type(given) is not Float
-    return array if array.ndim or is_numpys else as_float(array)
+    def _rounded(self, given: Any) -> Any:
+        x = self.arithmetic.array(given)
+        if not self.emulated:
+            return x
+        if isinstance(given, np.matrix | Matrix):
+            return as_matrix(x)
+        is_numpys = isinstance(given, np.generic | np.ndarray | Array) and type(given) is not Float
+        return as_float(x) if self.python_floats and not (x.ndim or is_numpys) else x
 
 
 def in_doubles(value: Any) -> Any:
-    """Undoes `rounded`, for plain Python."""
+    """Undoes `Reading.of`, for plain Python."""
     if isinstance(value, Array):
         doubles = value.engine.to_doubles(value.stored)
-        return (
-            float(doubles)
-            if type(value) is Float
-            else as_matrix(doubles)
-            if type(value) is Matrix
-            else doubles[()]
-        )
+        if type(value) is Matrix:
+            return as_matrix(doubles)
+        return float(doubles) if type(value) is Float else doubles[()]
     if isinstance(value, dict):
         entries = copy.copy(value)
         for key, item in value.items():
@@ -72,6 +78,13 @@ def has_lists(value: Any) -> bool:
     if isinstance(value, Mapping):
         return any(map(has_lists, value.values()))
     return isinstance(value, list | tuple) and holds_numbers(value)
+
+
+def has_integers(value: Any) -> bool:
+    items = value.values() if isinstance(value, Mapping) else value
+    if isinstance(value, Mapping | list | tuple):
+        return any(map(has_integers, items))
+    return is_whole(value) and not isinstance(value, bool)
 
 
 def is_whole(value: Any) -> bool:

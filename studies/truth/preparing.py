@@ -12,9 +12,11 @@ import numpy as np
 import emulators
 from emulators import Arithmetic
 from emulators.functions.intervals import nearby
-from studies.emulation.values.host import CONSTANTS
-from studies.truth.calls import Call, Outcome, private
-from studies.truth.inputs import has_lists, holds_numbers, in_doubles, is_whole
+from studies.emulation.running.leaving import reached
+from studies.emulation.values.host import COMPILED, CONSTANTS
+from studies.emulation.values.numbers import Float
+from studies.truth.calls import MISTAKES, Call, Outcome, private
+from studies.truth.inputs import has_integers, has_lists, holds_numbers, in_doubles, is_whole
 from studies.truth.real_arithmetic import RealArithmetic
 from studies.truth.results import parts_of
 from studies.truth.time_limit import OutOfTime
@@ -44,7 +46,8 @@ def prepare(
     call, seconds = Call(function, tuple(inputs), constants=constants), min(seconds, _TRIAL_SECONDS)
     if constants:
         lists = any(map(has_lists, inputs)) and _takes_lists(call, seconds)
-        return _with_counts(replace(call, lists=lists), seconds)
+        call = _with_counts(replace(call, lists=lists), seconds)
+        return _with_numpy_scalars(call, seconds) or call
     if not any(map(holds_numbers, inputs)):
         raise ValueError(
             "no input is a number, so nothing would be computed in the arithmetic: "
@@ -108,6 +111,23 @@ def _takes_lists(call: Call, seconds: float) -> bool:
     return _needs_lists(with_arrays, with_lists, seconds)  # it knows of Arrays, or it is faulty
 
 
+def _with_numpy_scalars(call: Call, seconds: float) -> Call | None:
+    """For code that takes a single input for an Array, as in `(x < 1).all()`."""
+    arguments = call.arguments(emulators.arithmetic("double"))
+    if not any(type(x) is Float for x in reached(arguments)):
+        return None
+    if not isinstance(call.run_plain(in_doubles(arguments), seconds).error, MISTAKES):
+        return None
+    if not isinstance(_tried(call, _double, seconds).error, MISTAKES):
+        return None
+    other = _with_counts(replace(call, python_floats=False), seconds)
+    return None if _fails(_tried(other, _double, seconds)) else other
+
+
+def _double() -> Arithmetic:
+    return private(emulators.arithmetic("double"))
+
+
 def _tried(call: Call, arithmetic: Callable[[], Arithmetic], seconds: float) -> Outcome:
     arguments = call.arguments(own := arithmetic())
     if not call.constants:
@@ -117,7 +137,8 @@ def _tried(call: Call, arithmetic: Callable[[], Arithmetic], seconds: float) -> 
 
 
 def _whole_inputs(call: Call) -> list[int]:
-    return [i for i, x in enumerate(call.inputs) if holds_numbers(x) and is_whole(x)][::-1]
+    may_count = has_integers if call.constants else is_whole
+    return [i for i, x in enumerate(call.inputs) if holds_numbers(x) and may_count(x)][::-1]
 
 
 def _with_counts(call: Call, seconds: float) -> Call:
@@ -136,7 +157,8 @@ def _with_counts(call: Call, seconds: float) -> Call:
         faults: tuple[int, ...] = (bool(outcome.made_integers),)
         if call.constants:  # any complaint may be about an integer, and so may any compiled call
             idle = len(counts) == numeric and not outcome.computed
-            faults = (_fails(outcome), idle, len(outcome.escapes), len(outcome.made_integers))
+            in_double = len(outcome.escapes) + sum(kind == COMPILED for kind, _ in outcome.notes)
+            faults = (_fails(outcome), idle, in_double, len(outcome.made_integers))
         if not any(faults):
             return trial
         tried.append((faults, trial))
@@ -149,14 +171,10 @@ def _fails(outcome: Outcome) -> bool:
 
 def _needs_lists(with_arrays: Call, with_lists: Call, seconds: float) -> bool:
     """`append` fails on an array. Worse, `a + [x]` and a swap of two rows mean something else."""
-
-    def double() -> Arithmetic:
-        return private(emulators.arithmetic("double"))
-
-    on_lists = _tried(with_lists, double, seconds)
+    on_lists = _tried(with_lists, _double, seconds)
     if _fails(on_lists):
         return False
-    on_arrays = _tried(with_arrays, double, seconds)
+    on_arrays = _tried(with_arrays, _double, seconds)
     if on_arrays.error or on_lists.error or on_lists.escapes:
         return _fails(on_arrays)
     first, second = _doubles(on_arrays.value), _doubles(on_lists.value)

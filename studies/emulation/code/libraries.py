@@ -95,7 +95,7 @@ def is_users(file: str) -> bool:
 
 
 def origin_of_module(module: ModuleType) -> Origin:
-    members = object.__getattribute__(module, "__dict__")  # getattr would wake a lazy module
+    members = vars(ModuleType)["__dict__"].__get__(module)  # getattr would wake a lazy module
     file = members.get("__file__")
     if isinstance(file, str):
         return origin_of_file(file)

@@ -1,17 +1,28 @@
 """The arguments of one call: floats go in rounded once, and changes come back as doubles."""
 
+import array
+import inspect
 from collections import Counter
+from types import MethodType
 from typing import Any
 
 import numpy as np
 
 from emulators.core.array import Array, stored_in, wrap
+from emulators.engines.engine import Engine, Stored
 from studies.emulation.running.copier import Copier, is_container
 from studies.emulation.running.emulated_twins import EmulatedTwins
 from studies.emulation.running.leaving import Convert, Doubles, changed_entries, reached
 from studies.emulation.running.twins import root_of
 from studies.emulation.values.matrix import as_matrix
-from studies.emulation.values.numbers import CountedArray, Float, as_float
+from studies.emulation.values.numbers import (
+    CountedArray,
+    Float,
+    as_float,
+    in_order,
+    order_of,
+    zero_d,
+)
 from studies.emulation.values.structure import contents, fill, is_immutable
 
 
@@ -34,6 +45,8 @@ class Arguments(Copier):
         return twin
 
     def start(self, value: Any) -> Any:
+        if type(value) is str:
+            self.twins.host.texts.note_literals(value)
         if id(value) not in self.memo and is_container(value):
             if self._in_instance:
                 self._within_instances.add(id(value))
@@ -64,10 +77,21 @@ class Arguments(Copier):
             )
         if isinstance(value, Array):
             return self._own(value)
-        if type(value) in (np.ndarray, np.matrix):
-            return self._array(value) if value.dtype.kind in "fO" else value
+        if type(value) in (np.ndarray, np.matrix, np.memmap) and value.dtype.kind in "fO":
+            return self._array(value)
+        if isinstance(value, np.ndarray | bytearray | array.array):
+            return value
+        if inspect.isroutine(value) and is_container(getattr(value, "__self__", None)):
+            return self._method(value)
         self.has_floats |= isinstance(value, float)
         return self.twins(self._unwrap(value))
+
+    def _method(self, method: Any) -> Any:
+        """Its object is an argument too, as in `callback=history.append`."""
+        owner = self.start(method.__self__)
+        if inspect.ismethod(method):
+            return MethodType(self.twins(method.__func__), owner)
+        return getattr(owner, method.__name__)
 
     def _number(self, number: Any, original: Any) -> Any:
         self.has_floats = True
@@ -84,24 +108,26 @@ class Arguments(Copier):
             return self._watched(x, copy)
         return self._number(as_float(copy) if isinstance(x, Float) else copy, x)
 
-    def _array(self, array: Any) -> Any:
-        if array.dtype.kind == "O":
-            return np.fromiter(map(self.start, array.flat), object).reshape(array.shape)
-        self.twins.host.is_running(array.dtype)
-        root, select = root_of(array)
-        if root is not array and self._users_of_root[id(root)] > 1:
-            copy = wrap(self.engine, select(self.start(root).stored))
-            return self._number(self.remember(array, copy), array)
-        copy = wrap(self.engine, stored_in(self.engine, np.asarray(array, order="C")))
-        if not copy.ndim:
-            return self._number(copy, array)
-        if (known := self.twins.memo.get(id(array))) and known[1].shape == array.shape:  # a global
+    def _array(self, given: Any) -> Any:
+        engine = self.engine
+        if given.dtype.kind == "O":
+            objects = np.fromiter(map(self.start, given.flat), object).reshape(given.shape)
+            self._before[id(given)] = objects.copy()
+            return self.remember(given, objects)
+        self.twins.host.is_running(given.dtype)
+        root, select = root_of(given)
+        if root is not given and self._users_of_root[id(root)] > 1:
+            view = wrap(engine, select(self.start(root).stored))
+            return self._number(self.remember(given, view), given)
+        copy = zero_d(in_order(wrap(engine, stored_in(engine, given)), order_of(given)))
+        known = self.twins.memo.get(id(given))
+        if known and given.ndim and known[1].shape == given.shape:  # a global, too
             known[1].stored[...], copy = copy.stored, known[1]
             if type(copy) is CountedArray:
                 copy.forget()
-        elif not array.flags.writeable:
+        elif not given.flags.writeable:
             copy.stored.flags.writeable = False
-        return self._watched(array, as_matrix(copy) if type(array) is np.matrix else copy)
+        return self._watched(given, as_matrix(copy) if type(given) is np.matrix else copy)
 
     def _watched(self, original: Any, copy: Array) -> Any:
         self._before[id(original)] = copy.stored.copy()
@@ -113,22 +139,25 @@ class Arguments(Copier):
         for key, before in list(self._before.items()):
             original, copy = self.memo[key]
             if isinstance(copy, Array):
-                if copy.shape == original.shape and copy.stored.tobytes() != before.tobytes():
-                    _store(original, copy, changed_entries(copy.stored, before))
-                    self._before[key] = copy.stored.copy()
-            elif not is_immutable(copy) and list(map(id, now := contents(copy))) != [
+                if copy.size == original.size and copy.stored.tobytes() != before.tobytes():
+                    self._before[key] = now = copy.stored.reshape(before.shape).copy()
+                    _store(original, copy.engine, now, changed_entries(now, before))
+            elif type(copy) is np.ndarray:
+                for place in zip(*np.nonzero(changed_entries(copy, before)), strict=True):
+                    original[place] = back(copy[place])
+                self._before[key] = copy.copy()
+            elif not is_immutable(copy) and list(map(id, parts := contents(copy))) != [
                 *map(id, before)
             ]:
                 fill(original, copy, back, back.key)
-                self._before[key] = now
+                self._before[key] = parts
 
 
-def _store(original: Any, copy: Array, changed: Any) -> None:
-    values = copy.stored[changed]
+def _store(original: Any, engine: Engine, stored: Stored, changed: Any) -> None:
     if isinstance(original, Array):
-        original.stored[changed] = original.engine.convert(copy.engine, values)
+        original.stored[changed] = original.engine.convert(engine, stored[changed])
     else:
-        np.asarray(original)[changed] = copy.engine.to_doubles(values)
+        np.asarray(original)[changed] = engine.to_doubles(stored[changed])
 
 
 class _Back(Doubles):

@@ -15,9 +15,12 @@ from studies.emulation.code.libraries import Origin, origin_of
 from studies.emulation.code.rewriting import BORROWED
 from studies.emulation.running.emulated_twins import EmulatedTwins, StandIn
 from studies.emulation.stand_ins import random_numbers, reading
+from studies.emulation.stand_ins.introspection import dispatch_plainly
 from studies.emulation.stand_ins.numpy_functions import is_implemented, numpy_function
 from studies.emulation.stand_ins.registry import STAND_INS
-from studies.emulation.values.numbers import Counted, CountedArray, bare, shadow_of
+from studies.emulation.values.dtypes import RunningDtype
+from studies.emulation.values.numbers import Counted, CountedArray, ZeroD, bare, shadow_of, zero_d
+from studies.emulation.values.operators import NATIVE
 
 Callee = Callable[..., Any]
 
@@ -33,6 +36,12 @@ _QUIET_NUMPY = frozenset(
     | {"format_float_positional", "format_float_scientific", "set_printoptions", "printoptions"}
     | {"seterr", "geterr", "get_printoptions", "promote_types", "isdtype", "ndindex"}
 )
+_OPERATORS = {
+    f"__{side}{native.__name__}__": (name, order)
+    for name, native in NATIVE.items()
+    for side, order in (("", 1), ("r", -1))
+}
+_SETTINGS = ("parse_args", "parse_known_args", "getfloat")  # of argparse and configparser
 _AS_IT_IS = (np.iterable,)
 _CLOCKS = ("time", "timeit", "datetime")
 
@@ -79,12 +88,12 @@ class Callees:
         host, twins = self.host, self.twins
         if stand_in := STAND_INS.get(id(function)):
             return functools.partial(stand_in, host)
+        if type(function) is FunctionType and "register" in vars(function):
+            dispatch_plainly(getattr(function.register, "__self__", function))  # type: ignore[attr-defined]
         if id(function) in twins.own or not twins.originals.keys().isdisjoint(
             map(id, (function, type(function)))
         ):
             return function
-        if type(function) is FunctionType and {"registry", "dispatch"} <= vars(function).keys():
-            return twins.dispatcher_for(function)
         if inspect.ismethoddescriptor(function) and getattr(function, "__objclass__", None) in (
             float,
             np.ndarray,
@@ -115,7 +124,9 @@ class Callees:
             name = method.__name__
             has_shadow = type(owner) is CountedArray or isinstance(owner, Counted)
             if name == "astype" or (has_shadow and name in _AS_FUNCTIONS):
-                return functools.partial(self.host.callee(getattr(np, name)), owner)
+                return self._as_function(name, owner)
+            if type(owner) is ZeroD and name == "copy":
+                return lambda *_: zero_d(owner[()])
             return method
         if type(function) is FunctionType:
             if id(function.__globals__) in self.twins.own_globals:
@@ -127,10 +138,22 @@ class Callees:
             return method
         return self._compiled_method(method, owner)
 
+    def _as_function(self, name: str, owner: Any) -> Callee:
+        function = self.host.callee(getattr(np, name))
+        if name == "clip":  # only the method may have one bound
+            return lambda min=None, max=None, **options: function(owner, min, max, **options)
+        return functools.partial(function, owner)
+
     def _compiled_method(self, method: Any, owner: Any) -> Any:
+        if method.__name__ in _OPERATORS and isinstance(
+            owner, float | int | np.ndarray | np.generic
+        ):
+            name, order = _OPERATORS[method.__name__]
+            if type(owner) in (float, int) or type(owner).__module__ == "numpy":
+                return lambda other: getattr(self.host, name)(*(owner, other)[::order])
         if isinstance(owner, np.ndarray | np.generic) and not np.ma.isMaskedArray(owner):
             if method.__name__ in _AS_FUNCTIONS and owner.dtype.kind in "iubfUS":
-                return functools.partial(self.host.callee(getattr(np, method.__name__)), owner)
+                return self._as_function(method.__name__, owner)
             if owner.dtype.kind != "c":
                 return method
         origins = map(origin_of, (owner if isinstance(owner, type) else type(owner)).__mro__)
@@ -140,7 +163,10 @@ class Callees:
         host, module = self.host, module_of(function)
         name = getattr(function, "__name__", "")
         if module.removeprefix("_") in _CLOCKS and not isinstance(function, type):
-            return functools.partial(reading.clock, host, _bound(host.quietly, function))
+            read = reading.date if module.endswith("datetime") else reading.clock
+            return functools.partial(read, host, _bound(host.quietly, function))
+        if origin is Origin.STANDARD and name in _SETTINGS:
+            return functools.partial(reading.settings, host, function)
         if origin is Origin.OURS:
             return function if module.startswith("studies.emulation") else self._ours(function)
         if (origin is Origin.STANDARD and function not in _COMPILED_MATH) or function in _AS_IT_IS:
@@ -165,6 +191,8 @@ class Callees:
         is_running = function is emulators.fma or owner is self.host.arithmetic
 
         def given(x: Any) -> Any:
+            if type(x) is RunningDtype:
+                return x.arithmetic
             shadow = None if is_running else shadow_of(x)
             return (
                 shadow.value if shadow else bare(self.host.original(x) if type(x) is StandIn else x)

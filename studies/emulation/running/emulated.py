@@ -28,7 +28,7 @@ class Entrance:
                 world.twins.refresh()
             arguments = Arguments(world.twins, (args, options), self._unwrapped)
             world.expect_inputs(arguments.has_floats or (is_inside and world.has_inputs))
-            with self._visiting(arguments):
+            with self.visiting(arguments):
                 callee = world.callee(function) if is_inside else world.start(function)
                 result = callee(*arguments.values[0], **arguments.values[1])
             return self.results(arguments)(result)
@@ -46,7 +46,7 @@ class Entrance:
         self._after()
 
     @contextmanager
-    def _visiting(self, arguments: Arguments | None) -> Iterator[None]:
+    def visiting(self, arguments: Arguments | None) -> Iterator[None]:
         if arguments is None:
             yield
             return
@@ -70,13 +70,13 @@ class Entrance:
             return self._each_awaited(value, arguments)
         if isinstance(value, Iterator):
             return self._stepped(value, arguments)
-        return Emulated(self, value, is_inside=True)
+        return Emulated(self, value, is_inside=True, captured=arguments)
 
     def _stepped(self, items: Any, arguments: Arguments | None) -> Generator[Any, Any, Any]:
         step: Callable[[Any], Any] = lambda _: next(items)  # noqa: E731
         given: Any = None
         while True:
-            with self, self._visiting(arguments):
+            with self, self.visiting(arguments):
                 try:
                     item = step(Arguments(self.world.twins, given, self._unwrapped).values)
                 except StopIteration as stop:
@@ -90,11 +90,11 @@ class Entrance:
                 step, given = items.throw, error
 
     async def _awaited(self, coroutine: Any, arguments: Arguments | None) -> Any:
-        with self, self._visiting(arguments):
+        with self, self.visiting(arguments):
             return self.results()(await coroutine)
 
     async def _each_awaited(self, items: Any, arguments: Arguments | None) -> AsyncIterator[Any]:
-        with self, self._visiting(arguments):
+        with self, self.visiting(arguments):
             async for item in items:
                 yield self.results()(item)
 
@@ -102,9 +102,17 @@ class Entrance:
 class Emulated:
     """A function whose every floating-point operation is done in `arithmetic`."""
 
-    def __init__(self, entrance: Entrance, function: Any, is_inside: bool = False) -> None:
+    def __init__(
+        self,
+        entrance: Entrance,
+        function: Any,
+        is_inside: bool = False,
+        captured: Arguments | None = None,
+    ) -> None:
+        """`captured` are those of the call that returned it, which it may go on changing."""
         functools.update_wrapper(self, function, updated=())
         self._entrance, self._function, self._is_inside = entrance, function, is_inside
+        self._captured = captured
 
     @property
     def arithmetic(self) -> Arithmetic:
@@ -117,7 +125,8 @@ class Emulated:
         return tuple(self._entrance.world.notes.values())
 
     def __call__(self, /, *args: Any, **options: Any) -> Any:
-        return self._entrance.call(self._function, args, options, self._is_inside)
+        with self._entrance.visiting(self._captured):
+            return self._entrance.call(self._function, args, options, self._is_inside)
 
     def __get__(self, instance: Any, owner: Any = None) -> Any:
         return self if instance is None else MethodType(self, instance)

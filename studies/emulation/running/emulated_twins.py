@@ -1,7 +1,6 @@
 """The copies for an emulated run: rewritten code, rounded arrays, and stand-ins."""
 
 import enum
-import functools
 import inspect
 import sys
 from collections.abc import Callable
@@ -15,15 +14,22 @@ from studies.emulation.code.libraries import Origin, origin_of
 from studies.emulation.code.places import Place
 from studies.emulation.code.rewriting import FLOAT, NDARRAY, bound
 from studies.emulation.code.sources import emulated_code, may_compute, without_source
-from studies.emulation.running.namespaces import Facade
+from studies.emulation.running.namespaces import Facade, Modules
 from studies.emulation.running.twins import Twins
-from studies.emulation.stand_ins.introspection import disguise, plain_class
+from studies.emulation.stand_ins.introspection import disguise
 from studies.emulation.stand_ins.limits import FloatInfo
 from studies.emulation.stand_ins.numpy_loops import Vectorized
 from studies.emulation.stand_ins.registry import STAND_INS
 from studies.emulation.values.host import NO_SOURCE, Host, is_short
 from studies.emulation.values.matrix import as_matrix
-from studies.emulation.values.numbers import CountedArray, existing, lifted, shadow_of
+from studies.emulation.values.numbers import (
+    CountedArray,
+    existing,
+    in_order,
+    lifted,
+    order_of,
+    shadow_of,
+)
 from studies.emulation.values.structure import is_python_of_numpy
 
 _WRAPPED_CLASSES = (np.finfo, np.vectorize)  # code with no source has them this way too
@@ -75,6 +81,7 @@ class EmulatedTwins(Twins):
 
     def code_for(self, function: FunctionType) -> CodeType:
         code = function.__code__
+        self.host.texts.note_literals(code)
         if rewritten := emulated_code(code, self.host.written):
             return bound(rewritten, self.host)
         is_generated = code.co_qualname.startswith("__create_fn__")  # by dataclasses
@@ -107,30 +114,16 @@ class EmulatedTwins(Twins):
 
     def _note_implicit_methods(self, kind: type) -> None:
         for member in vars(kind).values():
-            if isinstance(member, property) and inspect.isfunction(member.fget):
-                self._note_unreached(member.fget.__code__)
+            is_implicit = getattr(member, "__name__", "").startswith("__")
+            function = member.fget if isinstance(member, property) else is_implicit and member
+            if inspect.isfunction(function) and origin_of(function) is Origin.USER:
+                self._note_unreached(function.__code__)
 
     def _note_unreached(self, code: CodeType) -> None:
         if may_compute(code):
             place = Place(code.co_filename, code.co_firstlineno, code.co_name)
             sentence = f"{code.co_name} ({{}}) cannot be copied, so its arithmetic on plain numbers"
             self.host.note(NO_SOURCE, f"{sentence} alone is Python's, and went unmeasured.", place)
-
-    def wrapper_for(self, function: FunctionType) -> Any:
-        if not hasattr(function, "registry"):
-            return super().wrapper_for(function)
-        return self.dispatcher_for(function)
-
-    def dispatcher_for(self, function: Any) -> Any:
-        """`functools.singledispatch`, by the classes of the plain run."""
-
-        @functools.wraps(function)
-        def dispatcher(first: Any, /, *args: Any, **options: Any) -> Any:
-            chosen = function.dispatch(self.host.original(plain_class(first)))
-            return self.host.callee(chosen)(first, *args, **options)
-
-        self.own[id(dispatcher)] = dispatcher
-        return dispatcher
 
     # Data
 
@@ -143,11 +136,11 @@ class EmulatedTwins(Twins):
             return root[()]
         if host.written and all(map(is_short, root[np.isfinite(root)].flat)):
             numbers = np.fromiter(map(host.constant, root.ravel().tolist()), object)
-            return lifted(host.engine, numbers.reshape(root.shape))
+            return in_order(lifted(host.engine, numbers.reshape(root.shape)), order_of(root))
         return self.doubles_for(root)
 
     def doubles_for(self, array: Any) -> Any:
-        return existing(self.host.engine, np.ascontiguousarray(array))
+        return existing(self.host.engine, array)
 
     def library_function(self, function: FunctionType) -> Any:
         """The copy of one of NumPy's or SciPy's, which others go on seeing as its stand-in."""
@@ -172,6 +165,11 @@ class EmulatedTwins(Twins):
         copy.stored[...] = fresh.stored
         if type(copy) is CountedArray:
             copy.as_made[...], copy.native[...] = fresh.stored, root
+
+    def start(self, value: Any) -> Any:
+        if type(value) is str:
+            self.host.texts.note_literals(value)
+        return super().start(value)
 
     def leaf(self, value: Any) -> Any:
         if type(value) is StandIn:  # of another world
@@ -217,6 +215,8 @@ class EmulatedTwins(Twins):
         """A member of a module that is not emulated. Data there is shared, and is not copied."""
         if id(value) in self.memo and not isinstance(value, list | dict | set):
             return self.memo[id(value)][1]
+        if value is sys.modules:
+            return Modules(self)
         if value is sys.float_info:
             return self.remember(value, FloatInfo(self.host))
         if isinstance(value, ModuleType):

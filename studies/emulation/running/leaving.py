@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from emulators import ArithmeticTrap
-from emulators.core.array import Array, stored_in, wrap
+from emulators.core.array import Array, Scalar, stored_in, wrap
 from emulators.engines.engine import Engine
 from emulators.reference.written import Written
 from studies.emulation.code.libraries import Origin, origin_of
@@ -129,7 +129,7 @@ class Doubles(_Leaving):
     def _doubles(self, x: Array) -> Any:
         shadow = shadow_of(x) if self.shadows or unrounded(x) is not x else None
         doubles = np.array(shadow.value) if shadow else x.engine.to_doubles(x.stored)
-        if not x.ndim:
+        if isinstance(x, Scalar):
             return plain_class(x)(doubles[()])
         self.arrays.append((x, doubles, doubles.copy()))
         return doubles.view(plain_class(x))
@@ -147,7 +147,7 @@ def changed_entries(now: Any, before: Any) -> Any:
     if now.dtype.hasobject:
         return np.frompyfunc(operator.is_not, 2, 1)(now, before).astype(bool)
     raw = f"V{now.dtype.itemsize}"
-    return np.ascontiguousarray(now).view(raw) != np.ascontiguousarray(before).view(raw)
+    return now.view(raw) != before.view(raw)
 
 
 def reached(value: Any) -> Iterator[Any]:

@@ -1,6 +1,8 @@
 """The private globals of a module, and the face that a library's module shows to emulated code."""
 
 import builtins
+import sys
+from collections import UserDict
 from collections.abc import Callable
 from types import ModuleType
 from typing import Any
@@ -16,7 +18,9 @@ _ABOUT_ITSELF = (
     "__loader__",
     "__path__",
 )
+_NEVER_CHANGED = ("numpy", "math")
 _MISSING = object()
+_members = vars(ModuleType)["__dict__"].__get__
 
 
 class Namespace(dict[str, Any]):
@@ -30,7 +34,7 @@ class Namespace(dict[str, Any]):
         self.source, self._adopt = source, adopt
         self.module = _PrivateModule(str(source.get("__name__")))
         self.module._namespace = self
-        self.globals = vars(self.module)
+        self.globals: dict[str, Any] = _members(self.module)
         self.globals.update({name: source[name] for name in _ABOUT_ITSELF if name in source})
         self.globals["__builtins__"] = self
         self.original: ModuleType | None = None
@@ -64,6 +68,11 @@ class _PrivateModule(ModuleType):
     __slots__ = ("_namespace",)
     _namespace: Namespace
 
+    @property
+    def __dict__(self) -> dict[str, Any]:  # type: ignore[override]
+        self._namespace.complete()
+        return self._namespace.globals
+
     def __getattr__(self, name: str) -> Any:
         namespace = self._namespace
         if name in namespace.source:
@@ -73,7 +82,7 @@ class _PrivateModule(ModuleType):
         return namespace._adopt(getattr(namespace.original, name))
 
     def __dir__(self) -> list[str]:
-        return sorted({*self._namespace.source, *vars(self)} - set(vars(builtins)))
+        return sorted({*self._namespace.source, *_members(self)} - set(vars(builtins)))
 
 
 class Facade(ModuleType):
@@ -86,7 +95,7 @@ class Facade(ModuleType):
     def __init__(self, module: ModuleType, present: Convert) -> None:
         super().__init__(module.__name__, module.__doc__)
         for name in ("__package__", "__spec__", "__loader__"):
-            del vars(self)[name]
+            del _members(self)[name]
         object.__setattr__(self, "_module", module)
         object.__setattr__(self, "_present", present)
 
@@ -96,15 +105,32 @@ class Facade(ModuleType):
         value = getattr(self._module, name)
         shown = self._present(value)
         if shown is not value or isinstance(value, type):
-            vars(self)[name] = shown
+            _members(self)[name] = shown
         return shown
 
     def __setattr__(self, name: str, value: Any) -> None:
-        vars(self).pop(name, None)
-        setattr(self._module, name, value)
+        if self.__name__ in _NEVER_CHANGED:
+            _members(self)[name] = value
+        else:
+            _members(self).pop(name, None)
+            setattr(self._module, name, value)
+
+    @property
+    def __dict__(self) -> dict[str, Any]:  # type: ignore[override]
+        return {name: getattr(self, name) for name in {**vars(self._module), **_members(self)}}
 
     def __dir__(self) -> list[str]:
         return dir(self._module)
 
     def __repr__(self) -> str:
         return repr(self._module)
+
+
+class Modules(UserDict[str, Any]):
+    """`sys.modules`, which gives each as emulated code has it."""
+
+    def __init__(self, adopt: Convert) -> None:
+        self.data, self._adopt = sys.modules, adopt
+
+    def __getitem__(self, name: str) -> Any:
+        return self._adopt(self.data[name])

@@ -13,8 +13,9 @@ from studies.emulation.code.libraries import Origin, origin_of
 from studies.emulation.running.callees import module_of
 from studies.emulation.running.emulated_twins import EmulatedTwins
 from studies.emulation.running.leaving import Doubles, reached
+from studies.emulation.running.twins import state_of
 from studies.emulation.stand_ins.numpy_functions import has_floats
-from studies.emulation.values.host import Abandoned, Host
+from studies.emulation.values.host import COMPILED, Abandoned, Host
 from studies.emulation.values.numbers import shadow_of
 
 # What a library's code raises where it takes an Array for something else.
@@ -39,7 +40,7 @@ class Outside(Host):
         result = function(*plain_args, **plain_options)
         doubles.take_changes()
         if not module_of(function).startswith(_NOT_SAVING) and _arrays_in(args, options):
-            self.texts.note_saved(result)
+            self.texts.note_saved(module_of(function), result)
         return self._taken_in(result)
 
     def in_double(self, function: Any, args: Any, options: Any) -> Any:
@@ -50,7 +51,8 @@ class Outside(Host):
         self.has_freedom |= name.rpartition(".")[2].startswith(_FREE)
 
         def callback(f: Any) -> Any:
-            if getattr(self.thread, "in_library", False) or name.startswith(_ELSEWHERE):
+            is_hidden = getattr(self.thread, "in_library", False) or name.startswith(_ELSEWHERE)
+            if is_hidden or shadow_of(_captured_by(f)) is None:  # it may only branch on an input
                 self.leave(how)
             return self._callback(f, how)
 
@@ -63,9 +65,9 @@ class Outside(Host):
                 raise Abandoned
             if not self.has_left:  # or its data may be what left
                 self.note(
-                    "constants",
-                    f"At {{}}, {name} runs in double on data that does not depend on the inputs, "
-                    "and its results are taken as constants.",
+                    COMPILED,
+                    f"At {{}}, {name} runs in double on data that does not depend on the float "
+                    "inputs, and its results are taken as constants.",
                 )
         return self._taken_in(result)
 
@@ -135,6 +137,28 @@ def each(convert: Callable[[Any], Any], value: Any) -> Any:
 
 def _arrays_in(args: Any, options: Any) -> list[Array]:
     return [x for x in reached((args, options)) if isinstance(x, Array) and x.engine.host]
+
+
+def _captured_by(function: Any) -> list[Array]:
+    """The Arrays in its closure, its defaults and its instance, and in those of its helpers."""
+    found, waiting, seen = [], [function], set()
+    while waiting:
+        for x in reached(waiting.pop()):
+            if isinstance(x, Array):
+                found.append(x)
+            elif callable(x) and id(x) not in seen:
+                seen.add(id(x))
+                waiting += _parts_of(x)
+    return found
+
+
+def _parts_of(function: Any) -> list[Any]:
+    if type(function) is FunctionType:
+        held = [value for cell in function.__closure__ or () for value in state_of(cell)]
+        return [*held, function.__defaults__, function.__kwdefaults__]
+    if type(function) is functools.partial:
+        return [function.func, function.args, function.keywords]
+    return [function.__func__, function.__self__] if inspect.ismethod(function) else []
 
 
 def _is_opaque(result: Any) -> bool:

@@ -50,6 +50,8 @@ class Script(Program):
     def run_in(self, world: World | None) -> None:
         main = ModuleType("__main__")
         main.__file__ = self.path
+        if world:
+            world.texts.note_literals(tuple(self.argv))
         with self._in_charge(main, _Importer(world)):
             _execute(world, self.path, main)
 

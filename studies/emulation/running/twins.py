@@ -86,7 +86,7 @@ class Twins(Copier):
     def remember(self, value: Any, copy: Any) -> Any:
         if copy is not value:
             self.originals[id(copy)] = value
-            if (state := _state_of(value)) is not None:
+            if (state := state_of(value)) is not None:
                 self._seen[id(value)] = state
         return super().remember(value, copy)
 
@@ -120,7 +120,7 @@ class Twins(Copier):
                 namespace.refresh()
             for key, before in list(self._seen.items()):
                 value, twin = self.memo[key]
-                if _differs(before, now := _state_of(value)):
+                if _differs(before, now := state_of(value)):
                     self._seen[key] = now
                     self._renew(value, twin)
             self(None)
@@ -138,7 +138,7 @@ class Twins(Copier):
     # Each kind of thing
 
     def _fill_cell(self, twin: CellType, cell: CellType) -> CellType:
-        for value in _state_of(cell):
+        for value in state_of(cell):
             twin.cell_contents = self.start(value)
         return twin
 
@@ -178,13 +178,21 @@ class Twins(Copier):
         inner = inspect.unwrap(function)
         if not (type(inner) is FunctionType and self.is_emulated(inner)):
             return None
+        if hasattr(function, "registry"):
+            return self._dispatching(functools.singledispatch, function, inner)
         return self.wrapper_for(function)
+
+    def _dispatching(self, decorator: Any, dispatcher: Any, default: Any) -> Any:
+        twin = decorator(self.start(default))
+        for kind, implementation in dispatcher.registry.items():
+            twin.register(self.start(kind), self.start(implementation))
+        return twin
 
     def wrapper_for(self, function: FunctionType) -> Any:
         """A library's wrapper of the user's function, around the copy of that."""
 
         def cell_for(cell: CellType) -> CellType:
-            held = _state_of(cell)
+            held = state_of(cell)
             return CellType(self.start(held[0])) if held and inspect.isfunction(held[0]) else cell
 
         closure = tuple(map(cell_for, function.__closure__ or ()))
@@ -246,6 +254,9 @@ class Twins(Copier):
             for each, hook in hooks.items():
                 type.__setattr__(each, _HOOK, hook)
         self._fill_class(self.remember(kind, twin), kind)
+        subclass: type
+        for subclass in type.__subclasses__(kind):  # code may know them in no other way
+            self.start(subclass)
         return twin
 
     def _fill_class(self, twin: type, kind: type) -> None:
@@ -293,6 +304,9 @@ _REBUILDERS: dict[type, Callable[[Twins, Any], Any]] = {
     CACHED_FUNCTION: Twins._cached_function,
     functools.partial: Twins._partial,
     functools.partialmethod: Twins._partial,
+    functools.singledispatchmethod: lambda twins, m: twins._dispatching(
+        type(m), m.dispatcher, m.func
+    ),
     functools.cached_property: Twins._cached_property,
     staticmethod: lambda twins, given: staticmethod(twins.start(given.__func__)),
     classmethod: lambda twins, given: classmethod(twins.start(given.__func__)),
@@ -301,9 +315,9 @@ _REBUILDERS: dict[type, Callable[[Twins, Any], Any]] = {
 
 
 def root_of(view: Any) -> tuple[Any, Callable[[Any], Any]]:
-    """The array whose memory this one uses, and how to take the same view of one of that shape."""
+    """The array whose memory this one uses, and how to take the same view of one laid out alike."""
     root = view.base
-    if type(root) is not np.ndarray or root.dtype != view.dtype or not root.flags.c_contiguous:
+    if type(root) is not np.ndarray or root.dtype != view.dtype or not root.flags.forc:
         return view, lambda same: same
     offset = view.__array_interface__["data"][0] - root.__array_interface__["data"][0]
     if not view.size or any(step % view.itemsize for step in (offset, *view.strides)):
@@ -311,13 +325,13 @@ def root_of(view: Any) -> tuple[Any, Callable[[Any], Any]]:
 
     def select(other: Any) -> Any:
         steps = [step // view.itemsize * other.itemsize for step in view.strides]
-        start = other.reshape(-1)[offset // view.itemsize :]
+        start = other.ravel("K")[offset // view.itemsize :]
         return np.lib.stride_tricks.as_strided(start, view.shape, steps)
 
     return root, select
 
 
-def _state_of(value: Any) -> Any:
+def state_of(value: Any) -> Any:
     """What a mutable object holds, to see later whether that has changed."""
     if type(value) is np.ndarray:
         return value.tobytes() if value.dtype.kind != "O" else None

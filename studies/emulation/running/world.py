@@ -1,5 +1,6 @@
 """One program in one arithmetic, with all that its rewritten code asks for."""
 
+import argparse
 import ast
 import builtins
 import functools
@@ -74,6 +75,8 @@ class World(Outside):
             return self.constant(value)
         if type(value) is np.ndarray:
             return self.twins.array_for(value) if value.dtype.kind == "f" else value
+        if type(value) is argparse.Namespace:
+            vars(value).update(self.adopt_data(vars(value)))
         if type(value) is dict:
             return {key: self.adopt_data(item) for key, item in value.items()}
         return each(self.adopt_data, value)
@@ -90,6 +93,7 @@ class World(Outside):
         if not isinstance(source, str | bytes):
             return bound(compiled(rewritten(source, None), file, mode), self)
         if (source, file, mode) not in self._executables:
+            self.texts.note_literals(_compiled(source, file, mode, self.written))
             self._executables[source, file, mode] = bound(
                 _compiled(source, file, mode, self.written), self
             )

@@ -6,6 +6,7 @@ from studies.emulation.stand_ins import (  # noqa: F401 (they register themselve
     limits,
     math_functions,
     numpy_arrays,
+    numpy_compiled,
     numpy_loops,
     reading,
 )

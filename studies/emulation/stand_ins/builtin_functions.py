@@ -1,6 +1,7 @@
 """Python's own functions that compute, convert to float, or run text as code."""
 
 import functools
+import importlib
 import itertools
 import math
 import operator
@@ -11,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from emulators.core.array import Array, scalar
+from emulators.core.array import Array, Scalar, scalar
 from emulators.reference.written import Written
 from studies.emulation.code.libraries import Origin, is_ours, origin_of
 from studies.emulation.stand_ins.reading import check_text
@@ -26,7 +27,7 @@ def to_float(host: Host, x: Any = 0.0, /) -> Any:
     if type(x) in (float, Written, Clock):
         return x
     if isinstance(x, Array):
-        number: Any = x._only("float") if x.ndim else x
+        number: Any = x if isinstance(x, Scalar) else x._only("float") if x.ndim else x[()]
         if number.engine is host.engine:
             return as_float(number)
         return as_float(scalar(host.engine, number.element)) if host.owns(x) else float(x)
@@ -54,6 +55,11 @@ def from_text(host: Host, text: str) -> float:
 @stands_for(complex)
 def _complex(host: Host, *args: Any, **options: Any) -> Any:
     return host.in_double(complex, args, options)
+
+
+@stands_for(abs)
+def _abs(host: Host, x: Any, /) -> Any:
+    return host.in_double(abs, (x,), {}) if type(x) is complex and x.real and x.imag else abs(x)
 
 
 @stands_for(sum)
@@ -97,6 +103,16 @@ for _name, _native in NATIVE.items():
 def _applying(host: Host, original: Any, function: Any, /, *args: Any, **options: Any) -> Any:
     """A class such as `float` has a stand-in only where it is called."""
     return original(host.callee(function), *args, **options)
+
+
+@stands_for(sorted)
+def _sorted(host: Host, items: Any, /, *, key: Any = None, reverse: bool = False) -> list[Any]:
+    return sorted(items, key=key and host.callee(key), reverse=reverse)
+
+
+@stands_for(importlib.import_module)
+def _import_module(host: Host, name: str, package: str | None = None) -> Any:
+    return host.adopt(importlib.import_module(name, package))
 
 
 @stands_for(itertools.accumulate)

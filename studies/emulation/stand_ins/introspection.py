@@ -11,9 +11,13 @@ from studies.emulation.stand_ins.registry import stands_for, with_original
 from studies.emulation.values.dtypes import FLOAT64, RunningDtype, float_dtype
 from studies.emulation.values.host import Host
 from studies.emulation.values.matrix import Matrix
-from studies.emulation.values.numbers import PYTHON_NUMBERS, Clock
+from studies.emulation.values.numbers import PYTHON_NUMBERS, Clock, Counted64, Float
 
 _MISSING = object()
+_PLAIN_CLASSES = (
+    *((Array, np.ndarray), (Matrix, np.matrix), (Scalar, np.float64)),
+    *((Float, float), (Counted64, np.float64)),
+)
 
 
 def plain_class(x: Any) -> type:
@@ -52,7 +56,8 @@ def _isinstance(host: Host, x: Any, classinfo: Any, /) -> bool:
         if isinstance(x, (*filter(lambda c: isinstance(c, type), classes), *originals)):
             return True
         return host.original(kind) is not kind and _is_subclass(host.original(kind), originals)
-    answer = _is_subclass(kind, originals) or Array in classes
+    answer = _is_subclass(kind, originals) or (Array in classes and isinstance(x, Array))
+    answer = answer or (type(x) is RunningDtype and isinstance(x.arithmetic, originals))
     if answer != _is_subclass(int, originals):
         _note_question(host, x)
     return answer
@@ -117,6 +122,15 @@ def _of_dtypes(host: Host, original: Any, *args: Any, **options: Any) -> Any:
 @stands_for(np.issubdtype)
 def _issubdtype(host: Host, arg1: Any, arg2: Any) -> bool:
     return np.issubdtype(*(FLOAT64 if type(x) is RunningDtype else x for x in (arg1, arg2)))
+
+
+def dispatch_plainly(dispatcher: Any) -> None:
+    """Makes a `singledispatch` of the world's own treat our classes as the plain ones."""
+    dispatcher = getattr(dispatcher, "dispatcher", dispatcher)
+    if hasattr(dispatcher, "registry"):
+        for ours, plain in _PLAIN_CLASSES:
+            if dispatcher.dispatch(ours) is not (chosen := dispatcher.dispatch(plain)):
+                dispatcher.register(ours, chosen)
 
 
 class _Plainly(type):

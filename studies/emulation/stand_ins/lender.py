@@ -17,6 +17,10 @@ class Lender:
     def __init__(self, host: Host, x: Array) -> None:
         self._host, self._x = host, x
 
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        return plain_class(self._x)
+
     def __getattr__(self, name: str) -> Any:
         host, x = self._host, self._x
         if name in self._ABOUT_MEMORY:

@@ -3,6 +3,7 @@
 import functools
 import math
 import statistics
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -67,6 +68,7 @@ _FUNCTIONS: dict[str, tuple[Any, Test | None]] = {
     "frexp": (np.frexp, None),
     "ulp": (lambda x: np.spacing(abs(x)), None),
 }
+_LOGARITHMS = (math.log, math.log2, math.log10)
 _TWO_OPERANDS = {"remainder"}  # the others round their second themselves, or keep it as a count
 
 
@@ -88,6 +90,10 @@ def _as_python(result: Any) -> Any:
 def _function(host: Any, original: Any, /, *args: Any) -> Any:
     if original is math.log and len(args) == 2:
         return host.divide(*(_function(host, original, x) for x in args))
+    if original in _LOGARITHMS and type(args[0]) is int and args[0] > sys.float_info.max:
+        twos = args[0].bit_length()  # Python takes the logarithm of such an integer so too
+        rest, two = (_function(host, original, x) for x in (host.divide(args[0], 2**twos), 2))
+        return host.add(rest, host.multiply(twos, two))
     if not args or type(args[0]) is Clock:
         return Clock(original(*args))
     compute, is_outside = _FUNCTIONS[original.__name__]

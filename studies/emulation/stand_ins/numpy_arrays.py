@@ -1,6 +1,7 @@
 """NumPy's ways to make an array, which make one in the arithmetic wherever it would hold floats."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -19,12 +20,16 @@ from studies.emulation.values.numbers import (
     COUNTING_STEPS,
     Shadow,
     Unshadowed,
+    ZeroD,
     bare,
+    in_order,
     lifted,
     listed,
     natively,
+    order_of,
     shadow_of,
     shadowed,
+    zero_d,
 )
 
 # Each with the place of `dtype` among its arguments.
@@ -44,7 +49,6 @@ def _is_for_us(options: dict[str, Any], dtype: Any) -> bool:
     return isinstance(like, Array) and (is_named or is_spec(dtype) or not like.engine.host)
 
 
-@with_original(*_FILLED)
 def _filled(host: Host, original: Any, *args: Any, **options: Any) -> Any:
     place = _FILLED[original]
     dtype = args[place] if len(args) > place else options.get("dtype")
@@ -57,11 +61,12 @@ def _filled(host: Host, original: Any, *args: Any, **options: Any) -> Any:
     native = (np.zeros if original is np.empty else original)(*args[:place], **options)
     if original in (np.zeros, np.empty, np.ones):
         made = host.arithmetic.full(native.shape, int(original is np.ones))
-        return shadowed(made, Shadow(native[()], 0))
-    return lifted(host.engine, native)
+        made = shadowed(made, Shadow(native[()], 0))
+    else:
+        made = lifted(host.engine, native)
+    return in_order(made, "F" if "F" in (*args[place:], options.get("order")) else "C")
 
 
-@stands_for(np.full)
 def _full(
     host: Host, shape: Any, fill_value: Any, dtype: Any = None, *_: Any, **options: Any
 ) -> Any:
@@ -74,7 +79,6 @@ def _full(
     return shadowed(made, natively(np.full, (shape, value), {}, 0))
 
 
-@with_original(*_LIKE, np.full_like)
 def _like(host: Host, original: Any, *args: Any, **options: Any) -> Any:
     if len(args) == 1 and not options and type(args[0]) in (Array, Unshadowed):
         return args[0].arithmetic.full(args[0].shape, _LIKE[original])
@@ -93,7 +97,11 @@ def _like(host: Host, original: Any, *args: Any, **options: Any) -> Any:
     return as_matrix(made) if isinstance(a, Matrix | np.matrix) else made
 
 
-@with_original(np.array, np.asarray, np.asanyarray, np.ascontiguousarray, np.asfortranarray)
+def _writable(make: Callable[..., Any]) -> Callable[..., Any]:
+    """Even of shape (), what these make is an array."""
+    return lambda *args, **options: zero_d(make(*args, **options))
+
+
 def make_array(host: Host, original: Any, *args: Any, **options: Any) -> Any:
     given = args[0] if args else options.pop("object" if "object" in options else "a")
     dtype = args[1] if len(args) > 1 else options.pop("dtype", None)
@@ -109,10 +117,13 @@ def make_array(host: Host, original: Any, *args: Any, **options: Any) -> Any:
             return plain
         source = np.asarray(values)
         if source.dtype.kind in "US":
-            check_text(host, " ".join(map(str, source.flat)))
+            for text in source.flat:
+                check_text(host, str(text))
             return host.adopt_data(plain)
-        is_nest = isinstance(values, list | tuple | float)
-        return lifted(host.engine, values if is_nest else source).reshape(plain.shape)
+        exact = plain if source.dtype.kind == "O" and None in source else source
+        is_nest = isinstance(values, list | tuple | float) and exact is source
+        made = lifted(host.engine, values if is_nest else exact).reshape(plain.shape)
+        return in_order(made, order_of(plain))
     if dtype is not None and not is_real:
         return converted(host, original, values, dtype, options)
     try:
@@ -120,12 +131,21 @@ def make_array(host: Host, original: Any, *args: Any, **options: Any) -> Any:
     except NotReal:
         return converted(host, original, values, None, options)
     if result is values and options.get("copy", original is np.array):
-        result = result.copy()
-    least = options.get("ndmin", int(original in (np.ascontiguousarray, np.asfortranarray)))
+        result = result[()] if type(result) is ZeroD else result.copy("K")
+    if (order := _ORDERS.get(original) or options.get("order")) in ("C", "F"):
+        result = in_order(result, order)
+    least = options.get("ndmin", int(original in _ORDERS))
     if result.ndim < least:
         result = result.reshape((1,) * (least - result.ndim) + result.shape)
-    result = bare_or_numpy(result)
+    result = result if type(result) is ZeroD else bare_or_numpy(result)
     return as_matrix(result) if keeps_matrix else result
+
+
+_ORDERS = {np.ascontiguousarray: "C", np.asfortranarray: "F"}
+with_original(np.array, np.asarray, np.asanyarray, *_ORDERS)(_writable(make_array))
+with_original(*_FILLED)(_writable(_filled))
+with_original(*_LIKE, np.full_like)(_writable(_like))
+stands_for(np.full)(_writable(_full))
 
 
 def _nest(host: Host, values: Any) -> Any:
@@ -173,7 +193,7 @@ def astype(host: Host, x: Any, dtype: Any, *_: Any, copy: bool = True, **options
     if isinstance(x, Matrix):
         return as_matrix(astype(host, x.A, dtype))
     if _is_float(host, dtype):
-        return x.copy() if copy else x
+        return x if not copy else zero_d(x[()]) if type(x) is ZeroD else x.copy("K")
     if np.dtype(dtype).kind not in "iub":
         return converted(host, np.array, x, dtype, {})
     shadow = shadow_of(x)
@@ -193,7 +213,13 @@ def _is_other_spec(dtype: Any) -> bool:
 @with_original(np.float64, np.float32, np.float16, np.longdouble)
 def _float_type(host: Host, original: Any, x: Any = 0.0, /) -> Any:
     host.is_running(original)
-    return make_array(host, np.asarray, to_float(host, x) if isinstance(x, str) else x, float)
+    made = make_array(host, np.asarray, to_float(host, x) if isinstance(x, str) else x, float)
+    return made[()] if type(made) is ZeroD else made
+
+
+@with_original(*{np.dtype(code).type for code in np.typecodes["AllInteger"] + "?"})
+def _integer_type(host: Host, original: Any, x: Any = 0, /) -> Any:
+    return astype(host, lifted(host.engine, x), original) if holds(x, Array) else original(x)
 
 
 @with_original(np.matrix, np.asmatrix)

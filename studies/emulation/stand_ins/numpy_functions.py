@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
@@ -105,7 +106,7 @@ def call(host: Host, function: Any, args: Any, options: dict[str, Any]) -> Any:
             return host.in_double(function, args, options)
         with np.errstate(all="ignore"):
             native = function(*args, **options)
-        if not has_floats(native) and "linalg" not in getattr(function, "__module__", ""):
+        if not has_floats(native) and function is not np.linalg.matrix_rank:
             return native
         shadow: Shadow | None = Shadow(native, _steps_of(function))
     else:
@@ -158,6 +159,8 @@ def bare_or_numpy(x: Any) -> Any:
 
 def unwrapped(host: Host, x: Any) -> Any:
     """An emulated object that can pass for an array, or an array of objects, as its numbers."""
+    if isinstance(x, deque):
+        return list(x)
     if type(x) is np.ndarray and x.dtype.kind == "O":
         return x.tolist() if any(isinstance(item, Array) for item in x.flat) else x
     convert = getattr(type(x), "__array__", None)
@@ -216,6 +219,8 @@ def _with_arrays(host: Host, function: Any, args: Any, options: Any) -> tuple[li
         x if function in _COMPARING and not holds(x, Array) else operand(x) for x in operands
     ]
     options = {key: x if key == "out" else operand(x) for key, x in options.items()}
+    if function in _WRITING:
+        operands[0] = args[0] if args and isinstance(args[0], Array) else operands[0]
     if len(operands) > place and not any(isinstance(x, Array) for x in operands):
         operands[place] = operand(operands[place], True)
     return operands, options

@@ -1,15 +1,16 @@
 """NumPy's ways to apply a Python function to each entry or line of an array."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, Self
 
 import numpy as np
 
-from emulators.core.array import Array
+from emulators.core.array import Array, wrap
 from emulators.core.intake import holds
 from studies.emulation.stand_ins.numpy_arrays import converted, make_array
-from studies.emulation.stand_ins.registry import stands_for
+from studies.emulation.stand_ins.registry import stands_for, with_original
 from studies.emulation.values.host import Host
+from studies.emulation.values.numbers import zero_d
 
 
 @stands_for(np.apply_along_axis)
@@ -82,3 +83,50 @@ def vectorize(host: Host, *args: Any, **options: Any) -> Any:
 @stands_for(np.frompyfunc)
 def _frompyfunc(host: Host, func: Any, nin: int, nout: int, **options: Any) -> Any:
     return Vectorized(host, func, "O" * nout)
+
+
+@with_original(np.ndenumerate, np.broadcast)
+def _on_objects(host: Host, original: Any, *arrays: Any) -> Any:
+    return original(
+        *(converted(host, np.array, x, object, {}) if holds(x, Array) else x for x in arrays)
+    )
+
+
+class Iteration:
+    """`np.nditer` over one Array. NumPy's own walks over the places of its entries."""
+
+    def __init__(self, x: Array, *args: Any, **options: Any) -> None:
+        places = np.empty_like(x.stored, int)
+        places[...] = np.arange(x.size).reshape(x.shape)
+        self._x, self._places = x, np.nditer(places, *args, **options)
+
+    def __getattr__(self, name: str) -> Any:
+        return self[0] if name == "value" else getattr(self._places, name)
+
+    def _entry(self, place: Any) -> Any:
+        index = np.unravel_index(place, self._x.shape)
+        entry = zero_d(wrap(self._x.engine, self._x.stored[index]))
+        entry.stored = self._x.stored[(*index, ...)]
+        return entry
+
+    def __getitem__(self, operand: int) -> Any:
+        return self._entry(self._places[operand])
+
+    def __setitem__(self, operand: int, value: Any) -> None:
+        self[operand][...] = value
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self._entry, self._places)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._places.close()
+
+
+@stands_for(np.nditer)
+def _nditer(host: Host, op: Any, flags: Any = None, *args: Any, **options: Any) -> Any:
+    if isinstance(op, Array) and set(flags or ()) <= {"multi_index", "c_index", "f_index"}:
+        return Iteration(op, flags, *args, **options)
+    return host.in_double(np.nditer, (op, flags, *args), options)

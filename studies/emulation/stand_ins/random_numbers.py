@@ -14,8 +14,14 @@ def draw(host: Any, method: Any, /, *args: Any, **options: Any) -> Any:
     name = method.__name__
     if name in ("shuffle", "permutation", "choice") and args and holds(args[0], Array):
         return _rearranged(host, method, *args, **options)
+    if "out" in options:
+        return host.quietly(method, args, options)
     if given := shadow_of((args, list(options.values()))):
         return host.quietly(method, given.value[0], dict(zip(options, given.value[1], strict=True)))
+    if name == "exponential":
+        named = dict(zip(("scale", "size"), args, strict=False)) | options
+        size = named.get("size") or host.callee(np.shape)(named["scale"]) or None
+        return host.multiply(named["scale"], host.quietly(method, (1.0, size), {}))
     if name not in ("normal", "uniform"):
         return host.in_double(method, args, options)
     names = ("loc", "scale", "size") if name == "normal" else ("low", "high", "size")

@@ -34,7 +34,8 @@ def _check_source(host: Host, source: Any) -> None:
     elif hasattr(source, "getvalue") and isinstance(source.getvalue(), str):
         check_text(host, source.getvalue())
     elif isinstance(source, list | tuple):
-        check_text(host, " ".join(map(str, source)))
+        for line in source:
+            check_text(host, str(line))
     elif host.texts.saved:
         host.leave(READ_BACK)
 
@@ -50,6 +51,18 @@ def _from_text(host: Host, read: Any, *args: Any, **options: Any) -> Any:
 @with_original(*_FROM_FILES, np.fromfile)
 def from_file(host: Host, read: Any, *args: Any, **options: Any) -> Any:
     _check_source(host, next(iter((*args, *options.values())), None))
+    return host.adopt_data(read(*args, **options))
+
+
+def date(host: Host, read: Any, *args: Any, **options: Any) -> Any:
+    """A time is a clock's, unless the program has made times of its own numbers."""
+    reading = clock(host, read, *args, **options)
+    if type(reading) is Clock and "datetime" in host.texts.saved_by:
+        host.leave("datetime, which computes in double")
+    return reading
+
+
+def settings(host: Host, read: Any, *args: Any, **options: Any) -> Any:
     return host.adopt_data(read(*args, **options))
 
 

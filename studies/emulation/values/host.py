@@ -19,13 +19,13 @@ from emulators.formats.binary import DOUBLE
 from emulators.reference.exact import approximate, exact_value, is_special
 from emulators.reference.written import Written
 from studies.emulation.code.places import Place, current_place
-from studies.emulation.values.dtypes import RunningDtype, float_dtype, is_spec
+from studies.emulation.values.dtypes import FLOAT64, RunningDtype, float_dtype, is_spec
 from studies.emulation.values.numbers import COUNTING_STEPS, listed
 from studies.emulation.values.text import Texts
 
 CONSTANTS = ("double", "written")
-# The kinds of note after which a difference from plain Python is no sign of a fault.
-SHORT_FLOAT, NO_SOURCE = "short float", "no source"
+# The kinds of note that others act on.
+SHORT_FLOAT, NO_SOURCE, COMPILED = "short float", "no source", "compiled"
 
 _NOTES_OF_A_KIND = 3
 _NAMED = {math.pi: "pi", math.e: "e", math.tau: "tau", float(np.euler_gamma): "euler"}
@@ -166,7 +166,7 @@ class Host(ABC):
     def is_running(self, dtype: Any) -> bool:
         """Whether a dtype that an Array is given means this arithmetic."""
         plain = None if is_spec(dtype) else float_dtype(dtype)
-        if plain is not None and plain.itemsize < DOUBLE_BYTES:
+        if plain is not None and plain.itemsize < FLOAT64.itemsize:
             self.note(SHORT_FLOAT, f"At {{}}, {plain} means the running arithmetic.")
         return plain is not None
 
@@ -228,9 +228,6 @@ class Host(ABC):
 
     def owns(self, x: Array) -> bool:
         return x.engine is self.engine or x.arithmetic == self.arithmetic
-
-
-DOUBLE_BYTES = 8
 
 
 def is_short(value: float) -> bool:

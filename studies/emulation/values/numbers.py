@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from emulators.core.array import Array, Scalar, scalar, stored_in, wrap
 from emulators.core.comparison import Relation, compare_scalar
+from emulators.core.methods import NumberMethods
 from emulators.engines.engine import Engine, Stored
 from emulators.reference.written import Written
 from studies.emulation.code.rewriting import OPERATORS
@@ -53,6 +54,11 @@ class Float(Scalar):
 
     def __abs__(self) -> Any:
         return as_float(Scalar.__abs__(self))
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, int | slice):
+            raise TypeError("'float' object is not subscriptable")
+        return bare(self)[index]
 
     def __deepcopy__(self, memo: object = None) -> Self:
         return self
@@ -221,6 +227,40 @@ class CountedArray(Unshadowed):
     __copy__ = __deepcopy__
 
 
+class ZeroD(NumberMethods, Array):
+    """An ndarray of shape (), which unlike a scalar can be written to."""
+
+    __slots__ = ("as_made", "first")
+    first: Any  # the number that it was made of
+    as_made: Stored
+
+    def __getitem__(self, index: Any) -> Any:
+        is_intact = type(index) is tuple and not index and _same_bits(self.stored, self.as_made)
+        return self.first if is_intact else Array.__getitem__(self, index)
+
+    def __format__(self, spec: str) -> str:
+        return format(self[()], spec)
+
+
+def zero_d(x: Any) -> Any:
+    """A single number as such an array, and anything else as it is."""
+    if not isinstance(x, Scalar):
+        return x
+    result = _new(ZeroD)
+    result.engine, result.first, result.stored, result.as_made = x.engine, x, x.stored, x.stored
+    return result
+
+
+def order_of(array: Any) -> str:
+    return "F" if array.flags.fnc else "C"
+
+
+def in_order(x: Any, order: str) -> Any:
+    """The array itself if its memory is laid out so, and otherwise a copy that is."""
+    is_laid_out = x.stored.flags.f_contiguous if order == "F" else x.stored.flags.c_contiguous
+    return x if is_laid_out else x.copy(order)
+
+
 UNSHADOWED = frozenset({Array, Unshadowed, Scalar, Float})
 
 
@@ -267,7 +307,8 @@ def as_float(x: Any) -> Any:
 
 
 def bare(x: Any) -> Any:
-    """Anything but a `Float`, whose rules our own functions do not expect."""
+    """Anything but a `Float` or a `ZeroD`, whose rules our own functions do not expect."""
+    x = x[()] if type(x) is ZeroD else x
     return scalar(x.engine, x.element) if isinstance(x, Float) else x
 
 
@@ -278,7 +319,9 @@ def unrounded(x: Any) -> Any:
 
 def existing(engine: Engine, array: NDArray[Any]) -> Any:
     """A NumPy array of floats, which is rounded for operations but not for comparisons."""
-    result = shadowed(wrap(engine, stored_in(engine, array)), Shadow(array, 0))
+    result = shadowed(
+        in_order(wrap(engine, stored_in(engine, array)), order_of(array)), Shadow(array, 0)
+    )
     if type(result) is CountedArray:
         result.existed = True
     return result
@@ -287,6 +330,8 @@ def existing(engine: Engine, array: NDArray[Any]) -> Any:
 def shadow_of(value: Any) -> Shadow | None:
     """Of a value or a nest of lists. What is not an Array is its own shadow."""
     if isinstance(value, Array):
+        if type(value) is ZeroD:
+            return shadow_of(value[()])
         if isinstance(value, Counted):
             return Shadow(value.native, value.steps)
         return value.shadow() if type(value) is CountedArray else None
@@ -325,7 +370,9 @@ def shadowed(result: Any, shadow: Shadow | None) -> Any:
         if not (host and steps <= host.most_steps and fits and native.shape == result.shape):
             return result
         made = _new(CountedArray)
-        made.stored, made.as_made, made.native = result.stored, result.stored.copy(), native.copy()
+        order: Any = order_of(result.stored)
+        made.stored, made.as_made = result.stored, result.stored.copy(order)
+        made.native = native.copy(order)
         made.steps, made.existed = [steps], False
     made.engine = result.engine
     return made
@@ -361,4 +408,4 @@ def listed(x: Any) -> Any:
     """What `tolist` gives."""
     if isinstance(plain := unrounded(x), np.ndarray | np.generic):
         return plain.tolist()
-    return list(map(listed, x)) if x.ndim else as_float(x)
+    return list(map(listed, x)) if x.ndim else as_float(x[()] if type(x) is ZeroD else x)

@@ -2,7 +2,9 @@
 
 import re
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from types import CodeType
 from typing import Any
 
 import numpy as np
@@ -16,7 +18,7 @@ NUMBER = re.compile(r"(?<![\w.])(?:\d+(?:,\d{3})*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|
 
 _CONVERSION = re.compile(r"%(?:\(([^)]*)\))?([-+ #0]*)(\*|\d*)(?:\.(\*|\d*))?[hlL]?(.)", re.DOTALL)
 _DIGITS_OF_A_DOUBLE = 17
-_MOST_REMEMBERED = 100_000
+_MOST_REMEMBERED, _LONGEST_LIST, _TELLING_DIGITS = 100_000, 10_000, 3
 _COARSEST_FILE_CLOCK = 0.02  # seconds
 
 
@@ -29,13 +31,30 @@ class Texts:
 
     def __init__(self) -> None:
         self.listener: Listener | None = None
-        self.saved = False  # whether computed numbers went where we cannot see their text
+        self.saved_by: set[str] = set()  # the libraries that took computed numbers out of our sight
         self.since = time.time() - _COARSEST_FILE_CLOCK
         self._written: set[float] = set()
+        self._digits: dict[str, set[str]] = defaultdict(set)  # of each, by the first few
+        self._literals: set[str] = set()
+
+    @property
+    def saved(self) -> bool:
+        return bool(self.saved_by - {"datetime"})
 
     @property
     def any_written(self) -> bool:
         return self.saved or bool(self._written)
+
+    def note_literals(self, given: str | CodeType | tuple[Any, ...]) -> None:
+        """Text that the program has from the start is data, whatever it prints later."""
+        if not isinstance(given, str):
+            for part in given if isinstance(given, tuple) else given.co_consts:
+                if isinstance(part, str | CodeType | tuple):
+                    self.note_literals(part)
+        elif len(self._literals) < _MOST_REMEMBERED:
+            self._literals.add(given.strip())
+            if not NUMBER.sub("", given[:_LONGEST_LIST]).strip(" ,;-\n"):
+                self._literals.update(re.split(r"[\s,;]+", given[:_LONGEST_LIST]))
 
     def of(self, x: Array, how: Any) -> str:
         """`how` is `str`, `repr` or a format spec."""
@@ -53,26 +72,43 @@ class Texts:
     def _record(self, text: str, numbers: list[Any], spec: str | None = None) -> None:
         if len(self._written) < _MOST_REMEMBERED:
             self._written.update(_values_in(text))
+            for digits in _digits_in(text):
+                self._digits[digits[:_TELLING_DIGITS]].add(digits)
         else:
-            self.saved = True
+            self.saved_by.add("str")
         if self.listener:
             self.listener(text, numbers, spec)
 
-    def note_saved(self, result: Any) -> None:
+    def note_saved(self, library: str, result: Any) -> None:
         """A library was given computed numbers to write, and this is what it gave back."""
         if isinstance(result, str):
             self._record(result, [])
         else:
-            self.saved = True
+            self.saved_by.add(library.removeprefix("_"))
 
     def may_hold_computed(self, text: str) -> bool:
         """Whether a number in this text may be one that was computed, and then written."""
         values = set(_values_in(text)) - {np.inf}
-        return bool(values) and (self.saved or not self._written.isdisjoint(values))
+        if not values or text.strip() in self._literals:
+            return False
+        if self.saved or not self._written.isdisjoint(values):
+            return True
+        # It may have been cut short, or have lost its exponent.
+        starts = (digits for digits in _digits_in(text) if len(digits) >= _TELLING_DIGITS)
+        return any(
+            whole.startswith(d)
+            for d in starts
+            for whole in self._digits.get(d[:_TELLING_DIGITS], ())
+        )
 
 
 def _values_in(text: str) -> Iterator[float]:
     return (float(token.replace(",", "")) for token in NUMBER.findall(text) if token != "nan")
+
+
+def _digits_in(text: str) -> Iterator[str]:
+    for token in NUMBER.findall(text):
+        yield re.sub(r"\D", "", token.lower().partition("e")[0]).strip("0")
 
 
 def _shown(shape: tuple[int, ...]) -> Any:

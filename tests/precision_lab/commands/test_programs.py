@@ -217,3 +217,11 @@ def test_source_that_was_typed_is_found():
     prompt.expect_exact(">>> ")
     prompt.close()
     assert third in prompt.before
+
+
+def test_options_are_read_as_written(run):
+    source = (
+        "import argparse\np = argparse.ArgumentParser()\np.add_argument('--h', type=float)\n"
+        "print('%.25f' % (p.parse_args().h * 1))"
+    )
+    assert run(source, "run", "--arithmetic", "quad", "--", "--h", "0.1")[1] == f"0.1{'0' * 24}\n"

@@ -69,6 +69,21 @@ def test_an_integer_is_rounded_only_where_it_serves_as_a_number():
     assert pl.compare(lambda x, n: sum([x] * n), 0.5, 3).truth.value == 1.5
 
 
+def test_integers_beside_floats_in_one_input_may_count():
+    table = pl.compare(lambda p: sum(p["x"] for _ in range(p["n"])), {"x": "0.1", "n": 5})
+    assert table.truth.value == Fraction(1, 2)
+    assert "integers in input 1" in table.notes[0]
+
+
+def test_an_integer_input_is_no_constant_to_compiled_code():
+    with pytest.warns(pl.LeftArithmeticWarning):
+        assert not pl.compare(lambda x: 1 - math.erf(x), 6).truth.established
+
+
+def test_code_that_takes_a_single_input_for_an_array_still_runs():
+    assert pl.compare(lambda x: x * (x > 0).astype(int) * "0.1", 5.0).truth.value == Fraction(1, 2)
+
+
 def test_an_instance_that_is_returned_is_measured_by_its_attributes():
     class Result:
         def __init__(self, x):
@@ -89,6 +104,7 @@ def through_a_view(x):
         (lambda x: scipy.linalg.expm(np.eye(2) * x), "scipy.linalg.expm"),
         (through_a_view, "scipy.linalg.expm"),
         (lambda x: scipy.integrate.quad(lambda t: t * x, 0, 1)[0], "scipy.integrate.quad"),
+        (lambda x: scipy.integrate.quad(lambda t: int(t < x), 0, 1)[0], "scipy.integrate.quad"),
         (lambda x: np.fft.fft([x, 1]).real, "numpy.fft.fft"),
         (lambda x: math.erf(x), "math.erf"),
         (lambda x: abs(x + 1j), "complex numbers"),

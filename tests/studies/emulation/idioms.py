@@ -270,7 +270,63 @@ def counts(x):
     return a * x, np.array([9 * x], dtype=int) * x
 
 
+def masked_scalar(x):
+    x = np.asarray(x)
+    y, same = np.zeros_like(x), x
+    y[x > 0] = x[x > 0] / 3
+    same += 1
+    return y.copy() + x + float(x) * len(f"{x:.1f}")
+
+
+def in_fortran_order(x):
+    a = np.zeros((2, 2), order="F")
+    a.ravel("F")[1] = x
+    b = np.ascontiguousarray(a)
+    b.ravel()[1] = x / 3
+    COLUMN[0] = x
+    return a, b, BY_COLUMNS[0, 0] / 3
+
+
+def iterates(x):
+    a = np.array([[x, 1], [2, 3]])
+    with np.nditer(a.T, flags=["multi_index"], op_flags=["readwrite"]) as entries:
+        for entry in entries:
+            entry[...] = entry / (3 + entries.multi_index[0])
+    return a, [value for _, value in np.ndenumerate(a)]
+
+
+def draws_into(x):
+    draws = np.zeros(2)
+    np.random.default_rng(1).random(out=draws)
+    return draws * np.random.default_rng(1).exponential(x)
+
+
+class Converter:
+    @functools.singledispatchmethod
+    def third(self, x):
+        return 0
+
+    @third.register(float)
+    def _(self, x):
+        return math.fabs(x) / 3
+
+
+BY_COLUMNS = np.zeros((3, 2), order="F")
+COLUMN = BY_COLUMNS[:, 0]
+
 IDIOMS = [
+    masked_scalar,
+    in_fortran_order,
+    iterates,
+    draws_into,
+    lambda x: Converter().third(x) * len(Circle.__bases__[0].__subclasses__()),
+    lambda x: eval("sin(x)", dict(vars(math)), {"x": x}) + x * math.log(10**400),
+    lambda x: x * np.poly1d([1, 0, 0]).integ()(1) + np.arange(2).__truediv__(3) + x.__class__(1),
+    lambda x: np.mean(collections.deque([x, 1])) * np.int64(9 * x) * np.arange(-1, 2).clip(0),
+    lambda x: (
+        np.bincount([0, 1, 1], [x, 1, x]) + np.choose([0, 1], [x, 0.1]) + np.ediff1d([0, x, 2])
+    ),
+    lambda x: x * (np.lexsort(([x, 1, 0], [1, 1, x])) + np.digitize([0, x, 2], [x / 2, 2 * x])),
     # Plain numbers
     lambda x: x * (1 / 3) + 2**-3 + 10**-2 * G,
     lambda x: x * sum(1 / k for k in range(1, 9)) * sum([0.1, 0.2], 0.3),
@@ -387,5 +443,6 @@ QUESTIONS = [
     lambda x: (str(x), repr([x]), repr(np.sqrt(x * x)), f"{x:8.3f}", f"{x=}", repr(Point(x, 1))),
     lambda x: ("%5.2f|%-8.1e|%+g|%s|%d%%" % (x, x, x, x, 10 * x), "%(a).3f" % {"a": x}),  # noqa: UP031
     lambda x: (str(np.array([x, 2])), repr(np.eye(2) * x), str(np.ones(2000) * x), repr(TABLE)),
+    lambda x: (isinstance(np.asarray(x), np.ndarray), np.linalg.matrix_power([[2]], 40).tolist()),
     lambda x: (cmath.isnan(1), x.is_integer(), (2 * x / x).is_integer(), bool(x - x)),
 ]

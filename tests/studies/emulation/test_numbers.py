@@ -1,5 +1,6 @@
 """Plain numbers, literals, counting and Python's errors under emulation."""
 
+import datetime
 import json
 import math
 import sys
@@ -257,6 +258,7 @@ def saved_and_loaded(x, path):
         lambda x, _: json.loads(json.dumps(x / 3)),
         lambda x, _: float(Decimal(repr(x / 3))),
         lambda x, _: eval(f"{x / 3}"),
+        lambda x, _: float(str(x / 3)[:5]),
         saved_and_loaded,
     ],
 )
@@ -269,3 +271,12 @@ def test_text_that_was_not_computed_is_data():
     assert pl.compare(
         lambda x, text: float(text.split()[1]) * len(str(x)), 2.5, "is 0.5"
     ).truth.exact
+
+
+def test_a_literal_is_data_whatever_was_printed():
+    assert pl.compare(lambda x: (str(x), eval("x * 1.0 + 2.5"))[1], 1.0).truth.value == 3.5
+
+
+def test_a_computed_length_of_time_has_left():
+    with pytest.warns(pl.LeftArithmeticWarning, match="datetime"):
+        run(lambda x: datetime.timedelta(seconds=x / 3).total_seconds(), 1.0)

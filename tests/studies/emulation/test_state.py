@@ -3,6 +3,7 @@
 import asyncio
 import builtins
 import dataclasses
+import enum
 import functools
 import importlib
 import math
@@ -84,6 +85,45 @@ def test_changes_to_arguments_come_back_as_doubles_and_the_rest_is_not_rounded()
     assert table == {"a": 0.1, "b": float(np.float16(0.1) / np.float16(0.3))}
     assert (tally, counts[0], rows[0] is first) == (Tally(THIRD, [1.0]), 1, True)
     assert {type(tally.total), type(first[0])} == {float}
+
+
+def test_no_change_to_an_argument_is_lost():
+    def change(single, objects, raw, report, seen):
+        single += 1 / 3
+        objects[0], raw[0] = 1 / 3, 1
+        report(1 / 3)
+        return lambda: seen.append(1 / 3)
+
+    single, objects, raw, history, seen = np.array(0.0), np.zeros(1, object), bytearray(1), [], []
+    pl.emulate(change, "half")(single, objects, raw, history.append, seen)()
+    assert (single, objects[0], raw[0], history, seen) == (THIRD, THIRD, 1, [THIRD], [THIRD])
+
+
+def test_modules_are_private_however_they_are_reached(modules):
+    modules(settings="K = 3.0")
+    import settings
+
+    def f():
+        found = vars(settings)["K"]
+        importlib.import_module("settings").K += 1
+        sys.modules["settings"].K += 1
+        np.own_name = math.own_name = 1
+        return found, settings.K, np.own_name
+
+    assert pl.emulate(f, "half")() == (3, 5, 1)
+    assert (settings.K, hasattr(np, "own_name"), hasattr(math, "own_name")) == (3, False, False)
+
+
+def test_what_cannot_be_copied_gets_a_note():
+    class Scale(enum.Enum):
+        THIRD = 3
+
+        def __rmul__(self, other):
+            return other / self.value
+
+    emulated = pl.emulate(lambda: 1 * Scale.THIRD, "half")
+    emulated()
+    assert "went unmeasured" in emulated.notes[0]
 
 
 def test_arguments_that_overlap_still_do_and_an_error_loses_no_change():
@@ -206,6 +246,8 @@ def test_code_that_uses_precision_lab_itself():
 
     x = HALF.array(3)
     assert repr(pl.emulate(f, HALF)(x)) == repr(f(x))
+    widened = pl.emulate(lambda x: (x.astype("quad").astype(x.dtype), pl.arithmetic(x.dtype)), HALF)
+    assert repr(widened(x)) == repr((x, HALF))
     nested = pl.emulate(lambda x: pl.emulate(lambda y: y / 3, "half")(x), "double")
     assert nested(1.0) == THIRD
 
