@@ -3,6 +3,7 @@
 import functools
 import inspect
 import math
+import random
 from collections.abc import Callable
 from types import BuiltinMethodType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -167,6 +168,8 @@ class Callees:
             return functools.partial(read, host, _bound(host.quietly, function))
         if origin is Origin.STANDARD and name in _SETTINGS:
             return functools.partial(reading.settings, host, function)
+        if getattr(function, "__func__", None) is random.Random.choices:
+            return functools.partial(random_numbers.choices, host, function)
         if origin is Origin.OURS:
             return function if module.startswith("studies.emulation") else self._ours(function)
         if (origin is Origin.STANDARD and function not in _COMPILED_MATH) or function in _AS_IT_IS:

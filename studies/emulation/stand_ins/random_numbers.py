@@ -1,4 +1,4 @@
-"""`np.random`. Its draws are floats that exist beforehand; what it makes of ours is not."""
+"""Random numbers. Draws are floats that exist beforehand; what is made of ours is not."""
 
 from typing import Any
 
@@ -41,3 +41,10 @@ def _rearranged(host: Host, method: Any, data: Any, /, *args: Any, **options: An
     method(order := np.arange(len(data)), *args, **options)
     data[:] = data[order] if isinstance(data, Array) else [data[k] for k in order]
     return None
+
+
+def choices(host: Host, method: Any, /, *args: Any, **options: Any) -> Any:
+    """`random.choices`, which would take computed weights for doubles."""
+    if not holds((args[1:], list(options.values())), Array):
+        return method(*args, **options)
+    return host.by_source(method.__func__, (method.__self__, *args), options)

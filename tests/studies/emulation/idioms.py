@@ -351,6 +351,7 @@ IDIOMS = [
     lambda x: statistics.median([x, 0.1]) + statistics.geometric_mean([x, 2]),
     lambda x: statistics.NormalDist(x, 2).pdf(0.1) + statistics.harmonic_mean([x, 2]),
     lambda x: random.Random(1).uniform(0, x) + random.Random(1).choice([x]),
+    lambda x: random.Random(1).choices([x, x / 3], weights=[x, 2 * x], k=3),
     # NumPy's constructors
     work_array,
     filled,
