@@ -53,12 +53,12 @@ def call_function(array: Any, function: Any, args: Any, options: Options) -> Any
     implementation = implementations.get(function) or _find(function)
     if function in _creators:
         args = (array, *args)
-    ours = _parameters(implementation)
+    ours = parameters_of(implementation)
     if not options and (ours.open_ended or len(args) <= len(ours.positional)):
         return implementation(*args)
     if not ours.open_ended and len(args) > len(ours.positional):
         first, extra = len(ours.positional), args[len(ours.positional) :]
-        names = _parameters(function).positional[first - (function in _creators) :]
+        names = parameters_of(function).positional[first - (function in _creators) :]
         if len(extra) > len(names):
             raise TypeError(f"on an Array, give {name_of(function)} its options by keyword")
         args, options = args[:first], {**dict(zip(names, extra, strict=False)), **options}
@@ -86,7 +86,7 @@ def call_ufunc(array: Any, ufunc: Any, method: str, inputs: Any, options: Option
 def _call(
     array: Any, name: str, implementation: Any, args: Any, options: Options, function: Any
 ) -> Any:
-    accepted = _parameters(implementation).defaults
+    accepted = parameters_of(implementation).defaults
     out = None if "out" in accepted else options.get("out")
     for key, value in options.items():
         if key in accepted or key == "out" or key in _ONLY_ABOUT_MEMORY:
@@ -115,7 +115,7 @@ _NO_VALUE = inspect.signature(np.sum).parameters["keepdims"].default
 
 
 def _is_default(function: Any, key: str, value: Any) -> bool:
-    default = _parameters(function).defaults.get(key) if function else None
+    default = parameters_of(function).defaults.get(key) if function else None
     if value is default or value is _NO_VALUE or (key == "where" and value is True):
         return True
     return type(value) is type(default) and bool(value == default)
@@ -166,7 +166,7 @@ def name_of(function: Any) -> str:
 
 
 @cache
-def _parameters(function: Callable[..., Any]) -> _Parameters:
+def parameters_of(function: Callable[..., Any]) -> _Parameters:
     try:
         parameters = inspect.signature(function).parameters.values()
     except ValueError:  # before NumPy 2.4, its compiled functions have no signature

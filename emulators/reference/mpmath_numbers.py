@@ -22,6 +22,17 @@ def enclosure(constant: Any, bits: int) -> tuple[Fraction, Fraction]:
     return middle - margin, middle + margin
 
 
+def multiple(constant: Any, factor: int) -> Any:
+    """A constant that is this one times ± a power of two, such as 2π or −π."""
+    import mpmath
+
+    def digits(bits: int, rounding: str) -> Any:
+        exactly = mpmath.libmp.from_int(factor)
+        return mpmath.libmp.mpf_mul(constant.func(bits, rounding), exactly)
+
+    return type(constant)(digits, f"{factor} times {constant.name}")
+
+
 def constant_named(name: str) -> Any:
     """The constant that has this `name`."""
     import mpmath

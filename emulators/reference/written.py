@@ -2,6 +2,8 @@
 
 from typing import Any, Self
 
+from emulators.reference.mpmath_numbers import is_constant, multiple
+
 
 class Written(float):
     """To Python the nearest double. An arithmetic takes `meant`, such as one tenth or π, instead.
@@ -28,18 +30,8 @@ class Written(float):
     __copy__ = __pos__ = __deepcopy__
 
     def __neg__(self) -> "Written":
-        return Written(-float(self), _negated(self.meant), self.compares_as_double)
+        meant = multiple(self.meant, -1) if is_constant(self.meant) else -self.meant
+        return Written(-float(self), meant, self.compares_as_double)
 
     def __abs__(self) -> "Written":
         return -self if self < 0 else self
-
-
-def _negated(meant: Any) -> Any:
-    if not hasattr(meant, "func"):
-        return -meant
-    import mpmath
-
-    def negated(bits: int, rounding: str) -> Any:
-        return mpmath.libmp.mpf_neg(meant.func(bits, rounding))
-
-    return type(meant)(negated, f"minus {meant.name}")

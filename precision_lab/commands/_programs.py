@@ -4,8 +4,10 @@ import ast
 import os
 import sys
 import traceback
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from io import StringIO
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
@@ -97,3 +99,13 @@ def users_errors(always: bool = True) -> Iterator[None]:
         sys.stdout.flush()
         traceback.print_exception(type(error), error, trace)
         raise Exit(FAILED) from None
+
+
+@contextmanager
+def measuring() -> Iterator[None]:
+    """Hides what the many runs print, and the warnings, which the result repeats."""
+    from studies.truth import LeftArithmeticWarning
+
+    with users_errors(always=False), warnings.catch_warnings(), redirect_stdout(StringIO()):
+        warnings.simplefilter("ignore", LeftArithmeticWarning)
+        yield

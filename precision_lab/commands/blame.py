@@ -1,8 +1,5 @@
 """`precision-lab blame`."""
 
-import warnings
-from contextlib import redirect_stdout
-from io import StringIO
 from typing import Annotated
 
 from typer import Option
@@ -14,8 +11,8 @@ from precision_lab.commands._programs import (
     Json,
     Seconds,
     Target,
+    measuring,
     program_of,
-    users_errors,
 )
 from precision_lab.commands._signed import CONTEXT_SETTINGS as CONTEXT_SETTINGS
 from precision_lab.display import terminal
@@ -41,9 +38,7 @@ def command(
     chosen, _ = emulators.arithmetic(arithmetic), Budget(bits, seconds)
     program, given, constants = program_of(target, inputs or [], constants)
     program = Printing(program) if isinstance(program, Script) else program
-    # The result repeats each warning.
-    with users_errors(always=False), warnings.catch_warnings(), redirect_stdout(StringIO()):
-        warnings.simplefilter("ignore", diagnosis.LeftArithmeticWarning)
+    with measuring():
         try:
             found = diagnosis.blame(
                 program, *given, arithmetic=chosen, bits=bits, seconds=seconds, constants=constants

@@ -2,9 +2,6 @@
 
 import os
 import sys
-import warnings
-from contextlib import redirect_stdout
-from io import StringIO
 from typing import Annotated
 
 from typer import Option
@@ -16,8 +13,8 @@ from precision_lab.commands._programs import (
     Json,
     Seconds,
     Target,
+    measuring,
     program_of,
-    users_errors,
 )
 from precision_lab.commands._signed import CONTEXT_SETTINGS as CONTEXT_SETTINGS
 from precision_lab.display import terminal
@@ -58,9 +55,7 @@ def command(
 
     chosen, budget = listed(";".join(arithmetics or ["half,single,double"])), Budget(bits, seconds)
     program, given, constants = program_of(target, inputs or [], constants)
-    # The result repeats each warning.
-    with users_errors(always=False), warnings.catch_warnings(), redirect_stdout(StringIO()):
-        warnings.simplefilter("ignore", diagnosis.LeftArithmeticWarning)
+    with measuring():
         if isinstance(program, Script):
             outputs = diagnosis.compare_script(program, chosen, truth, budget, constants)
         else:

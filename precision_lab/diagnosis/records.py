@@ -8,13 +8,13 @@ import numpy as np
 from emulators import Array
 from emulators.functions.intervals import Real
 from studies.diagnosis import Blame, Comparison, Row
+from studies.diagnosis.errors import FIGURES
 from studies.diagnosis.wrong_digits import Output, ScriptComparison
 from studies.emulation.code.places import Place
 from studies.truth import Truth
 from studies.truth.results import filled, mapped
 from studies.truth.truth import written
 
-_FIGURES = ("error", "normwise_error", "absolute_error", "ulps", "digits")
 _MOST_DIGITS = 40
 
 
@@ -51,7 +51,7 @@ def _texts(entries: list[Real], truth: Truth) -> list[str]:
 
 
 def _row(row: Row) -> dict[str, Any]:
-    names = (*_FIGURES, "input_error", "computation_error", "failure")
+    names = (*FIGURES, "input_error", "computation_error", "failure")
     record = {"arithmetic": str(row.arithmetic), "value": _value(mapped(lambda _, x: x, row.value))}
     return record | {name: getattr(row, name) for name in names} | {"flags": sorted(row.flags)}
 

@@ -3,7 +3,7 @@
 import math
 import sys
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from decimal import Decimal
 from functools import cache, lru_cache
 
@@ -40,6 +40,9 @@ class Errors:
     absolute_error: Figure | None = None
     ulps: Figure | None = None
     digits: float | None = None  # −log₁₀ error, from 0 to what the arithmetic holds
+
+
+FIGURES = tuple(field.name for field in fields(Errors))
 
 
 def digits_held(arithmetic: Arithmetic) -> float:

@@ -9,7 +9,6 @@ from studies.diagnosis.errors import NEAREST, aligned, distance
 from studies.diagnosis.trials import Trial, attempt, repeats
 from studies.emulation.values.host import SHORT_FLOAT
 from studies.truth.calls import Call
-from studies.truth.inputs import in_doubles
 from studies.truth.results import Part, parts_of, shapes
 from studies.truth.search import largest
 from studies.truth.time_limit import OutOfTime
@@ -39,7 +38,7 @@ def difference_from_python(
     )
     if isinstance(ours.outcome.error, OutOfTime) or ours.outcome.escapes:
         return None
-    plain = call.run_plain(in_doubles(call.arguments(double)), seconds)
+    plain = call.run_plain(call.plain_arguments(), seconds)
     if plain.error:
         return None
     theirs = parts_of(plain.value)

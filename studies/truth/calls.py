@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+import emulators
 from emulators import Arithmetic, Array, FloatArithmetic
 from studies.emulation.code.places import (
     Place,
@@ -27,7 +28,7 @@ from studies.emulation.running.leaving import Results, reached
 from studies.emulation.running.twins import Twins
 from studies.emulation.running.world import World
 from studies.emulation.values.host import NO_SOURCE
-from studies.truth.inputs import Reading, has_lists, is_whole, shape_of
+from studies.truth.inputs import Reading, has_lists, in_doubles, is_whole, shape_of
 from studies.truth.real_arithmetic import Undecided
 from studies.truth.results import numbers_in, pieces
 from studies.truth.time_limit import OutOfTime, interrupting, time_limit
@@ -115,6 +116,10 @@ class Call:
             (counting if position in self.counts else reading).of(value)
             for position, value in enumerate(self.inputs)
         )
+
+    def plain_arguments(self) -> Any:
+        """The inputs as they are read, in Python's and NumPy's own doubles."""
+        return in_doubles(self.arguments(emulators.arithmetic("double")))
 
     def on(self, arguments: tuple[Any, ...]) -> "Call":
         """The same function on inputs that were rounded already."""

@@ -96,11 +96,11 @@ def _on_trial(value: Any) -> Any:
 
 def _takes_lists(call: Call, seconds: float) -> bool:
     """Whether plain Python does, with the integers as they were given or else as floats."""
-    double, wholes = emulators.arithmetic("double"), _whole_inputs(call)
+    wholes = _whole_inputs(call)
 
     def works(lists: bool, counts: Sequence[int]) -> bool:
         trial = replace(call, lists=lists, counts=frozenset(counts))
-        return not _fails(trial.run_plain(_on_trial(in_doubles(trial.arguments(double))), seconds))
+        return not _fails(trial.run_plain(_on_trial(trial.plain_arguments()), seconds))
 
     if works(True, wholes):
         return True

@@ -14,15 +14,9 @@ from studies.emulation.running.copier import Copier, is_container
 from studies.emulation.running.emulated_twins import EmulatedTwins
 from studies.emulation.running.leaving import Convert, Doubles, changed_entries, reached
 from studies.emulation.running.twins import root_of
+from studies.emulation.values.conversions import in_order, zero_d
 from studies.emulation.values.matrix import as_matrix
-from studies.emulation.values.numbers import (
-    CountedArray,
-    Float,
-    as_float,
-    in_order,
-    order_of,
-    zero_d,
-)
+from studies.emulation.values.numbers import CountedArray, Float, as_float, order_of
 from studies.emulation.values.structure import contents, fill, is_immutable
 
 
@@ -111,7 +105,7 @@ class Arguments(Copier):
     def _array(self, given: Any) -> Any:
         engine = self.engine
         if given.dtype.kind == "O":
-            objects = np.fromiter(map(self.start, given.flat), object).reshape(given.shape)
+            objects = self.objects(given)
             self._before[id(given)] = objects.copy()
             return self.remember(given, objects)
         self.twins.host.is_running(given.dtype)

@@ -19,8 +19,9 @@ from studies.emulation.stand_ins import random_numbers, reading
 from studies.emulation.stand_ins.introspection import dispatch_plainly
 from studies.emulation.stand_ins.numpy_functions import is_implemented, numpy_function
 from studies.emulation.stand_ins.registry import STAND_INS
+from studies.emulation.values.conversions import zero_d
 from studies.emulation.values.dtypes import RunningDtype
-from studies.emulation.values.numbers import Counted, CountedArray, ZeroD, bare, shadow_of, zero_d
+from studies.emulation.values.numbers import Counted, CountedArray, ZeroD, bare, shadow_of
 from studies.emulation.values.operators import NATIVE
 
 Callee = Callable[..., Any]
@@ -78,10 +79,9 @@ class Callees:
         if not callable(function):
             return function
         chosen = self._chosen(function)
-        owner = getattr(function, "__self__", None) if type(function) is BuiltinMethodType else None
         lasts = isinstance(function, type | np.ufunc) or inspect.isroutine(function)
         is_local = "<locals>" in str(getattr(function, "__qualname__", "")) if lasts else True
-        if not is_local and (owner is None or isinstance(owner, ModuleType)):
+        if not is_local and _owner_of(function) is None:
             self._known[id(function)] = function, chosen
         return chosen
 
@@ -100,8 +100,7 @@ class Callees:
             np.ndarray,
         ):
             return functools.partial(self._unbound, function)
-        owner = getattr(function, "__self__", None) if inspect.isroutine(function) else None
-        if owner is not None and not isinstance(owner, ModuleType):
+        if (owner := _owner_of(function)) is not None:
             return self._compiled_method(function, owner)
         origin = origin_of(function)
         if origin is not Origin.USER:
@@ -215,9 +214,14 @@ def _is_in_its_module(kind: type) -> bool:
     return getattr(inspect.getmodule(kind), kind.__qualname__, None) is kind
 
 
+def _owner_of(function: Any) -> Any:
+    """The object or class of a bound method, and None for anything else."""
+    owner = getattr(function, "__self__", None) if inspect.isroutine(function) else None
+    return None if isinstance(owner, ModuleType) else owner
+
+
 def module_of(function: Any) -> str:
     """The name of the module that a function, a method or a callable object comes from."""
-    owner = getattr(function, "__self__", None) if inspect.isroutine(function) else None
-    if owner is not None and not isinstance(owner, ModuleType):
+    if (owner := _owner_of(function)) is not None:
         return (owner if isinstance(owner, type) else type(owner)).__module__
     return str(getattr(function, "__module__", None) or type(function).__module__)

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
+import numpy as np
+
 from studies.emulation.values.structure import blank, container_of, fill
 
 ATOMS = frozenset({int, bool, str, bytes, complex, range, slice, type(None), type(...)})
@@ -51,6 +53,10 @@ class Copier(ABC):
             if id(value) not in self.memo:  # its class may hold it
                 self._unfilled.append((value, self.remember(value, copy)))
         return self.memo[id(value)][1]
+
+    def objects(self, array: Any) -> Any:
+        """The copy of an ndarray of objects."""
+        return np.fromiter(map(self.start, array.flat), object).reshape(array.shape)
 
     def remember(self, value: Any, copy: Any) -> Any:
         self.memo[id(value)] = value, copy

@@ -20,16 +20,10 @@ from studies.emulation.stand_ins.introspection import disguise
 from studies.emulation.stand_ins.limits import FloatInfo
 from studies.emulation.stand_ins.numpy_loops import Vectorized
 from studies.emulation.stand_ins.registry import STAND_INS
+from studies.emulation.values.conversions import existing, in_order, lifted
 from studies.emulation.values.host import NO_SOURCE, Host, is_short
 from studies.emulation.values.matrix import as_matrix
-from studies.emulation.values.numbers import (
-    CountedArray,
-    existing,
-    in_order,
-    lifted,
-    order_of,
-    shadow_of,
-)
+from studies.emulation.values.numbers import CountedArray, order_of, shadow_of
 from studies.emulation.values.structure import is_python_of_numpy
 
 _WRAPPED_CLASSES = (np.finfo, np.vectorize)  # code with no source has them this way too
@@ -137,10 +131,7 @@ class EmulatedTwins(Twins):
         if host.written and all(map(is_short, root[np.isfinite(root)].flat)):
             numbers = np.fromiter(map(host.constant, root.ravel().tolist()), object)
             return in_order(lifted(host.engine, numbers.reshape(root.shape)), order_of(root))
-        return self.doubles_for(root)
-
-    def doubles_for(self, array: Any) -> Any:
-        return existing(self.host.engine, array)
+        return existing(host.engine, root)
 
     def library_function(self, function: FunctionType) -> Any:
         """The copy of one of NumPy's or SciPy's, which others go on seeing as its stand-in."""

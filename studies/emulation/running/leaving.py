@@ -46,9 +46,6 @@ class _Leaving(Copier):
         is_cached = hasattr(value, "cache_info") and self.is_emulated_function(value.__wrapped__)
         return type(value) is Vectorized or is_cached
 
-    def objects(self, value: Any) -> Any:
-        return np.fromiter(map(self.start, value.flat), object).reshape(value.shape)
-
 
 class Results(_Leaving):
     """Arrays come out where floats did. `outside` wraps what will run emulated code later."""

@@ -15,6 +15,7 @@ from studies.emulation.running.emulated_twins import EmulatedTwins
 from studies.emulation.running.leaving import Doubles, reached
 from studies.emulation.running.twins import state_of
 from studies.emulation.stand_ins.numpy_functions import has_floats
+from studies.emulation.values.conversions import existing
 from studies.emulation.values.host import COMPILED, Abandoned, Host
 from studies.emulation.values.numbers import shadow_of
 
@@ -78,7 +79,7 @@ class Outside(Host):
 
     def _taken_in(self, result: Any) -> Any:
         if type(result) is np.ndarray and result.dtype.kind == "f" and result.ndim:
-            return self.twins.doubles_for(result)
+            return existing(self.engine, result)
         return each(self._taken_in, result) if isinstance(result, tuple) else result
 
     def _callback(self, function: Any, how: str | None) -> Callable[..., Any]:

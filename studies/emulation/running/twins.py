@@ -144,7 +144,7 @@ class Twins(Copier):
 
     def _array(self, value: Any) -> Any:
         if value.dtype.kind == "O":
-            return np.fromiter(map(self.start, value.flat), object).reshape(value.shape)
+            return self.objects(value)
         root, select = root_of(value)
         return self.array_for(value) if root is value else self.view_of(self.start(root), select)
 

@@ -93,10 +93,9 @@ class World(Outside):
         if not isinstance(source, str | bytes):
             return bound(compiled(rewritten(source, None), file, mode), self)
         if (source, file, mode) not in self._executables:
-            self.texts.note_literals(_compiled(source, file, mode, self.written))
-            self._executables[source, file, mode] = bound(
-                _compiled(source, file, mode, self.written), self
-            )
+            code = _compiled(source, file, mode, self.written)
+            self.texts.note_literals(code)
+            self._executables[source, file, mode] = bound(code, self)
         return self._executables[source, file, mode]
 
     def furnish(self, namespace: dict[str, Any]) -> None:

@@ -17,8 +17,9 @@ from emulators.reference.written import Written
 from studies.emulation.code.libraries import Origin, is_ours, origin_of
 from studies.emulation.stand_ins.reading import check_text
 from studies.emulation.stand_ins.registry import stands_for, with_original
+from studies.emulation.values.conversions import lifted
 from studies.emulation.values.host import Host
-from studies.emulation.values.numbers import Clock, as_float, lifted
+from studies.emulation.values.numbers import Clock, as_float
 from studies.emulation.values.operators import NATIVE
 
 

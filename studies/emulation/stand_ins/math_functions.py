@@ -13,8 +13,9 @@ from emulators.core.array import Array, scalar
 from emulators.engines.engine import Formula
 from studies.emulation.stand_ins.builtin_functions import to_float
 from studies.emulation.stand_ins.registry import stands_for, with_original
+from studies.emulation.values.conversions import lifted, natively
 from studies.emulation.values.host import Host
-from studies.emulation.values.numbers import Clock, as_float, bare, lifted, natively, shadowed
+from studies.emulation.values.numbers import Clock, as_float, bare, shadowed
 
 Test = Callable[..., Any]
 

@@ -13,6 +13,7 @@ from studies.emulation.stand_ins.builtin_functions import to_float
 from studies.emulation.stand_ins.numpy_functions import bare_or_numpy, call, counted, unwrapped
 from studies.emulation.stand_ins.reading import check_text
 from studies.emulation.stand_ins.registry import stands_for, with_original
+from studies.emulation.values.conversions import in_order, lifted, listed, natively, zero_d
 from studies.emulation.values.dtypes import RunningDtype, float_dtype, is_spec
 from studies.emulation.values.host import Host
 from studies.emulation.values.matrix import Matrix, as_array, as_matrix
@@ -22,14 +23,9 @@ from studies.emulation.values.numbers import (
     Unshadowed,
     ZeroD,
     bare,
-    in_order,
-    lifted,
-    listed,
-    natively,
     order_of,
     shadow_of,
     shadowed,
-    zero_d,
 )
 
 # Each with the place of `dtype` among its arguments.
@@ -45,8 +41,11 @@ def _is_float(host: Host, dtype: Any) -> bool:
 def _is_for_us(options: dict[str, Any], dtype: Any) -> bool:
     """Whether the code knows of Arrays, and has said which arithmetic it wants."""
     like = options.get("like")
-    is_named = hasattr(dtype, "engine") and type(dtype) is not RunningDtype
-    return isinstance(like, Array) and (is_named or is_spec(dtype) or not like.engine.host)
+    return isinstance(like, Array) and (_names_arithmetic(dtype) or not like.engine.host)
+
+
+def _names_arithmetic(dtype: Any) -> bool:
+    return is_spec(dtype) or (hasattr(dtype, "engine") and type(dtype) is not RunningDtype)
 
 
 def _filled(host: Host, original: Any, *args: Any, **options: Any) -> Any:
@@ -110,7 +109,7 @@ def make_array(host: Host, original: Any, *args: Any, **options: Any) -> Any:
     is_real = options.pop("like", None) is not None and dtype is None
     is_real = is_real or _is_float(host, dtype)
     keeps_matrix = isinstance(given, Matrix) and options.get("subok", original is np.asanyarray)
-    values = _nest(host, as_array(given))
+    values = _nest(as_array(given))
     if not holds(values, Array):
         plain = original(values, np.float64 if is_real else dtype, **options)
         if plain.dtype.kind != "f":
@@ -148,15 +147,15 @@ with_original(*_LIKE, np.full_like)(_writable(_like))
 stands_for(np.full)(_writable(_full))
 
 
-def _nest(host: Host, values: Any) -> Any:
+def _nest(values: Any) -> Any:
     """With each sequence that may hold Arrays as a list."""
     if isinstance(values, Array | str | bytes | dict | range | float | int | np.generic):
         return values
-    values = unwrapped(host, values)
+    values = unwrapped(values)
     is_sequence = hasattr(values, "__len__") and hasattr(values, "__getitem__")
     if not is_sequence or hasattr(values, "__array__") or hasattr(values, "keys"):
         return values
-    items = [_nest(host, item) for item in values]
+    items = [_nest(item) for item in values]
     return tuple(items) if isinstance(values, tuple) else items
 
 
@@ -185,10 +184,9 @@ def converted(host: Host, original: Any, values: Any, dtype: Any, options: Any) 
 
 @stands_for(np.astype)
 def astype(host: Host, x: Any, dtype: Any, *_: Any, copy: bool = True, **options: Any) -> Any:
-    is_named = is_spec(dtype) or (hasattr(dtype, "engine") and type(dtype) is not RunningDtype)
     if not isinstance(x, Array):
         return make_array(host, np.array, x, dtype) if _is_float(host, dtype) else x.astype(dtype)
-    if is_named or not x.engine.host or _is_other_spec(dtype):
+    if _names_arithmetic(dtype) or not x.engine.host or _is_other_spec(dtype):
         return bare(x).astype(dtype, copy=copy)
     if isinstance(x, Matrix):
         return as_matrix(astype(host, x.A, dtype))

@@ -1,7 +1,5 @@
 """NumPy's functions that an Array has, called with any mixture of plain numbers and Arrays."""
 
-import functools
-import inspect
 from collections import deque
 from collections.abc import Callable
 from typing import Any
@@ -12,19 +10,16 @@ from emulators.core import dispatch
 from emulators.core.array import Array, Scalar
 from emulators.core.intake import holds
 from studies.emulation.code.libraries import Origin, origin_of
+from studies.emulation.values.conversions import UNSHADOWED, existing, lifted, natively
 from studies.emulation.values.host import Host
 from studies.emulation.values.matrix import Matrix, as_array, as_matrix
 from studies.emulation.values.numbers import (
     COUNTING_STEPS,
-    UNSHADOWED,
     Clock,
     Float,
     Shadow,
     Unshadowed,
     bare,
-    existing,
-    lifted,
-    natively,
     shadow_of,
     shadowed,
     unrounded,
@@ -88,7 +83,7 @@ def call(host: Host, function: Any, args: Any, options: dict[str, Any]) -> Any:
         return _on_matrices(host, function, args, options)
     if any(is_python_of_numpy(type(x)) for x in given):
         return host.by_source(function, args, options)
-    args = tuple(unwrapped(host, x) for x in args)
+    args = tuple(unwrapped(x) for x in args)
     if args and _are_times(args[0]):
         return _as_times(function(*args, **options))
     if function in _COMPARING:
@@ -157,7 +152,7 @@ def bare_or_numpy(x: Any) -> Any:
     return shadowed(bare(x), shadow and Shadow(np.float64(shadow.value), shadow.steps))
 
 
-def unwrapped(host: Host, x: Any) -> Any:
+def unwrapped(x: Any) -> Any:
     """An emulated object that can pass for an array, or an array of objects, as its numbers."""
     if isinstance(x, deque):
         return list(x)
@@ -209,29 +204,22 @@ def _with_arrays(host: Host, function: Any, args: Any, options: Any) -> tuple[li
         return [sequence(v) if is_nested and type(v) is list else operand(v, True) for v in x]
 
     operands, place = list(args), int(function in _DATA_SECOND)
-    if not operands and (first := next(iter(_parameters(function)), None)) in options:
+    if (
+        not operands
+        and (first := next(iter(dispatch.parameters_of(function).defaults), None)) in options
+    ):
         options = dict(options)
         operands = [options.pop(first)]
     if function in _OF_A_SEQUENCE or function is np.select:
         operands[place] = sequence(operands[place])
         return operands, {key: operand(x) for key, x in options.items()}
-    operands = [
-        x if function in _COMPARING and not holds(x, Array) else operand(x) for x in operands
-    ]
+    operands = list(map(operand, operands))
     options = {key: x if key == "out" else operand(x) for key, x in options.items()}
     if function in _WRITING:
         operands[0] = args[0] if args and isinstance(args[0], Array) else operands[0]
     if len(operands) > place and not any(isinstance(x, Array) for x in operands):
         operands[place] = operand(operands[place], True)
     return operands, options
-
-
-@functools.cache
-def _parameters(function: Any) -> list[str]:
-    try:
-        return list(inspect.signature(function).parameters)
-    except ValueError:  # before NumPy 2.4, its compiled functions have no signature
-        return []
 
 
 def _on_matrices(host: Host, function: Any, args: Any, options: Any) -> Any:

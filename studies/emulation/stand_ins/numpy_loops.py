@@ -9,8 +9,8 @@ from emulators.core.array import Array, wrap
 from emulators.core.intake import holds
 from studies.emulation.stand_ins.numpy_arrays import converted, make_array
 from studies.emulation.stand_ins.registry import stands_for, with_original
+from studies.emulation.values.conversions import zero_d
 from studies.emulation.values.host import Host
-from studies.emulation.values.numbers import zero_d
 
 
 @stands_for(np.apply_along_axis)

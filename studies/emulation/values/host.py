@@ -17,10 +17,12 @@ from emulators.core.intake import round_one
 from emulators.engines.floating import FloatEngine
 from emulators.formats.binary import DOUBLE
 from emulators.reference.exact import approximate, exact_value, is_special
+from emulators.reference.mpmath_numbers import multiple
 from emulators.reference.written import Written
 from studies.emulation.code.places import Place, current_place
+from studies.emulation.values.conversions import listed
 from studies.emulation.values.dtypes import FLOAT64, RunningDtype, float_dtype, is_spec
-from studies.emulation.values.numbers import COUNTING_STEPS, listed
+from studies.emulation.values.numbers import COUNTING_STEPS
 from studies.emulation.values.text import Texts
 
 CONSTANTS = ("double", "written")
@@ -55,7 +57,6 @@ class Host(ABC):
         self.raised: tuple[Exception, Place] | None = None  # the latest that one did raise
         self.has_freedom = False  # whether it called something whose signs or order are free
         self.has_left = False  # the arithmetic
-        self.has_inputs = False  # that are floats
         self.integer_inputs: dict[int, Any] = {}  # those that were rounded, by id
         self.most_steps: float = COUNTING_STEPS
         self.thread = threading.local()
@@ -119,7 +120,12 @@ class Host(ABC):
 
     def expect_inputs(self, are_floats: bool) -> None:
         """Only with inputs is there data that does not depend on them, which a shadow marks."""
-        self.has_inputs, self.most_steps = are_floats, math.inf if are_floats else COUNTING_STEPS
+        self.most_steps = math.inf if are_floats else COUNTING_STEPS
+
+    @property
+    def has_inputs(self) -> bool:
+        """That are floats."""
+        return self.most_steps == math.inf
 
     # Reports
 
@@ -237,10 +243,4 @@ def is_short(value: float) -> bool:
 def _constant_named(name: str) -> Any:
     import mpmath  # only now, as it takes a tenth of a second
 
-    if name != "tau":
-        return getattr(mpmath, name)
-
-    def doubled(bits: int, rounding: str) -> Any:
-        return mpmath.libmp.mpf_shift(mpmath.pi.func(bits, rounding), 1)
-
-    return type(mpmath.pi)(doubled, "twice pi")
+    return multiple(mpmath.pi, 2) if name == "tau" else getattr(mpmath, name)

@@ -17,10 +17,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from emulators.core.array import Array, Scalar, scalar, stored_in, wrap
+from emulators.core.array import Array, Scalar, scalar, wrap
 from emulators.core.comparison import Relation, compare_scalar
 from emulators.core.methods import NumberMethods
-from emulators.engines.engine import Engine, Stored
+from emulators.engines.engine import Stored
 from emulators.reference.written import Written
 from studies.emulation.code.rewriting import OPERATORS
 
@@ -242,26 +242,8 @@ class ZeroD(NumberMethods, Array):
         return format(self[()], spec)
 
 
-def zero_d(x: Any) -> Any:
-    """A single number as such an array, and anything else as it is."""
-    if not isinstance(x, Scalar):
-        return x
-    result = _new(ZeroD)
-    result.engine, result.first, result.stored, result.as_made = x.engine, x, x.stored, x.stored
-    return result
-
-
 def order_of(array: Any) -> str:
     return "F" if array.flags.fnc else "C"
-
-
-def in_order(x: Any, order: str) -> Any:
-    """The array itself if its memory is laid out so, and otherwise a copy that is."""
-    is_laid_out = x.stored.flags.f_contiguous if order == "F" else x.stored.flags.c_contiguous
-    return x if is_laid_out else x.copy(order)
-
-
-UNSHADOWED = frozenset({Array, Unshadowed, Scalar, Float})
 
 
 def _exact_method(name: str) -> Callable[..., Any]:
@@ -317,16 +299,6 @@ def unrounded(x: Any) -> Any:
     return x.native if type(x) is CountedArray and x.existed and x.shadow() else x
 
 
-def existing(engine: Engine, array: NDArray[Any]) -> Any:
-    """A NumPy array of floats, which is rounded for operations but not for comparisons."""
-    result = shadowed(
-        in_order(wrap(engine, stored_in(engine, array)), order_of(array)), Shadow(array, 0)
-    )
-    if type(result) is CountedArray:
-        result.existed = True
-    return result
-
-
 def shadow_of(value: Any) -> Shadow | None:
     """Of a value or a nest of lists. What is not an Array is its own shadow."""
     if isinstance(value, Array):
@@ -376,36 +348,3 @@ def shadowed(result: Any, shadow: Shadow | None) -> Any:
         made.steps, made.existed = [steps], False
     made.engine = result.engine
     return made
-
-
-def natively(
-    function: Callable[..., Any], args: Any, options: Any, steps: int = 1
-) -> Shadow | None:
-    """The shadow of a call's result, if all that it is given have shadows."""
-    if not UNSHADOWED.isdisjoint(map(type, args)):
-        return None
-    given = shadow_of((args, tuple(options.values())))
-    if given is None:
-        return None
-    args, values = given.value
-    try:
-        with np.errstate(all="ignore"):
-            native = function(*args, **dict(zip(options, values, strict=True)))
-    except (ArithmeticError, ValueError, TypeError):  # the arithmetic's own run decides that
-        return None
-    return Shadow(native, given.steps + steps)
-
-
-def lifted(engine: Engine, value: Any) -> Any:
-    """Numbers of any kind as an Array, each rounded once."""
-    if isinstance(value, Array):
-        return value
-    result = wrap(engine, stored_in(engine, value))
-    return shadowed(result, natively(lambda x: np.asarray(x, float)[()], (value,), {}, 0))
-
-
-def listed(x: Any) -> Any:
-    """What `tolist` gives."""
-    if isinstance(plain := unrounded(x), np.ndarray | np.generic):
-        return plain.tolist()
-    return list(map(listed, x)) if x.ndim else as_float(x[()] if type(x) is ZeroD else x)

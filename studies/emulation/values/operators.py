@@ -15,6 +15,7 @@ from emulators.reference.operations import Op
 from emulators.reference.written import Written
 from studies.emulation.code.libraries import Origin, origin_of
 from studies.emulation.code.rewriting import OPERATORS
+from studies.emulation.values.conversions import natively
 from studies.emulation.values.host import Host
 from studies.emulation.values.matrix import Matrix, as_array, as_matrix
 from studies.emulation.values.numbers import (
@@ -28,7 +29,6 @@ from studies.emulation.values.numbers import (
     Unshadowed,
     as_float,
     bare,
-    natively,
     shadow_of,
     shadowed,
     unrounded,

@@ -17,6 +17,7 @@ import emulators
 from algorithms.karmarkar import Stop
 from emulators.reference.mpmath_numbers import is_constant
 from studies.diagnosis.comparison import SPARE_BITS, row_of, settle_truth
+from studies.diagnosis.errors import FIGURES
 from studies.diagnosis.trials import attempt, notes_on
 from studies.exact.measurements import MEASURING, measurement
 from studies.sweeps.cases.case import Case, Outcome, Shared, Subject
@@ -34,7 +35,6 @@ from studies.truth.truth import is_function, is_reference
 
 # A loop that waits for a tolerance never ends in too low a precision.
 DEFAULT_SECONDS = 60.0
-_FIGURES = ("error", "normwise_error", "absolute_error", "ulps", "digits")
 # A float this short, such as 0.5 or 55.0, was hardly rounded to its value.
 _BITS_OF_AN_EXACT_FLOAT = 26
 _BITS_OF_A_DOUBLE = 53
@@ -95,7 +95,7 @@ class Inputs(Subject):
             summary.facts["truth"] = truth.method
             if call.constants and (notes := notes_on(call, [trial.outcome])):
                 summary.facts["notes"] = " ".join(notes)
-            summary.measures = {name: _decimal(getattr(row, name)) for name in _FIGURES}
+            summary.measures = {name: _decimal(getattr(row, name)) for name in FIGURES}
             if (bits := _bits_known(self.truth)) < math.inf:
                 summary.measures["truth_error"] = measurement(Fraction(2) ** -int(bits))
             if row.error is None:
