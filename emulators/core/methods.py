@@ -157,7 +157,7 @@ class NumberMethods:
 
     def is_integer(self: Any) -> bool:
         """Whether the number is finite and whole."""
-        return bool(np.isfinite(self) and self == np.trunc(self))
+        return bool(np.isfinite(self) and self == int(self))
 
     def as_integer_ratio(self: Any) -> Any:
         """The exact numerator and denominator, in lowest terms."""
