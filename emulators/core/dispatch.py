@@ -6,6 +6,7 @@ ufunc's `where`, and whatever only repeats NumPy's default.
 """
 
 import inspect
+import sys
 from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple, TypeVar
@@ -20,6 +21,8 @@ PLUGINS = "precision_lab.numpy"
 
 implementations: dict[object, Callable[..., Any]] = {}
 _creators: set[object] = set()
+_awaited: dict[str, dict[str, Callable[..., Any]]] = {}  # by module and name, until it is imported
+_undispatched: set[object] = set()
 
 _BY_POSITION = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
 _ONLY_ABOUT_MEMORY = ("order", "subok", "device", "casting", "overwrite_input", "optimize")
@@ -38,11 +41,19 @@ def implements(
 
     A ufunc's method is registered as a pair: `(np.add, "reduce")`, or `(np.ufunc, "reduce")` for
     all the others, whose implementation first gets the ufunc.
+
+    SciPy is optional, so its functions are given by name, as "scipy.linalg.lu". Only its ufuncs
+    hand a call over. Emulation calls the others, always as with `like`.
     """
 
     def register(implementation: Implementation) -> Implementation:
-        implementations.update(dict.fromkeys(functions, implementation))
-        _creators.update(functions if like else ())
+        for function in functions:
+            if isinstance(function, str):
+                module, _, name = function.rpartition(".")
+                _awaited.setdefault(module, {})[name] = implementation
+            else:
+                implementations[function] = implementation
+                _creators.update([function] if like else ())
         return implementation
 
     return register
@@ -179,10 +190,26 @@ def parameters_of(function: Callable[..., Any]) -> _Parameters:
 
 
 def is_implemented(function: Any) -> bool:
-    """Whether this function of NumPy's works on an Array."""
+    """Whether this function of NumPy's or SciPy's has an implementation on Arrays."""
     if function not in implementations:
         _load_plugins()
+        _register_imported()
     return function in implementations
+
+
+def is_undispatched(function: Any) -> bool:
+    """Whether its implementation is reached only by `call_function`."""
+    return function in _undispatched
+
+
+def _register_imported() -> None:
+    for module, named in _awaited.items():
+        members = getattr(sys.modules.get(module), "__dict__", {})
+        for name in named.keys() & members.keys():
+            if not isinstance(function := members[name], np.ufunc):
+                _creators.add(function)
+                _undispatched.add(function)
+            implementations[function] = named[name]
 
 
 def _find(function: Any) -> Callable[..., Any]:

@@ -1,4 +1,4 @@
-"""NumPy's functions that an Array has, called with any mixture of plain numbers and Arrays."""
+"""NumPy's and SciPy's functions on Arrays, called with any mixture of plain numbers and Arrays."""
 
 from collections import deque
 from collections.abc import Callable
@@ -60,11 +60,12 @@ def numpy_function(host: Host, function: Any) -> Callable[..., Any]:
     is_free = function in _FREE
     # NumPy's dispatch takes as long as a short function itself.
     unary = dispatch.implementations.get(function, function)
+    is_dispatched = not dispatch.is_undispatched(function)
 
     def stand_in(*args: Any, **options: Any) -> Any:
         if is_free:
             host.has_freedom = True
-        if not options and args:
+        if is_dispatched and not options and args:
             try:
                 if len(args) == 1 and type(args[0]) in UNSHADOWED:
                     return unary(bare(args[0]) if type(args[0]) is Float else args[0])
@@ -109,8 +110,7 @@ def call(host: Host, function: Any, args: Any, options: dict[str, Any]) -> Any:
     if shadow and function in _COUNTING and len(given) == 1 and shadow.steps <= COUNTING_STEPS + 1:
         return counted(host, function, args[0], shadow.value)
     try:
-        operands, keywords = _with_arrays(host, function, args, options)
-        result = function(*operands, **keywords)
+        result = _on_arrays(host, function, args, options)
     except TypeError:
         if not all(host.owns(x) for x in given if isinstance(x, Array)):
             raise
@@ -188,6 +188,14 @@ def _are_times(x: Any) -> bool:
 
 def _as_times(result: Any) -> Any:
     return Clock(result) if isinstance(result, float) else result
+
+
+def _on_arrays(host: Host, function: Any, args: Any, options: Any) -> Any:
+    if dispatch.is_undispatched(function):
+        like, keywords = host.arithmetic.zeros(0), {key: bare(x) for key, x in options.items()}
+        return dispatch.call_function(like, function, tuple(map(bare, args)), keywords)
+    operands, keywords = _with_arrays(host, function, args, options)
+    return function(*operands, **keywords)
 
 
 def _with_arrays(host: Host, function: Any, args: Any, options: Any) -> tuple[list[Any], Any]:
