@@ -12,3 +12,9 @@ zeros_like = cast(Callable[[Array], Array], np.zeros_like)
 ones_like = cast(Callable[[Array], Array], np.ones_like)
 concatenate = cast(Callable[[Sequence[Array]], Array], np.concatenate)
 vstack = cast(Callable[[Sequence[Array]], Array], np.vstack)
+
+
+def room_for(x: Array, *others: Array) -> Array:
+    """A copy to work in, which is complex if any of the arrays is."""
+    copy: Array = x.astype(complex) if any(map(np.iscomplexobj, others)) else x.copy()
+    return copy

@@ -17,6 +17,7 @@ from emulators.engines.floating import FloatEngine
 from emulators.formats.number import Number
 
 VERSION = 1
+COMPLEX_VERSION = 2  # only of complex arrays, so that earlier releases still read all others
 
 
 def reduce_arithmetic(arithmetic: FloatArithmetic) -> tuple[Any, ...]:
@@ -35,13 +36,16 @@ def restore_arithmetic(version: int, spec: str, position: int) -> Arithmetic:
 
 
 def reduce_array(x: Array) -> tuple[Any, ...]:
-    """The entries go in row-major order, in one of three forms.
+    """The entries go in row-major order, in one of four forms.
 
     "doubles": little-endian IEEE doubles, as bytes.
     "digits": (kind, negative, significand, exponent of the radix), as in `Number`.
     "ratios": (numerator, denominator), for a user's own arithmetic.
+    "parts": two real Arrays, for a complex one.
     """
     engine, stored = x.engine, x.stored
+    if engine.is_complex:
+        return restore_array, (COMPLEX_VERSION, x.arithmetic, x.shape, "parts", (x.real, x.imag))
     entries: Any
     if not isinstance(engine, FloatEngine):
         values = map(engine.exact, engine.unpack(stored))
@@ -60,6 +64,9 @@ def restore_array(version: int, *contents: Any) -> Array:
     _require_known(version)
     arithmetic, shape, form, entries = contents
     engine = arithmetic.engine
+    if form == "parts":
+        engine = engine.complex_engine
+        return wrap(engine, engine.joined(*(part.stored for part in entries)))
     if form == "doubles":
         doubles = np.frombuffer(entries, "<f8").astype(np.float64).reshape(shape)
         return wrap(engine, engine.round_doubles(doubles))
@@ -71,7 +78,7 @@ def restore_array(version: int, *contents: Any) -> Array:
 
 
 def _require_known(version: int) -> None:
-    if version > VERSION:
+    if version > COMPLEX_VERSION:
         raise ValueError(
             f"this pickle is of version {version}, from a later Precision Lab: upgrade to read it"
         )

@@ -8,20 +8,20 @@ from emulators import Array
 
 
 def cholesky(G: Array) -> Array:
-    """The lower triangular L with LLᵀ = G. Entries of G above the diagonal are not read."""
+    """The lower triangular L with LLᴴ = G. Entries of G above the diagonal are not read."""
     L = zeros_like(G)
     for j in range(G.shape[0]):
-        column = G[j:, j] - L[j:, :j] @ L[j, :j] if j else G[:, 0]
-        if not column[0] > 0:
+        column = G[j:, j] - L[j:, :j] @ L[j, :j].conj() if j else G[:, 0]
+        if not (pivot := column[0].real) > 0:
             raise np.linalg.LinAlgError(
-                f"the matrix is not positive definite in this arithmetic: pivot {j} is {column[0]}"
+                f"the matrix is not positive definite in this arithmetic: pivot {j} is {pivot}"
             )
-        root = sqrt(column[0])
+        root = sqrt(pivot)
         L[j, j] = root
         L[j + 1 :, j] = column[1:] / root
     return L
 
 
 def solve_cholesky(L: Array, b: Array) -> Array:
-    """The x with LLᵀx = b, for a vector or a matrix b."""
-    return solve_upper(L.T, solve_lower(L, b))
+    """The x with LLᴴx = b, for a vector or a matrix b."""
+    return solve_upper(L.T.conj(), solve_lower(L, b))

@@ -1,27 +1,40 @@
 """Householder's QR factorisation, with Q kept as its reflections."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from algorithms.typed_numpy import concatenate, sqrt, zeros_like
+from algorithms.typed_numpy import concatenate, room_for, sqrt, zeros_like
 from emulators import Array, add_outer
 
 
 @dataclass(frozen=True)
 class Reflection:
-    """I − βvvᵀ, acting on as many rows as v has, from `start` on."""
+    """I − βvvᴴ, acting on as many rows as v has, from `start` on. β is complex if v is."""
 
     start: int
     v: Array
     beta: Array
 
+    @property
+    def inverse(self) -> "Reflection":
+        return Reflection(self.start, self.v, self.beta.conj())
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.start, self.start + len(self.v))
+
     def reflect(self, rows: Array) -> Array:
-        weights = -(self.beta * (self.v @ rows))
+        weights = -(self.beta * (self.v.conj() @ rows))
         if len(rows.shape) == 1:
-            return rows + self.v * weights
+            return rows + self.v * weights  # type: ignore[no-any-return]
         return add_outer(rows, self.v, weights)
+
+    def reflect_columns(self, columns: Array) -> Array:
+        """columns · (I − βvvᴴ)ᴴ, the other half of a similarity."""
+        return add_outer(columns, -(self.beta.conj() * (columns @ self.v)), self.v.conj())
 
 
 @dataclass(frozen=True)
@@ -33,10 +46,10 @@ class QR:
 
     def apply_q(self, b: Array) -> Array:
         """Qb, for a vector or a matrix b."""
-        return _reflect_in_turn(self.reflections[::-1], b)
+        return undo(self.reflections, b)
 
     def apply_q_transposed(self, b: Array) -> Array:
-        """Qᵀb, for a vector or a matrix b."""
+        """Qᴴb, for a vector or a matrix b."""
         return _reflect_in_turn(self.reflections, b)
 
 
@@ -52,12 +65,10 @@ def householder(A: Array) -> QR:
         if height > reached:
             rest, reached = concatenate([rest, A[reached:height, j:]]), height
         column, rest = rest[:, 0], rest[:, 1:]
-        if np.any(column[1:] != 0):
-            reflection, R[j, j] = _onto_first_axis(column, j)
+        reflection, R[j, j] = onto_first_axis(column, j)
+        if reflection:
             reflections.append(reflection)
             rest = reflection.reflect(rest)
-        else:
-            R[j, j] = column[0]
         R[j, j + 1 :], rest = rest[0], rest[1:]
     return QR(tuple(reflections), R)
 
@@ -76,20 +87,26 @@ def _heights(A: Array) -> list[int]:
     return heights
 
 
-def _onto_first_axis(column: Array, start: int) -> tuple[Reflection, Array]:
-    """The reflection that leaves only a first entry of the column, and that entry."""
+def onto_first_axis(column: Array, start: int) -> tuple[Reflection | None, Array]:
+    """The reflection that leaves only a real first entry, if one is needed, and that entry."""
+    if not np.any(column[1:] != 0) and not (column.engine.is_complex and column[0].imag != 0):
+        return None, column[0].real
     scale = abs(column).max()  # so that the squares stay in range
     v = column / scale
-    length = sqrt(v @ v)
-    if v[0] < 0:
+    length = sqrt((v.conj() @ v).real)
+    if v[0].real < 0:
         length = -length
     v[0] = v[0] + length
     return Reflection(start, v, 1 / (length * v[0])), -(length * scale)
 
 
-def _reflect_in_turn(reflections: tuple[Reflection, ...], b: Array) -> Array:
-    b = b.copy()
+def undo(reflections: Sequence[Reflection], b: Array) -> Array:
+    """The inverse of the reflections' product, times b."""
+    return _reflect_in_turn([reflection.inverse for reflection in reversed(reflections)], b)
+
+
+def _reflect_in_turn(reflections: Sequence[Reflection], b: Array) -> Array:
+    b = room_for(b, *(reflection.v for reflection in reflections[:1]))
     for reflection in reflections:
-        rows = slice(reflection.start, reflection.start + len(reflection.v))
-        b[rows] = reflection.reflect(b[rows])
+        b[reflection.rows] = reflection.reflect(b[reflection.rows])
     return b

@@ -15,9 +15,9 @@ def vector_norm(x: Array, order: Any) -> Any:
     if isinstance(order, str):
         raise ValueError(f"a vector has no norm of order {order!r}")
     if order is None or order == 2:
-        return np.sqrt(x @ x if x.ndim == 1 else np.vecdot(x, x))
+        return np.sqrt((x.conj() @ x if x.ndim == 1 else np.vecdot(x, x)).real)
     if order == math.inf:
-        return abs(x).max(-1) if x.shape[-1] else x.sum(-1)
+        return abs(x).max(-1) if x.shape[-1] else x.real.sum(-1)
     if order == -math.inf:
         return abs(x).min(-1)
     if order == 0:

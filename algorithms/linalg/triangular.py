@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from algorithms.typed_numpy import room_for
 from emulators import Array
 
 
 def solve_lower(L: Array, b: Array) -> Array:
     """The x with Lx = b. Entries above the diagonal are not read."""
     _require_nonzero_diagonal(L)
-    x = b.copy()
+    x = room_for(b, L)
     for i in range(L.shape[0]):
         rest = b[i] - L[i, :i] @ x[:i] if i else b[i]
         x[i] = rest / L[i, i]
@@ -18,7 +19,7 @@ def solve_lower(L: Array, b: Array) -> Array:
 def solve_upper(U: Array, b: Array) -> Array:
     """The x with Ux = b. Entries below the diagonal are not read."""
     _require_nonzero_diagonal(U)
-    x = b.copy()
+    x = room_for(b, U)
     last = U.shape[0] - 1
     for i in range(last, -1, -1):
         rest = b[i] - U[i, i + 1 :] @ x[i + 1 :] if i < last else b[i]

@@ -79,14 +79,19 @@ class Arithmetic(ABC):
         return self
 
     def array(self, values: Any) -> Array:
-        """Reads numbers, strings, nested lists or arrays exactly, and rounds each value once."""
-        return wrap(self.engine, converted(self.engine, values))
+        """Reads numbers, strings, nested lists or arrays exactly, and rounds each value once.
+
+        If any is complex, so is the array, and each part is rounded once.
+        """
+        engine = self.engine.suited_to(values)
+        return wrap(engine, converted(engine, values))
 
     def full(self, shape: Shape, value: Any) -> Array:
         """An array filled with one value, which is rounded once."""
-        stored = np.empty(shape, self.engine.dtype)
-        stored[...] = self.array(value).stored
-        return wrap(self.engine, stored)
+        entry = self.array(value)
+        stored = np.empty(shape, entry.engine.dtype)
+        stored[...] = entry.stored
+        return wrap(entry.engine, stored)
 
     def zeros(self, shape: Shape) -> Array:
         """An array of zeros."""

@@ -9,13 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulators.core import dispatch, printing
-from emulators.core.comparison import compare_plain, compare_scalar, compare_stored
+from emulators.core.comparison import compare_parts, compare_plain, compare_scalar, compare_stored
+from emulators.core.complex_type import ComplexType, real_part
 from emulators.core.intake import holds, round_plain
 from emulators.core.methods import NumberMethods, NumPyMethods, in_place, is_foreign
 from emulators.core.products import matmul
 from emulators.engines.engine import Element, Engine, Stored
-from emulators.reference.exact import is_special
-from emulators.reference.mpmath_numbers import to_mpf
+from emulators.reference.complex_values import ExactComplex, is_complex, real_and_imaginary
+from emulators.reference.exact import NotReal, is_special
+from emulators.reference.mpmath_numbers import to_mpc, to_mpf
 from emulators.reference.operations import Op
 
 if TYPE_CHECKING:
@@ -31,10 +33,31 @@ def _binary(op: Op, reflected: bool = False) -> Callable[["Array", Any], "Array"
         if is_foreign(type(other)):
             return NotImplemented
         engine = self.engine
-        x, y = self.stored, stored_in(engine, other)
+        try:
+            x, y = self.stored, stored_in(engine, other)
+        except NotReal:
+            engine, x, y = _paired(self, other)
         return wrap(engine, engine.apply(op, y, x) if reflected else engine.apply(op, x, y))
 
     return method
+
+
+def _paired(x: "Array", other: Any) -> tuple[Engine, Stored, Stored]:
+    """Two operands in one storage, which is complex if either is."""
+    engine = x.engine.complex_engine if is_complex(other) else x.engine
+    return engine, stored_in(engine, x), stored_in(engine, other)
+
+
+def _parts(engine: Engine, values: Any) -> tuple[Any, Any]:
+    """The real and the imaginary ones, with nothing rounded."""
+    if holds(values, Array):
+        values = wrap(engine.complex_engine, stored_in(engine.complex_engine, values))
+    if isinstance(values, Array) or (isinstance(values, np.ndarray) and values.dtype != object):
+        return values.real, values.imag
+    if not isinstance(values, list | tuple | np.ndarray):
+        return real_and_imaginary(values)
+    parts: Any = np.frompyfunc(real_and_imaginary, 1, 2)(np.asarray(values, object))
+    return parts[0], parts[1]
 
 
 def _comparison(relation: Callable[[Any, Any], Any]) -> Callable[["Array", Any], Any]:
@@ -42,6 +65,8 @@ def _comparison(relation: Callable[[Any, Any], Any]) -> Callable[["Array", Any],
         if is_foreign(type(other)):
             return NotImplemented
         engine = self.engine
+        if engine.is_complex or is_complex(other):
+            return compare_parts(relation, self, _parts(engine, other))
         if holds(other, Array):
             return compare_stored(relation, engine, self.stored, stored_in(engine, other))
         return compare_plain(relation, engine, self.stored, other)
@@ -82,9 +107,11 @@ class Array(NumPyMethods):
         return self.stored.size
 
     @property
-    def dtype(self) -> "Arithmetic":
-        """The arithmetic, which `astype` and the `*_like` functions take in a dtype's place."""
-        return self.engine.host.dtype if self.engine.host else self.arithmetic
+    def dtype(self) -> Any:
+        """The arithmetic, or its complex type. `astype` and the `*_like` functions take either."""
+        if self.engine.host:
+            return self.engine.host.dtypes[self.engine.is_complex]
+        return ComplexType(self.arithmetic) if self.engine.is_complex else self.arithmetic
 
     @property
     def T(self) -> "Array":
@@ -122,7 +149,12 @@ class Array(NumPyMethods):
         return wrap(self.engine, self.stored[index])
 
     def __setitem__(self, index: Any, values: Any) -> None:
-        new = stored_in(self.engine, values)
+        try:
+            new = stored_in(self.engine, values)
+        except NotReal:
+            if not (hasattr(values, "shape") and is_complex(values)):
+                raise
+            new = stored_in(self.engine, real_part(values))
         if not new.ndim and new.dtype.hasobject:
             # Without an ellipsis, one place of an object array would take the ndarray itself.
             index = index if isinstance(index, tuple) else (index,)
@@ -132,24 +164,29 @@ class Array(NumPyMethods):
     # Ways out
 
     def exact(self) -> Any:
-        """A Fraction, or an ndarray of them. Infinities and NaNs come as floats."""
+        """A Fraction, or an ndarray of them. Infinities and NaNs come as floats.
+
+        A complex number comes as an object whose `real` and `imag` are such.
+        """
         self._leave("exact()")
+        return self._exactly(lambda x: x if is_special(x) else Fraction(x), ExactComplex)
 
-        def fraction(element: Element) -> Fraction | float:
-            value = self.engine.exact(element)
-            return value if is_special(value) else Fraction(value)
+    def _exactly(self, real: Callable[[Any], Any], pair: Callable[[Any, Any], Any]) -> Any:
+        def value(element: Element) -> Any:
+            return real(self.engine.real_engine.exact(element))
 
-        return self.engine.map(fraction, self.stored, object)[()]
+        number = (lambda parts: pair(*map(value, parts))) if self.engine.is_complex else value
+        return self.engine.map(number, self.stored, object)[()]
 
-    def to_numpy(self) -> NDArray[np.float64]:
-        """The nearest doubles."""
+    def to_numpy(self) -> NDArray[Any]:
+        """The nearest doubles, as float64 or complex128."""
         self._leave("to_numpy()")
         return self.engine.to_doubles(self.stored)
 
     def to_mpmath(self) -> Any:
-        """An mpf, or an ndarray of them, with every bit, whatever `mp.prec` is."""
+        """An mpf or mpc, or an ndarray of them, with every bit, whatever `mp.prec` is."""
         self._leave("to_mpmath()")
-        return self.engine.map(lambda x: to_mpf(self.engine.exact(x)), self.stored, object)[()]
+        return self._exactly(to_mpf, to_mpc)
 
     def to_bits(self) -> Any:
         """The bit patterns: an int, or an ndarray of uint64, or of Python ints past 64 bits."""
@@ -172,6 +209,10 @@ class Array(NumPyMethods):
 
     def __float__(self) -> float:
         return float(self._only("float"))
+
+    def __complex__(self) -> complex:
+        number = self._only("complex")
+        return complex(float(number.real), float(number.imag))
 
     def __int__(self) -> int:
         return int(self._only("int"))
@@ -213,6 +254,8 @@ class Array(NumPyMethods):
     def __str__(self) -> str:
         if self.engine.host:
             return str(self.engine.host.text(self, str))
+        if not self.ndim:
+            return printing.formatted(self.engine, self.engine.load(self.stored[()]), "")
         return printing.array_text(self.engine, self.stored, " ", "")
 
     def __format__(self, spec: str) -> str:
@@ -242,7 +285,8 @@ class Array(NumPyMethods):
     def __matmul__(self, other: Any) -> "Array":
         if is_foreign(type(other)):
             return NotImplemented
-        return wrap(self.engine, matmul(self.engine, self.stored, stored_in(self.engine, other)))
+        engine, x, y = _paired(self, other)
+        return wrap(engine, matmul(engine, x, y))
 
     def __pow__(self, exponent: Any) -> "Array":
         if type(exponent) is int and exponent == 2:
@@ -255,7 +299,8 @@ class Array(NumPyMethods):
     def __rmatmul__(self, other: Any) -> "Array":
         if is_foreign(type(other)):
             return NotImplemented
-        return wrap(self.engine, matmul(self.engine, stored_in(self.engine, other), self.stored))
+        engine, x, y = _paired(self, other)
+        return wrap(engine, matmul(engine, y, x))
 
     def __neg__(self) -> "Array":
         return wrap(self.engine, self.engine.negate_all(self.stored))
@@ -264,7 +309,7 @@ class Array(NumPyMethods):
         return self.copy()
 
     def __abs__(self) -> "Array":
-        return wrap(self.engine, self.engine.absolute_all(self.stored))
+        return wrap(self.engine.real_engine, self.engine.absolute_all(self.stored))
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         if options or len(inputs) > 1:
@@ -334,11 +379,15 @@ class Scalar(NumberMethods, Array):
         raise TypeError("an Array of shape () is immutable: use shape (1,), or rebind the name")
 
     def exact(self) -> Any:
+        if self.engine.is_complex:
+            return super().exact()
         self._leave("exact()")
         value = self.engine.exact(self.element)
         return value if is_special(value) else Fraction(value)
 
     def __float__(self) -> float:
+        if self.engine.is_complex:
+            raise TypeError("float() needs a real number, not a complex one: take .real or abs()")
         self._leave("float()")
         return self.engine.to_double(self.element)
 
@@ -360,7 +409,7 @@ class Scalar(NumberMethods, Array):
         return scalar(self.engine, self.engine.negate(self.element))
 
     def __abs__(self) -> Array:
-        return scalar(self.engine, self.engine.absolute(self.element))
+        return scalar(self.engine.real_engine, self.engine.absolute(self.element))
 
     __add__ = __iadd__ = _scalar_binary("add", Op.ADD)
     __sub__ = __isub__ = _scalar_binary("subtract", Op.SUBTRACT)
@@ -400,11 +449,17 @@ def stored_in(engine: Engine, operand: Any) -> Stored:
     """An operand in the engine's storage. Plain numbers are rounded; other Arrays are refused."""
     if not isinstance(operand, Array):
         return round_plain(engine, operand, Array, lambda inner: stored_in(engine, inner))
-    if operand.engine is not engine and operand.arithmetic != engine.arithmetic:
+    if operand.engine is engine:
+        return operand.stored
+    if operand.arithmetic != engine.arithmetic:
         raise TypeError(
             f"cannot mix {engine.arithmetic} and {operand.arithmetic}: convert one with astype"
         )
-    return operand.stored
+    if operand.engine.is_complex == engine.is_complex:
+        return operand.stored
+    if not engine.is_complex:
+        raise NotReal("expected real numbers, not complex ones: take .real, .imag or abs()")
+    return engine.complex_engine.joined(operand.stored)
 
 
 def converted(engine: Engine, values: Any) -> Stored:
@@ -412,6 +467,6 @@ def converted(engine: Engine, values: Any) -> Stored:
     if not isinstance(values, Array):
         return round_plain(engine, values, Array, lambda inner: converted(engine, inner))
     if values.arithmetic == engine.arithmetic:
-        return values.stored.copy()
+        return stored_in(engine, values).copy()
     values._leave("astype()")
     return engine.convert(values.engine, values.stored)

@@ -96,6 +96,17 @@ def _compare_doubles(relation: Relation, engine: Engine, stored: Stored, doubles
 _NUMERIC = (complex, np.ndarray, np.generic, list, tuple)
 
 
+def compare_parts(relation: Relation, z: Any, other: tuple[Any, Any]) -> Any:
+    """Complex numbers in NumPy's order: by the real parts, and then by the imaginary ones."""
+    if relation in (operator.eq, operator.ne):
+        both = operator.and_ if relation is operator.eq else operator.or_
+        return both(relation(z.real, other[0]), relation(z.imag, other[1]))
+    tied = z.real == other[0]
+    if not np.any(tied):
+        return relation(z.real, other[0])
+    return (tied & relation(z.imag, other[1])) | (~tied & relation(z.real, other[0]))
+
+
 def compare_stored(relation: Relation, engine: Engine, x: Stored, y: Stored) -> Any:
     """Two arrays of one engine, with broadcasting. NaN is unordered."""
     keys = engine.keys(x), engine.keys(y)

@@ -13,6 +13,9 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from emulators.core.complex_type import ComplexType, require_room
+from emulators.engines.engine import Engine
+
 Implementation = TypeVar("Implementation", bound=Callable[..., Any])
 Options = dict[str, Any]
 
@@ -103,8 +106,9 @@ def _call(
         if key in accepted or key == "out" or key in _ONLY_ABOUT_MEMORY:
             continue
         if key == "dtype":
-            if not keeps_arithmetic(array, value):
+            if (engine := engine_for(array, value)) is None:
                 raise leaving_error(array, f"{name} with dtype={_dtype_name(value)}")
+            args = args if value is None else _as_kind(engine, args)
         elif not _is_default(function, key, value):
             raise TypeError(f"{name} does not take {key}= on an Array")
     given = {k: v for k, v in options.items() if k in accepted and v is not _NO_VALUE}
@@ -114,6 +118,14 @@ def _call(
         )
     result = implementation(*args, **given)
     return result if out is None else write_out(name, result, out)
+
+
+def _as_kind(engine: Engine, values: Any) -> Any:
+    """With each Array real or complex, as the engine is."""
+    if type(values) in (list, tuple):
+        return type(values)(_as_kind(engine, x) for x in values)
+    differs = hasattr(values, "stored") and values.engine.is_complex != engine.is_complex
+    return values.astype(complex if engine.is_complex else float) if differs else values
 
 
 def _all_plain(values: Any) -> bool:
@@ -142,19 +154,27 @@ def write_out(name: str, result: Any, out: Any, where: Any = ...) -> Any:
                 "to_numpy()"
             )
         result = result.__array__(out.dtype)
+    elif hasattr(result, "arithmetic"):
+        require_room(out, result)
     if where is ... and np.broadcast_shapes(np.shape(result), out.shape) != out.shape:
         raise ValueError(f"{name} gives shape {np.shape(result)}, but out has {out.shape}")
     out[where] = result
     return out
 
 
-def keeps_arithmetic(array: Any, dtype: Any) -> bool:
-    """The builtin `float` asks for real numbers, not for 64 bits: it means the arithmetic's own."""
-    if dtype is None or dtype is float:
-        return True
-    if array.engine.host and array.engine.host.is_running(dtype):
-        return True
-    return hasattr(dtype, "engine") and bool(dtype == array.arithmetic)
+def engine_for(array: Any, dtype: Any) -> Engine | None:
+    """That of this dtype's numbers in the array's arithmetic, or None if it means another.
+
+    The builtins `float` and `complex` ask for a kind of number, and not for 64 bits.
+    """
+    engine: Engine = array.engine
+    if dtype is None:
+        return engine
+    if dtype is float or dtype is complex or (engine.host and engine.host.is_running(dtype)):
+        return engine.complex_engine if np.dtype(dtype).kind == "c" else engine.real_engine
+    if isinstance(dtype, ComplexType):
+        return engine.complex_engine if dtype.arithmetic == engine.arithmetic else None
+    return engine.real_engine if hasattr(dtype, "engine") and dtype == engine.arithmetic else None
 
 
 def leaving_error(array: Any, what: str) -> TypeError:

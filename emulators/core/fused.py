@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from emulators.core.array import Array, stored_in, wrap
+from emulators.reference.complex_values import is_complex
 from emulators.reference.operations import Op
 
 
@@ -18,7 +19,7 @@ def fma(x: Any, y: Any, z: Any) -> Array:
 
 def add_outer(matrix: Array, u: Array, v: Array) -> Array:
     """`matrix + np.outer(u, v)`, to the bit, in one pass over the matrix."""
-    if not isinstance(matrix, Array) or not matrix.size:
+    if not isinstance(matrix, Array) or not matrix.size or is_complex((matrix, u, v)):
         return matrix + np.outer(u, v)
     if matrix.shape != (*u.shape, *v.shape) or u.ndim != 1 or v.ndim != 1:
         raise ValueError(

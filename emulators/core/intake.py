@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulators.engines.engine import Element, Engine, Stored
-from emulators.reference.exact import exact_value
+from emulators.reference.complex_values import real_and_imaginary
+from emulators.reference.exact import NotReal, exact_value
 from emulators.reference.mpmath_numbers import enclosure, is_constant
 from emulators.reference.written import Written
 
@@ -34,6 +35,11 @@ def round_plain(
         return engine.store(round_one(engine, values))
     if (doubles := as_doubles(values)) is not None:
         return engine.round_doubles(doubles)
+    if values.dtype.kind == "c":
+        if not engine.is_complex:
+            raise NotReal("expected real numbers, not complex ones")
+        if np.can_cast(values.dtype, np.complex128):
+            return engine.round_doubles(values.astype(np.complex128, copy=False))
     elements = (
         engine.load(nested(item)[()]) if isinstance(item, array_type) else round_one(engine, item)
         for item in values.flat
@@ -59,6 +65,8 @@ def as_doubles(values: NDArray[Any]) -> NDArray[np.float64] | None:
 
 def round_one(engine: Engine, value: Any) -> Element:
     """One plain number of any type."""
+    if engine.is_complex:
+        return tuple(round_one(engine.real_engine, part) for part in real_and_imaginary(value))
     value = value.meant if type(value) is Written else value
     if is_constant(value):
         return engine.round_enclosed(partial(enclosure, value))

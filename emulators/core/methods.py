@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from emulators.core.complex_type import require_room
 from emulators.core.dispatch import call_function, implementations
 from emulators.functions.table import FUNCTIONS
 
@@ -63,6 +64,7 @@ def in_place(method: Method) -> Method:
             raise TypeError(f"an Array cannot be updated in place by a {type(other).__name__}")
         if result.shape != self.shape:
             raise ValueError(f"a result of shape {result.shape} does not fit into {self.shape}")
+        require_room(self, result)
         self.stored[...] = result.stored
         return self
 
@@ -90,20 +92,29 @@ class NumPyMethods:
     diagonal, take, put, repeat = map(_method, (np.diagonal, np.take, np.put, np.repeat))
 
     def conjugate(self: Any, *out: Any, **options: Any) -> Any:
-        """The array itself, as for any real ndarray."""
-        return np.conjugate(self, *out, **options) if out or options else self
+        """As for an ndarray: a real array gives itself."""
+        is_itself = not (out or options or self.engine.is_complex)
+        return self if is_itself else np.conjugate(self, *out, **options)
 
     conj = conjugate
 
     @property
     def real(self: Any) -> Any:
-        """The array itself."""
-        return self
+        """A view of the real parts."""
+        return implementations[np.real](self)
+
+    @real.setter
+    def real(self: Any, values: Any) -> None:
+        self.real[...] = values
 
     @property
     def imag(self: Any) -> Any:
-        """Zeros, which cannot be written to."""
-        return np.broadcast_to(self.arithmetic.zeros(()), self.shape)
+        """A view of the imaginary parts. A real array's are zeros, which cannot be written to."""
+        return implementations[np.imag](self)
+
+    @imag.setter
+    def imag(self: Any, values: Any) -> None:
+        self.imag[...] = values
 
     @property
     def flat(self) -> "Flat":
@@ -125,12 +136,13 @@ class NumPyMethods:
         """The nearest doubles, in nested lists."""
         return self.engine.host.listed(self) if self.engine.host else self.to_numpy().tolist()
 
-    def item(self: Any, *index: Any) -> float:
+    def item(self: Any, *index: Any) -> Any:
         """The double nearest to one entry."""
         place = index[0] if len(index) == 1 else index
         entry = self[place] if isinstance(place, tuple) else self.flat[place]
-        number: float = entry._only("item").tolist() if self.engine.host else float(entry)
-        return number
+        if self.engine.host:
+            return entry._only("item").tolist()
+        return complex(entry) if self.engine.is_complex else float(entry)
 
 
 class NumberMethods:

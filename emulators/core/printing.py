@@ -67,6 +67,9 @@ def array_text(engine: Engine, stored: Stored, separator: str, prefix: str) -> s
 
 def shortest(engine: Engine, element: Element) -> str:
     """The fewest digits that the element's own arithmetic reads back as this number."""
+    if engine.is_complex:
+        real, imag = (shortest(engine.real_engine, part) for part in element)
+        return f"{real}{'' if imag.startswith('-') else '+'}{imag}j"
     if engine.prints_doubles:
         return repr(engine.to_double(element))
     if (special := _special(engine, element)) is not None:
@@ -170,6 +173,8 @@ def formatted(engine: Engine, element: Element, spec: str) -> str:
     parts = _SPEC.fullmatch(spec)
     if parts is None:
         raise ValueError(f"{spec!r} is not a format for a number: try .6e, .3f or 12.5g")
+    if engine.is_complex:
+        return _formatted_complex(engine.real_engine, element, parts)
     precision = None if parts["precision"] is None else int(parts["precision"])
     if precision and precision > MAX_PRECISION:
         raise ValueError(f"a precision of {precision} is past the limit of {MAX_PRECISION:,}")
@@ -184,6 +189,24 @@ def formatted(engine: Engine, element: Element, spec: str) -> str:
     negative = engine.is_negative(element) and not (parts["z"] and not body.strip("0.%"))
     sign = "-" if negative else (parts["sign"] or "").strip("-")
     return _padded(sign, body.upper() if kind.isupper() else body, parts)
+
+
+def _formatted_complex(engine: Engine, element: Element, parts: re.Match[str]) -> str:
+    """As `format` treats a complex."""
+    format(1j, parts[0])  # refuses what that does
+    precision = "" if parts["precision"] is None else f".{parts['precision']}"
+    kind = parts["type"] or (precision and "g")
+    rest = "".join(parts[name] or "" for name in ("z", "point", "group")) + precision + kind
+    real, imag = (
+        formatted(engine, part, sign + rest)
+        for part, sign in zip(element, (parts["sign"] or "", "+"), strict=True)
+    )
+    if parts["type"]:
+        return _padded("", f"{real}{imag}j", parts, grouped=True)
+    real, imag = real.removesuffix(".0"), imag.removesuffix(".0")
+    if real.lstrip("+ ") == "0":
+        return _padded("", f"{imag.replace('+', real[:-1], imag[0] == '+')}j", parts, grouped=True)
+    return _padded("", f"({real}{imag}j)", parts, grouped=True)
 
 
 def _body(engine: Engine, element: Element, kind: str, precision: int, point: bool) -> str:
@@ -203,11 +226,11 @@ def _body(engine: Engine, element: Element, kind: str, precision: int, point: bo
     return found.fixed(0).removesuffix(".") if kind else found.fixed(1)
 
 
-def _padded(sign: str, body: str, parts: re.Match[str]) -> str:
+def _padded(sign: str, body: str, parts: re.Match[str], grouped: bool = False) -> str:
     fill = parts["fill"] or ("0" if parts["zero"] else " ")
     align = parts["align"] or ("=" if parts["zero"] else ">")
     width = int(parts["width"] or 0)
-    if parts["group"]:
+    if parts["group"] and not grouped:
         rest = body.lstrip("0123456789")
         whole = body[: len(body) - len(rest)]
         room = width - len(sign) - len(rest) if (fill, align) == ("0", "=") else 0

@@ -9,15 +9,14 @@ from emulators.engines.engine import Engine, Stored
 
 
 def zeros(engine: Engine, shape: tuple[int, ...]) -> Stored:
-    stored: Stored = engine.arithmetic.zeros(shape).stored
-    return stored
+    return np.full(shape, engine.store(engine.round(0)), engine.dtype)
 
 
 def sum_first_axis(engine: Engine, stored: Stored) -> Any:
     if not stored.size:
         return zeros(engine, stored.shape[1:])
     rows = stored.reshape(len(stored), -1)
-    return engine.arithmetic.accumulator.sum_rows(rows).reshape(stored.shape[1:])
+    return engine.accumulator.sum_rows(rows).reshape(stored.shape[1:])
 
 
 def matmul(engine: Engine, a: Stored, b: Stored) -> Any:
@@ -29,7 +28,7 @@ def matmul(engine: Engine, a: Stored, b: Stored) -> Any:
     if left.shape[-1] != right.shape[-2]:
         raise ValueError(f"shapes {a.shape} and {b.shape} do not agree in a matrix product")
     if left.ndim == right.ndim == 2 and a.size and b.size:
-        product = engine.arithmetic.accumulator.products(left, right)
+        product = engine.accumulator.products(left, right)
     else:
         product = _stacked_products(engine, left, right)
     if a.ndim == 1:
@@ -44,5 +43,5 @@ def _stacked_products(engine: Engine, left: Stored, right: Stored) -> Stored:
         left = np.broadcast_to(left, stack + left.shape[-2:])
         right = np.broadcast_to(right, stack + right.shape[-2:])
         for at in np.ndindex(stack):
-            product[at] = engine.arithmetic.accumulator.products(left[at], right[at])
+            product[at] = engine.accumulator.products(left[at], right[at])
     return product

@@ -5,16 +5,21 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from fractions import Fraction
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from emulators.functions.function import Function
+from emulators.reference.complex_values import is_complex
 from emulators.reference.exact import CONSTANT_BITS, Exact, enclose_root, is_special
 from emulators.reference.known_answers import check_platform
 from emulators.reference.operations import Op
+
+if TYPE_CHECKING:
+    from emulators.engines.accumulators import Accumulator
+    from emulators.engines.complex import ComplexEngine
 
 Element = Any  # one number, in the engine's own form
 Stored = NDArray[Any]  # an array of them, of the engine's dtype
@@ -29,6 +34,7 @@ class Engine(ABC):
     """Subclasses define single elements, and may replace any loop with an equal, faster one."""
 
     dtype: np.dtype[Any] = np.dtype(object)
+    is_complex = False
     bounded = False  # whether every tiny enough value rounds alike, and every huge enough one
     all_doubles = False  # whether `to_doubles` is exact, and `round_doubles` its inverse
     # Told when the user takes values out, as by "float()". NumPy may then take them out too.
@@ -45,6 +51,22 @@ class Engine(ABC):
         """The arithmetic is the one whose flags and traps this engine raises."""
         check_platform()
         self.arithmetic = arithmetic
+        self.real_engine: Engine = self  # that of the parts, and of absolute values
+
+    @cached_property
+    def complex_engine(self) -> "ComplexEngine":
+        from emulators.engines.complex import ComplexEngine  # a subclass
+
+        return ComplexEngine(self)
+
+    def suited_to(self, values: Any) -> "Engine":
+        """The real or the complex engine of this arithmetic."""
+        return self.complex_engine if is_complex(values) else self.real_engine
+
+    @cached_property
+    def accumulator(self) -> "Accumulator":
+        accumulator: Accumulator = self.arithmetic.accumulator
+        return accumulator
 
     # Single elements
 
@@ -180,6 +202,11 @@ class Engine(ABC):
     def keys(self, stored: Stored) -> NDArray[Any]:
         """A plain array that compares and sorts as this one does, apart from NaNs."""
         return self.map(self.key, stored, object)
+
+    def prefers(self, x: Stored, y: Stored) -> NDArray[np.bool_]:
+        """x ≥ y, to choose between formulas that differ only in their rounding: no real branch."""
+        with np.errstate(invalid="ignore"):
+            return np.asarray(self.keys(x) >= self.keys(y), bool)
 
     def are_nan(self, stored: Stored) -> NDArray[np.bool_]:
         return np.isnan(self.to_doubles(stored))

@@ -8,7 +8,8 @@ from numpy.lib.array_utils import normalize_axis_tuple
 from emulators.core.array import Array
 from emulators.core.dispatch import implements
 from emulators.numpy_api.axes import Axes
-from emulators.numpy_api.operands import adopted, arrays, engine_of
+from emulators.numpy_api.complex_numbers import from_parts
+from emulators.numpy_api.operands import adopted, arrays, engine_of, is_complex, real_arrays
 
 
 @implements(np.diff)
@@ -74,7 +75,11 @@ def _slopes(f: Any, spacing: Array) -> Any:
 
 @implements(np.interp)
 def interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Any:
-    x, xp, fp = arrays(x, xp, fp)
+    if is_complex(fp):
+        given = arrays(x, xp, fp)[2], left, right
+        parts = ([v if v is None else part(v) for v in given] for part in (np.real, np.imag))
+        return from_parts(*(interp(x, xp, *part) for part in parts))
+    x, xp, fp = real_arrays("interp", x, xp, fp)
     if xp.ndim != 1 or xp.shape != fp.shape or not xp.size:
         raise ValueError(f"xp and fp must be vectors of one length, not {xp.shape} and {fp.shape}")
     points = x.reshape(-1)

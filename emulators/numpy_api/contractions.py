@@ -23,7 +23,7 @@ def dot(a: Any, b: Any) -> Any:
 @implements(np.vdot)
 def vdot(a: Any, b: Any) -> Any:
     left, right = arrays(a, b)
-    return left.reshape(-1) @ right.reshape(-1)
+    return left.reshape(-1).conj() @ right.reshape(-1)
 
 
 @implements(np.inner)
@@ -41,13 +41,13 @@ def outer(a: Any, b: Any) -> Any:
 @implements(np.vecdot, np.linalg.vecdot)
 def vecdot(x1: Any, x2: Any, *, axis: int = -1) -> Any:
     left, right = (np.moveaxis(x, axis, -1) for x in arrays(x1, x2))
-    return (left[..., None, :] @ right[..., None])[..., 0, 0]
+    return (left[..., None, :].conj() @ right[..., None])[..., 0, 0]
 
 
 implements(np.linalg.matmul)(lambda x1, x2: np.matmul(x1, x2))
 if hasattr(np, "matvec"):  # from NumPy 2.2 on
     implements(np.matvec)(lambda a, x: (a @ arrays(a, x)[1][..., None])[..., 0])
-    implements(np.vecmat)(lambda x, a: (arrays(x, a)[0][..., None, :] @ a)[..., 0, :])
+    implements(np.vecmat)(lambda x, a: (arrays(x, a)[0][..., None, :].conj() @ a)[..., 0, :])
 
 
 @implements(np.tensordot, np.linalg.tensordot)

@@ -7,25 +7,39 @@ import numpy as np
 
 from emulators.backends.spec import arithmetic
 from emulators.core.arithmetic import Arithmetic
-from emulators.core.array import Array, stored_in, wrap
-from emulators.core.dispatch import implements, keeps_arithmetic, leaving_error
+from emulators.core.array import Array, converted, stored_in, wrap
+from emulators.core.complex_type import ComplexType, real_part
+from emulators.core.dispatch import engine_for, implements, leaving_error
+from emulators.engines.engine import Engine
 from emulators.numpy_api.elementwise import divide_by_count
-from emulators.numpy_api.operands import adopted, arrays
+from emulators.numpy_api.operands import adopted, arrays, is_complex
 
 
-def _target(like: Array, dtype: Any) -> Arithmetic | np.dtype[Any]:
-    """An arithmetic, or NumPy's dtype for truth values and integers."""
-    if keeps_arithmetic(like, dtype):
-        return like.arithmetic
-    dtype = getattr(dtype, "arithmetic", dtype)  # as emulated code has it
+def _target(like: Array, dtype: Any) -> Engine | np.dtype[Any]:
+    """An engine, or NumPy's dtype for truth values and integers."""
+    if engine := engine_for(like, float if dtype is None else dtype):
+        return engine
+    is_complex = getattr(dtype, "kind", "") == "c"
+    dtype = getattr(dtype, "arithmetic", dtype)  # of a complex type, or as emulated code has it
     if isinstance(dtype, Arithmetic) or (isinstance(dtype, str) and not _is_discrete(dtype)):
         named = arithmetic(dtype)
         # A function that is being measured must stay in the engine that is listened to.
-        return like.arithmetic if like.engine.on_leaving and named == like.arithmetic else named
+        is_same = like.engine.on_leaving and named == like.arithmetic
+        engine = like.engine.real_engine if is_same else named.engine
+        return engine.complex_engine if is_complex else engine
     if not _is_discrete(dtype):
         raise leaving_error(like, f"dtype {np.dtype(dtype)}")
     plain: np.dtype[Any] = np.dtype(dtype)
     return plain
+
+
+def _fitted(target: Engine, like: Array, dtype: Any, values: Any) -> tuple[Engine, Any]:
+    """Complex values stay so, unless the dtype is a real one that names no other arithmetic."""
+    if target.is_complex or not is_complex(values):
+        return target, values
+    if dtype is None or engine_for(like, dtype) is None:
+        return target.complex_engine, values
+    return target, real_part(adopted(target.complex_engine, values))
 
 
 def _is_discrete(dtype: Any) -> bool:
@@ -37,14 +51,20 @@ def _is_discrete(dtype: Any) -> bool:
 @implements(np.astype)
 def cast(x: Array, dtype: Any, *, copy: bool = True) -> Any:
     # Code that says float64 mostly means no more than "real", so that one is not taken as a wish.
-    is_type = isinstance(dtype, type | np.dtype) and not keeps_arithmetic(x, dtype)
+    is_type = isinstance(dtype, type | np.dtype) and not engine_for(x, dtype)
     if is_type and np.dtype(dtype).name in ("float16", "float32", "bfloat16"):
         dtype = arithmetic(dtype)
+    elif is_type and np.dtype(dtype) == np.complex64:
+        dtype = ComplexType(arithmetic("single"))
     target = _target(x, dtype)
-    if isinstance(target, Arithmetic):
-        return x if not copy and target == x.arithmetic else target.array(x)
+    if isinstance(target, Engine):
+        target, x = _fitted(target, x, dtype, x)
+        is_same = target.arithmetic == x.arithmetic and target.is_complex == x.engine.is_complex
+        return x if is_same and not copy else wrap(target, converted(target, x))
     if target.kind == "b":
         return x != 0
+    if x.engine.is_complex:
+        return cast(real_part(x), target)
     if x.engine.all_doubles:
         doubles, limits = x.engine.to_doubles(x.stored), np.iinfo(target)
         if np.all((doubles >= limits.min) & (doubles < limits.max)):
@@ -56,11 +76,12 @@ def cast(x: Array, dtype: Any, *, copy: bool = True) -> Any:
 @implements(np.full, like=True)
 def full(like: Array, shape: Any, fill_value: Any, dtype: Any = None) -> Any:
     target = _target(like, dtype)
-    if not isinstance(target, Arithmetic):
+    if not isinstance(target, Engine):
         return np.full(shape, fill_value, target)
-    stored = np.empty(shape, target.engine.dtype)
-    stored[...] = stored_in(target.engine, fill_value)
-    return wrap(target.engine, stored)
+    target, fill_value = _fitted(target, like, dtype, fill_value)
+    stored = np.empty(shape, target.dtype)
+    stored[...] = stored_in(target, fill_value)
+    return wrap(target, stored)
 
 
 @implements(np.zeros, np.empty, like=True)
@@ -75,7 +96,8 @@ def ones(like: Array, shape: Any, dtype: Any = None) -> Any:
 
 @implements(np.full_like)
 def full_like(a: Array, fill_value: Any, dtype: Any = None, *, shape: Any = None) -> Any:
-    return full(a, a.shape if shape is None else shape, fill_value, dtype)
+    own = complex if a.engine.is_complex else float
+    return full(a, a.shape if shape is None else shape, fill_value, own if dtype is None else dtype)
 
 
 @implements(np.zeros_like, np.empty_like)
@@ -91,9 +113,9 @@ def ones_like(a: Array, dtype: Any = None, *, shape: Any = None) -> Any:
 @implements(np.asarray, np.asanyarray, like=True)
 def asarray(like: Array, a: Any, dtype: Any = None, *, copy: bool | None = None) -> Any:
     target = _target(like, dtype)
-    if not isinstance(target, Arithmetic):
+    if not isinstance(target, Engine):
         return cast(a, target) if isinstance(a, Array) else np.array(a, target, copy=copy)
-    result = adopted(target.engine, a)
+    result = adopted(*_fitted(target, like, dtype, a))
     return result.copy() if copy and isinstance(a, Array) else result
 
 
@@ -137,7 +159,7 @@ def arange(like: Array, start: Any = 0, stop: Any = None, step: Any = 1, dtype: 
     if stop is None:
         start, stop = 0, start
     whole = all(isinstance(end, int | np.integer) for end in (start, stop, step))
-    if whole or not isinstance(_target(like, dtype), Arithmetic):
+    if whole or not isinstance(_target(like, dtype), Engine):
         return asarray(like, np.arange(start, stop, step), dtype)
     counts = np.arange(max(0, math.ceil((stop - start) / step)))
     return start + counts * asarray(like, step, dtype)
@@ -169,14 +191,14 @@ def copy(a: Array) -> Array:
 
 @implements(np.result_type)
 def result_type(*arrays_and_dtypes: Any) -> Any:
-    return arrays(*(x for x in arrays_and_dtypes if isinstance(x, Array)))[0].arithmetic
+    first = arrays(*(x for x in arrays_and_dtypes if isinstance(x, Array)))[0]
+    named = any(x is complex or getattr(x, "kind", "") == "c" for x in arrays_and_dtypes)
+    return (
+        ComplexType(first.arithmetic)
+        if named or is_complex(arrays_and_dtypes)
+        else first.arithmetic
+    )
 
 
-implements(np.real, np.real_if_close)(lambda val: val)
-implements(np.imag)(lambda val: val.imag)
-implements(np.isreal)(lambda x: np.ones(x.shape, bool)[()])
-implements(np.iscomplex)(lambda x: np.zeros(x.shape, bool)[()])
-implements(np.isrealobj)(lambda x: True)
-implements(np.iscomplexobj)(lambda x: False)
 implements(np.array_repr)(lambda arr: repr(arr))
 implements(np.array_str)(lambda a: str(a))

@@ -15,7 +15,9 @@ from emulators.core.intake import holds
 from emulators.engines.in_bulk import evaluate_in_bulk
 from emulators.functions.function import Function
 from emulators.functions.table import DIVIDE_BY, FUNCTIONS, LDEXP, POWN, ROUND
-from emulators.numpy_api.operands import adopted, arrays, engine_of, truth
+from emulators.numpy_api import complex_functions
+from emulators.numpy_api.complex_numbers import from_parts
+from emulators.numpy_api.operands import adopted, engine_of, is_complex, real_arrays, truth
 from emulators.reference.exact import Exact, exact_value
 from emulators.reference.operations import Op
 
@@ -49,9 +51,10 @@ for _ufunc, _name, _mirror in (
 ):
     implements(_ufunc)(_operator(_name, _mirror))
 
-implements(np.absolute, np.fabs)(abs)
+implements(np.absolute)(abs)
+implements(np.fabs)(lambda x: abs(real_arrays("fabs", x)[0]))
 implements(np.negative)(operator.neg)
-implements(np.positive, np.conjugate)(operator.pos)
+implements(np.positive)(operator.pos)
 implements(np.square)(lambda x: x * x)
 implements(np.reciprocal)(lambda x: 1 / x)
 
@@ -59,6 +62,9 @@ implements(np.reciprocal)(lambda x: 1 / x)
 @implements(np.sqrt)
 def sqrt(x: Array) -> Array:
     engine = x.engine
+    if engine.is_complex:
+        root: Array = complex_functions.sqrt(x)
+        return root
     if isinstance(x, Scalar):
         return scalar(engine, engine.operate(_SQRT, x.element))
     return wrap(engine, engine.apply(_SQRT, x.stored))
@@ -67,6 +73,9 @@ def sqrt(x: Array) -> Array:
 def evaluate(function: Function, *operands: Any) -> Array:
     """A function of the table, correctly rounded in the operands' arithmetic."""
     engine = engine_of(*operands)
+    if engine.is_complex:
+        value: Array = complex_functions.evaluate_complex(evaluate, function, *operands)
+        return value
     stored = [stored_in(engine, x) for x in operands]
     return wrap(engine, evaluate_in_bulk(engine, function, *stored))
 
@@ -128,7 +137,7 @@ def float_power(x: Any, y: Any) -> Array:
     """A plain whole exponent is a count, and is not rounded: half has no 2049."""
     if type(y) is int:
         return _integer_power(x, y)
-    if holds(y, Array) or np.ma.is_masked(y):  # `evaluate` refuses a mask
+    if holds(y, Array) or is_complex(y) or np.ma.is_masked(y):  # `evaluate` refuses a mask
         return evaluate(FUNCTIONS["power"], x, y)
     if (integers := _integers(y)) is not None:
         return _for_each_integer(_integer_power, x, integers)
@@ -157,6 +166,9 @@ def divide_by_count(x: Array, count: Any) -> Array:
     def divided(x: Array, n: int) -> Array:
         return x / n if x.engine.holds(n) else _with_parameter(DIVIDE_BY, x, n)
 
+    if x.engine.is_complex:
+        quotient: Array = from_parts(*(divide_by_count(part, count) for part in (x.real, x.imag)))
+        return quotient
     integers = _integers(count)
     return x / count if integers is None else _for_each_integer(divided, x, integers)
 
@@ -185,6 +197,8 @@ def isfinite(x: Array) -> Any:
 
 @implements(np.isinf)
 def isinf(x: Array) -> Any:
+    if x.engine.is_complex:
+        return isinf(x.real) | isinf(x.imag)
     return ~(isfinite(x) | isnan(x))
 
 
@@ -221,13 +235,15 @@ def copysign(x: Any, y: Any) -> Array:
 
 @implements(np.sign)
 def sign(x: Array) -> Any:
+    if x.engine.is_complex:
+        return x / np.where(x == 0, 1, abs(x))
     signs = np.subtract(x > 0, x < 0, dtype=float)
     return np.where(isnan(x), x, signs)
 
 
 @implements(np.heaviside)
 def heaviside(x: Any, at_zero: Any) -> Any:
-    x, at_zero = arrays(x, at_zero)
+    x, at_zero = real_arrays("heaviside", x, at_zero)
     return np.where(isnan(x), x, np.where(x == 0, at_zero, x > 0))
 
 
@@ -236,6 +252,11 @@ def nan_to_num(
     x: Array, copy: bool = True, nan: Any = 0, posinf: Any = None, neginf: Any = None
 ) -> Any:
     result, eps2 = x.copy() if copy or not x.ndim else x, x.arithmetic.eps2
+    if x.engine.is_complex:
+        parts = [
+            nan_to_num(part, False, nan, posinf, neginf) for part in (result.real, result.imag)
+        ]
+        return result if x.ndim else from_parts(*parts)
     for places, value, side in (
         (isnan(x), nan, 0),
         (np.isposinf(x), posinf, 1),

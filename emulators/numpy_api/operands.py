@@ -4,17 +4,18 @@ from typing import Any
 
 from emulators.core.array import Array, stored_in, wrap
 from emulators.engines.engine import Engine
+from emulators.reference.complex_values import is_complex as is_complex
 
 
 def engine_of(*operands: Any) -> Engine:
-    """That of the first Array, which may lie in a list."""
+    """That of the first Array, which may lie in a list. It is complex if any operand is."""
     engine = _first_engine(operands)
     if engine is None:
         raise TypeError(
             "an Array cannot be an index, a count or the only target here: it holds real numbers. "
             "Use int(), astype(int) or to_numpy(), or make the data an Array too"
         )
-    return engine
+    return engine.suited_to(operands)
 
 
 def _first_engine(operands: Any) -> Engine | None:
@@ -33,10 +34,22 @@ def adopted(engine: Engine, operand: Any) -> Any:
     return wrap(engine, stored_in(engine, operand))
 
 
+def taken_in(engine: Engine, operand: Any) -> Any:
+    """The same, real or complex as the operand is."""
+    return adopted(engine.suited_to(operand), operand)
+
+
 def arrays(*operands: Any) -> list[Any]:
     """Arrays, typed loosely because NumPy's annotations know nothing of other array types."""
     engine = engine_of(*operands)
     return [adopted(engine, operand) for operand in operands]
+
+
+def real_arrays(name: str, *operands: Any) -> list[Any]:
+    """The same, for a function of NumPy's that has no meaning for complex numbers."""
+    if is_complex(operands):
+        raise TypeError(f"numpy.{name} needs real numbers, not complex ones")
+    return arrays(*operands)
 
 
 def truth(operand: Any) -> Any:

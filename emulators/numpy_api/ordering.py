@@ -12,7 +12,7 @@ from emulators.core.dispatch import implements
 from emulators.core.intake import holds
 from emulators.numpy_api.axes import Axes, after, fold, masked, reduce_rows
 from emulators.numpy_api.elementwise import divide_by_count, isnan
-from emulators.numpy_api.operands import arrays, engine_of
+from emulators.numpy_api.operands import adopted, arrays, engine_of
 
 
 def _never_chosen(largest: bool, operand: Any) -> bool:
@@ -145,6 +145,8 @@ def unique(
 
 def _exact_operands(*operands: Any) -> list[Any]:
     engine = engine_of(*operands)
+    if engine.is_complex:
+        raise TypeError("plain numbers cannot be sought among complex ones: make both Arrays")
     return [
         comparands(engine, stored_in(engine, x)) if holds(x, Array) else plain_comparands(engine, x)
         for x in operands
@@ -170,6 +172,7 @@ def array_equal(a1: Any, a2: Any, equal_nan: bool = False) -> bool:
         return False
     same = a1 == a2 if isinstance(a1, Array) else a2 == a1
     if equal_nan:
-        x, y = _exact_operands(a1, a2)
+        engine = engine_of(a1, a2)
+        x, y = (adopted(engine, v) if holds(v, Array) else np.asarray(v, object) for v in (a1, a2))
         same = same | (x != x) & (y != y)
     return bool(np.all(same))

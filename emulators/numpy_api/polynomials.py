@@ -73,7 +73,7 @@ def vander(x: Array, N: int | None = None, increasing: bool = False) -> Any:
 @implements(np.convolve)
 def convolve(a: Any, v: Any, mode: str = "full") -> Any:
     long, short = sorted(map(np.atleast_1d, arrays(a, v)), key=len, reverse=True)
-    return correlate(long, short[::-1], mode)
+    return correlate(long, short[::-1].conj(), mode)
 
 
 @implements(np.correlate)
@@ -82,8 +82,8 @@ def correlate(a: Any, v: Any, mode: str = "valid") -> Any:
     if a.ndim != 1 or v.ndim != 1 or not a.size or not v.size:
         raise ValueError(f"expected two vectors with entries, not shapes {a.shape} and {v.shape}")
     if len(a) < len(v):
-        return correlate(v, a, mode)[::-1]
-    n = len(v)
+        return correlate(v, a, mode)[::-1].conj()
+    n, v = len(v), v.conj()
     overhangs = {"valid": (0, 0), "same": (n // 2, (n - 1) // 2), "full": (n - 1, n - 1)}
     if mode not in overhangs:
         raise ValueError(f"unknown mode {mode!r}: choose from {', '.join(overhangs)}")

@@ -19,6 +19,7 @@ from emulators.numpy_api.axes import (
     running_fold,
     scan_rows,
 )
+from emulators.numpy_api.complex_numbers import squared_modulus
 from emulators.numpy_api.elementwise import divide_by_count, isnan, sqrt
 from emulators.numpy_api.operands import arrays, engine_of
 
@@ -49,7 +50,7 @@ def product(
 
 @implements(np.cumsum)
 def cumsum(a: Array, axis: int | None = None) -> Any:
-    running_sums = a.arithmetic.accumulator.running_sums
+    running_sums = a.engine.accumulator.running_sums
     return scan_rows(lambda rows: wrap(a.engine, running_sums(rows.stored)), a, axis)
 
 
@@ -97,7 +98,7 @@ def variance(
     """In two passes, as NumPy does."""
     centre = mean(a, axis, keepdims=True, where=where)
     deviations = masked(a, where, centre) - centre
-    squares = total(deviations * deviations, axis, keepdims=keepdims)
+    squares = total(squared_modulus(deviations), axis, keepdims=keepdims)
     freedom = _terms(a, axis, keepdims, where) - (ddof if correction is None else correction)
     return divide_by_count(squares, np.maximum(freedom, 0))
 

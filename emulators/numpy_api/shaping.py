@@ -9,7 +9,6 @@ import numpy as np
 from emulators.core.array import Array, stored_in, wrap
 from emulators.core.dispatch import implements, name_of
 from emulators.core.intake import holds
-from emulators.engines.engine import Engine
 from emulators.numpy_api.operands import engine_of, truth
 
 _OF_ONE_ARRAY = (
@@ -17,17 +16,12 @@ _OF_ONE_ARRAY = (
     *(np.rollaxis, np.squeeze, np.expand_dims, np.broadcast_to, np.diagonal, np.flip, np.fliplr),
     *(np.flipud, np.roll, np.rot90, np.tile, np.repeat, np.take, np.take_along_axis, np.delete),
     *(np.lib.stride_tricks.sliding_window_view, np.linalg.matrix_transpose, np.linalg.diagonal),
+    *(np.fft.fftshift, np.fft.ifftshift),
 )
 _INTO_PARTS = (np.split, np.array_split, np.hsplit, np.vsplit, np.dsplit, np.unstack)
 _OF_SEVERAL_ARRAYS = (np.atleast_1d, np.atleast_2d, np.atleast_3d, np.broadcast_arrays, np.meshgrid)
 _OF_A_SEQUENCE = (np.stack, np.vstack, np.hstack, np.dstack, np.column_stack)
 _ABOUT_THE_SHAPE = (np.shape, np.ndim, np.size, np.diag_indices_from)
-
-
-def _wrapped(engine: Engine, moved: Any) -> Any:
-    if type(moved) in (list, tuple):
-        return type(moved)(wrap(engine, part) for part in moved)
-    return wrap(engine, moved)
 
 
 def _like(function: Any) -> Callable[[Callable[..., Any]], None]:
@@ -64,6 +58,11 @@ def _move_one(a: Array, function: Callable[[Any], Any]) -> Any:
     return wrap(a.engine, function(a.stored))
 
 
+def _move_into_parts(a: Array, function: Callable[[Any], Any]) -> Any:
+    parts = function(a.stored)
+    return type(parts)(wrap(a.engine, part) for part in parts)
+
+
 def _move_sequence(sequence: Any, function: Callable[[Any], Any]) -> Array:
     engine = engine_of(sequence)
     return wrap(engine, function([stored_in(engine, x) for x in sequence]))
@@ -78,15 +77,18 @@ def _move_with_zeros(a: Array, function: Callable[[Any], Any]) -> Array:
 def _of_several(function: Any) -> None:
     @_like(function)
     def implementation(*operands: Any, **options: Any) -> Any:
-        engine = engine_of(*operands)
-        return _wrapped(engine, function(*(stored_in(engine, x) for x in operands), **options))
+        engines = list(map(engine_of(*operands).suited_to, operands))
+        moved = function(*map(stored_in, engines, operands), **options)
+        if type(moved) in (list, tuple):
+            return type(moved)(map(wrap, engines, moved))
+        return wrap(engines[0], moved)
 
 
 _function: Any
 for _function in _OF_ONE_ARRAY:
     _data_first(_function, _move_one)
 for _function in _INTO_PARTS:
-    _data_first(_function, lambda a, function: _wrapped(a.engine, function(a.stored)))
+    _data_first(_function, _move_into_parts)
 for _function in _OF_A_SEQUENCE:
     _data_first(_function, _move_sequence)
 for _function in (np.diagflat, np.tril, np.triu, np.resize):

@@ -8,7 +8,7 @@ import numpy as np
 from emulators.core.array import Array
 from emulators.core.dispatch import implementations, implements, name_of, write_out
 from emulators.numpy_api.axes import Axes, after, fold, reduce_rows, running_fold, scan_rows
-from emulators.numpy_api.operands import adopted, truth
+from emulators.numpy_api.operands import adopted, taken_in, truth
 
 
 def _shaped(operand: Any) -> Any:
@@ -32,7 +32,7 @@ def call(
     if axis is not None and ufunc is not np.vecdot:
         raise TypeError(f"{name_of(ufunc)} does not take axis= on an Array")
     if not any(isinstance(x, Array) for x in inputs):  # only `out` is one
-        inputs = (adopted(array.engine, inputs[0]), *inputs[1:])
+        inputs = (taken_in(array.engine, inputs[0]), *inputs[1:])
     chosen: Any = ...
     if where is not True:
         if out is None or any(target is None for target in out):

@@ -54,3 +54,10 @@ def to_mpf(value: Fraction | float) -> Any:
         )
     exponent = 1 - value.denominator.bit_length()
     return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(value.numerator, exponent))
+
+
+def to_mpc(real: Any, imag: Any) -> Any:
+    """Of two mpfs, with every bit."""
+    import mpmath
+
+    return mpmath.mp.make_mpc((real._mpf_, imag._mpf_))

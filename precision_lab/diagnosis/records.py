@@ -13,14 +13,14 @@ from studies.diagnosis.wrong_digits import Output, ScriptComparison
 from studies.emulation.code.places import Place
 from studies.truth import Truth
 from studies.truth.results import filled, mapped
-from studies.truth.truth import written
+from studies.truth.truth import written_number
 
 _MOST_DIGITS = 40
 
 
 def of_comparison(comparison: Comparison) -> dict[str, Any]:
     known, truth = comparison.truth, _truth(comparison.truth)
-    arrays = (np.reshape(_texts(part.entries, known), part.shape).tolist() for part in known.parts)
+    arrays = (np.reshape(_texts(part.numbers, known), part.shape).tolist() for part in known.parts)
     truth["value"] = filled(known.layout, arrays) if known.has_value else None
     return {"truth": truth, "rows": list(map(_row, comparison)), **_remarks(comparison)}
 
@@ -44,10 +44,10 @@ def _truth(truth: Truth) -> dict[str, Any]:
     return {name: getattr(truth, name) for name in ("established", "exact", "reference", "method")}
 
 
-def _texts(entries: list[Real], truth: Truth) -> list[str]:
+def _texts(numbers: list[tuple[Real, ...]], truth: Truth) -> list[str]:
     """As text, since a reader would make a JSON number a double."""
     digits = _MOST_DIGITS if math.isinf(truth.bits) else int(truth.bits * math.log10(2)) - 1
-    return [written(x, digits) for x in entries]
+    return [written_number(x, digits) for x in numbers]
 
 
 def _row(row: Row) -> dict[str, Any]:
@@ -71,7 +71,7 @@ def _output(output: Output, truth: Truth) -> dict[str, Any]:
             "text": number.text,
             "span": [number.spot.start, number.spot.end],
             "wrong": [number.wrong.start, number.wrong.stop] if number.wrong else None,
-            "truth": None if number.truth is None else _texts([number.truth], truth)[0],
+            "truth": None if number.truth is None else _texts([(number.truth,)], truth)[0],
             "file": number.spot.place.file,
             "line": number.spot.place.line,
         }

@@ -1,5 +1,6 @@
 """Each result as one table between sentences, in text and in HTML."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from html import escape
@@ -14,7 +15,7 @@ from studies.diagnosis.ranking import FEWEST_DIGITS
 from studies.emulation.code.places import Place
 from studies.truth import Truth
 from studies.truth.results import numbers_in, parts_of
-from studies.truth.truth import written
+from studies.truth.truth import written_number
 
 _LONGEST_VALUE, _LONGEST_CODE, _MOST_PARTS = 26, 60, 6
 _FLAGS = {"overflow": "overflow", "divide": "division by zero", "invalid": "invalid operation"}
@@ -68,7 +69,7 @@ def of_comparison(comparison: Comparison) -> Table:
     if not any(row.input_error for row in comparison):
         del columns["from inputs"], columns["from computing"]
     after = [f"{row.arithmetic}: {row.failure}" for row in comparison if row.failure]
-    if any(len(part.entries) > 1 for part in comparison.truth.parts):
+    if any(math.prod(part.shape) > 1 for part in comparison.truth.parts):
         after.append("The figures of an array are those of its worst entry.")
     after += [f"Input {i + 1} counts or indexes, so it is not rounded." for i in comparison.counts]
     measured = comparison.truth.has_value and not comparison.warnings
@@ -126,13 +127,13 @@ def _value(part: Any) -> str:
         return f"array of {'×'.join(map(str, shape))}"
     text = str(part)
     if isinstance(part, Array) and len(text) > _LONGEST_VALUE:
-        return written(parts_of(part)[0].entries[0], 20)
+        return written_number(parts_of(part)[0].numbers[0], 20)
     return text
 
 
 def about_truth(truth: Truth, with_value: bool = True) -> str:
     is_single = with_value and truth.has_value and [part.shape for part in truth.parts] == [()]
-    value = f"{written(truth.parts[0].entries[0])}. " if is_single else ""
+    value = f"{written_number(truth.parts[0].numbers[0])}. " if is_single else ""
     if truth.reference:
         return f"{value and f'Reference: {value}'}{truth.method} Every figure here is unproved."
     return f"Truth: {value}{truth.method}"

@@ -214,4 +214,4 @@ def _with_split(
 
 def _handed_over(x: Array, chosen: Arithmetic) -> Array:
     """In the user's own arithmetic, not in the run's private copy of it."""
-    return wrap(chosen.engine, x.stored) if x.arithmetic == chosen else x
+    return wrap(chosen.engine.suited_to(x), x.stored) if x.arithmetic == chosen else x

@@ -23,7 +23,7 @@ from emulators.functions.intervals import (
     order,
 )
 from studies.exact.measurements import MEASURING
-from studies.truth.results import Part, shapes
+from studies.truth.results import Part, paired, shapes
 from studies.truth.search import is_zero, largest
 
 # A float, or a Decimal where the figure lies outside a double's range.
@@ -73,8 +73,12 @@ def aligned(reference: list[Part], parts: list[Part]) -> list[Part] | None:
         return reference
     for whole, rows in ((reference, parts), (parts, reference)):
         if len(whole) == 1 and {(len(rows), *row.shape) for row in rows} == {whole[0].shape}:
-            entries = (x for part in reference for x in part.entries)
-            return [Part(p.name, p.shape, [next(entries) for _ in p.entries]) for p in parts]
+            if len({part.is_complex for part in reference}) > 1:
+                return None
+            numbers, kind = (x for part in reference for x in part.numbers), type(reference[0])
+            return [
+                kind(p.name, p.shape, [y for _ in p.numbers for y in next(numbers)]) for p in parts
+            ]
     return None
 
 
@@ -83,15 +87,13 @@ def measure(parts: list[Part], reference: list[Part], arithmetic: Arithmetic) ->
     overall = cache(lambda: largest([part for part in reference if not part.counts]))
     held, ulp = digits_held(arithmetic), _ulp_in(arithmetic)
     found = {}
-    for part, true in zip(parts, reference, strict=True):
+    for part, true in paired(parts, reference):
         relative = absolute = ulps = norm = NOUGHT
         at_zeros = NOUGHT
-        for x, t in zip(part.entries, true.entries, strict=True):
-            gap = distance(x, t)
-            if type(t) is float or is_zero(t):
+        for gap, size in _gaps_and_sizes(part, true):
+            if size is None:
                 at_zeros = max(at_zeros, gap)
                 continue
-            size = NEAREST.abs(nearby(t, NEAREST))
             norm = max(norm, size)
             if gap:
                 absolute = max(absolute, gap)
@@ -111,6 +113,22 @@ def measure(parts: list[Part], reference: list[Part], arithmetic: Arithmetic) ->
             digits=min(max(0.0, -log10(relative)), held),
         )
     return found
+
+
+def _gaps_and_sizes(part: Part, true: Part) -> Iterable[tuple[Float, Float | None]]:
+    """|x − t| and |t| for each number, with None for a t that is zero or not finite."""
+    gaps = list(map(distance, part.entries, true.entries))
+    if part.is_complex:
+        gaps = list(map(NEAREST.hypot, gaps[::2], gaps[1::2]))
+    return zip(gaps, map(modulus, true.numbers), strict=True)
+
+
+def modulus(number: tuple[Real, ...]) -> Float | None:
+    """None if it is not finite, or cannot be told from zero."""
+    if float in map(type, number) or all(map(is_zero, number)):
+        return None
+    real, *imag = (NEAREST.abs(nearby(x, NEAREST)) for x in number)
+    return NEAREST.hypot(real, imag[0]) if imag else real
 
 
 def worst(errors: dict[str, Errors], parts: list[Part]) -> Errors:

@@ -9,7 +9,7 @@ from studies.diagnosis.errors import NEAREST, aligned, distance
 from studies.diagnosis.trials import Trial, attempt, repeats
 from studies.emulation.values.host import SHORT_FLOAT
 from studies.truth.calls import Call
-from studies.truth.results import Part, parts_of, shapes
+from studies.truth.results import Part, paired, parts_of, shapes
 from studies.truth.search import largest
 from studies.truth.time_limit import OutOfTime
 from studies.truth.truth import Truth
@@ -79,7 +79,7 @@ def _gaps(parts: list[Part], others: list[Part]) -> list[Float] | None:
     matched = aligned(others, parts)
     if matched is None:
         return None
-    pairs = zip(parts, matched, strict=True)
+    pairs = paired(parts, matched)
     return [max(map(distance, a.entries, b.entries), default=NOUGHT) for a, b in pairs]
 
 

@@ -13,8 +13,9 @@ from emulators import Arithmetic, ArithmeticTrap, Array
 from emulators.core.arithmetic import precision_in_bits
 from emulators.core.array import wrap
 from emulators.functions.intervals import Float, nearby
+from emulators.numpy_api.complex_numbers import from_parts
 from studies.diagnosis.comparison import SPARE_BITS, error_between, exact_inputs
-from studies.diagnosis.errors import Figure, digits_held, figure_log10, log10, measured
+from studies.diagnosis.errors import Figure, digits_held, figure_log10, log10, measured, modulus
 from studies.diagnosis.guard import difference_from_python
 from studies.diagnosis.ledger import Cause, Kind, charges
 from studies.diagnosis.traced_number import Traced, Tracer
@@ -251,6 +252,9 @@ class _Inquiry:
         return None
 
     def _untraced(self, x: Array, engine: TracingEngine) -> Array:
+        if x.engine.is_complex:
+            whole: Array = from_parts(*(self._untraced(part, engine) for part in (x.real, x.imag)))
+            return whole
         return wrap(self.arithmetic.engine, engine.numbers(x.stored)) if x.engine is engine else x
 
     # Charging
@@ -267,12 +271,14 @@ class _Inquiry:
             serious = digits >= min(SERIOUS_DIGITS, self.held / 3)
             self.found[cause.place] = Finding(cause.place, digits, cause.kind, serious, source)
 
-    def _charge_trace(self, x: Traced, tracer: Tracer, scale: Float, most: float) -> None:
+    def _charge_trace(
+        self, x: Traced, tracer: Tracer, scale: Float, most: float, whole: Float = None
+    ) -> None:
         """No share is charged more than the whole error, as shares may offset each other."""
         levels, excess = dict.fromkeys(x.account, most), 0.0
         if x.account and x.finite:
             context, books = tracer.context, tracer.books
-            size = scale if is_zero(x.true) else nearby(x.true, context)
+            size = whole or (scale if is_zero(x.true) else nearby(x.true, context))
             error = nearby(tracer.reals.subtract(x.held, x.true), context)
             most = min(most, books.level(error, size)) if error else 0.0
             if most < FEWEST_DIGITS:
@@ -298,8 +304,11 @@ class _Inquiry:
         for (name, part), true in zip(numbers_in(run.outcome.value), run.true, strict=True):
             scale = largest([true]) or overall
             for piece in pieces(part) if name in names else ():
-                for x in _traces(piece) if isinstance(piece, Array) else ():
-                    self._charge_trace(x, run.engine.tracer, scale, most)
+                for number in _traced_numbers(piece) if isinstance(piece, Array) else ():
+                    # Each part of a complex number is judged beside the whole.
+                    whole = modulus(tuple(x.true for x in number)) if len(number) > 1 else None
+                    for x in number:
+                        self._charge_trace(x, run.engine.tracer, scale, most, whole)
 
     def _charge_failure(self, run: _Run) -> None:
         engine = run.engine
@@ -331,6 +340,10 @@ class _Inquiry:
             return 0.0
         truth = truth_of(self.call, self.wanted, self.budget)
         return self._lost(on_rounded, truth.parts) if truth.established else None
+
+
+def _traced_numbers(x: Array) -> Iterator[tuple[Traced, ...]]:
+    return zip(*map(_traces, (x.real, x.imag) if x.engine.is_complex else (x,)), strict=True)
 
 
 def _traces(x: Array) -> list[Traced]:

@@ -244,6 +244,9 @@ class TracingEngine(ObservingEngine):
         self.last_fork = place
         return computed
 
+    def prefers(self, x: Stored, y: Stored) -> NDArray[np.bool_]:
+        return self.inner.prefers(self.numbers(x), self.numbers(y))
+
     def relate(self, relation: Relation, x: Traced, y: Traced) -> bool:
         sign = order(x.true, y.true)
         true = None if sign is None else bool(relation(sign, 0))

@@ -3,12 +3,13 @@
 import array
 import copy
 from collections.abc import Mapping
-from numbers import Complex, Integral, Real as RealNumber
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from emulators import Arithmetic, Array
+from emulators.reference.complex_values import real_and_imaginary
 from emulators.reference.exact import exact_value
 from studies.emulation.running.copier import is_container
 from studies.emulation.values.matrix import Matrix, as_matrix
@@ -63,7 +64,7 @@ def in_doubles(value: Any) -> Any:
         doubles = value.engine.to_doubles(value.stored)
         if type(value) is Matrix:
             return as_matrix(doubles)
-        return float(doubles) if type(value) is Float else doubles[()]
+        return doubles.item() if type(value) is Float else doubles[()]
     if isinstance(value, dict):
         entries = copy.copy(value)
         for key, item in value.items():
@@ -96,12 +97,11 @@ def is_whole(value: Any) -> bool:
 
 
 def _is_number(value: Any) -> bool:
-    if isinstance(value, Complex) and not isinstance(value, RealNumber):
-        raise TypeError(f"complex inputs such as {value} are not supported: pass the two parts")
     if isinstance(value, bool | np.bool_):
         return False
     try:
-        exact_value(value, saturate=True)
+        for part in real_and_imaginary(value):
+            exact_value(part, saturate=True)
     except (TypeError, ValueError):
         return False
     return True
@@ -120,7 +120,7 @@ def shape_of(value: Any) -> tuple[int, ...] | None:
     if not hasattr(value, "__array__"):
         return () if _is_number(value) else None
     plain = np.asarray(value)
-    return plain.shape if plain.dtype.kind in "iuf" or all(map(_is_number, plain.flat)) else None
+    return plain.shape if plain.dtype.kind in "iufc" or all(map(_is_number, plain.flat)) else None
 
 
 def holds_numbers(value: Any) -> bool:

@@ -205,6 +205,11 @@ class RealEngine(ObservingEngine):
             return np.where(highs < lows.max(axis, keepdims=True), -math.inf, stored)
         return np.where(lows > highs.min(axis, keepdims=True), math.inf, stored)
 
+    def prefers(self, x: Stored, y: Stored) -> NDArray[np.bool_]:
+        near = (self.map(lambda v: nearby(v, self._double), z, object) for z in (x, y))
+        with gmpy2.context(), np.errstate(invalid="ignore"):
+            return np.asarray(operator.ge(*near), bool)
+
     def relate(self, relation: Relation, x: Real, y: Real) -> bool:
         sign = self.reals.order(x, y)
         if sign is not None:

@@ -9,7 +9,7 @@ import emulators
 from emulators.backends.named_formats import MAX_BITS
 from emulators.functions.intervals import ZERO, Real, is_nan
 from studies.truth.calls import Call, Outcome, describe_escape, private
-from studies.truth.results import Part, layout_of, parts_of, shapes
+from studies.truth.results import Part, layout_of, paired, parts_of, shapes
 from studies.truth.search import Budget, objection
 from studies.truth.truth import UNPROVED, Truth
 
@@ -72,6 +72,6 @@ def _agreement(coarse: list[Part], fine: list[Part], wanted: int) -> list[Part] 
         # Rounding error alone shrinks with the precision, or hides in the coarser run.
         return ZERO if abs(y) <= share * (abs(x) or share**2) else None
 
-    pairs = zip(coarse, fine, strict=True)
+    pairs = paired(coarse, fine)
     parts = [replace(b, entries=list(map(settled, a.entries, b.entries))) for a, b in pairs]
     return None if any(x is None for part in parts for x in part.entries) else parts

@@ -4,13 +4,14 @@ import dataclasses
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from numbers import Real as RealNumber
-from typing import Any
+from numbers import Complex
+from typing import Any, ClassVar
 
 import numpy as np
 
 from emulators import Array
-from emulators.functions.intervals import Real, is_nan, order, real
+from emulators.functions.intervals import ZERO, Real, is_nan, order, real
+from emulators.reference.complex_values import ExactComplex, is_complex
 from emulators.reference.exact import exact_value
 
 
@@ -22,12 +23,42 @@ class Part:
     shape: tuple[int, ...]
     entries: list[Real]
     counts: bool = False  # plain integers or booleans, such as a number of iterations
+    is_complex: ClassVar[bool] = False
+
+    @property
+    def numbers(self) -> list[tuple[Real, ...]]:
+        """Each entry alone, or else as its two parts."""
+        return list(zip(self.entries, strict=True))
+
+
+class ComplexPart(Part):
+    """Its entries are real parts and imaginary ones in turn."""
+
+    is_complex = True
+
+    @property
+    def numbers(self) -> list[tuple[Real, ...]]:
+        return list(zip(self.entries[::2], self.entries[1::2], strict=True))
+
+
+def _as_complex(part: Part) -> Part:
+    if part.is_complex:
+        return part
+    return ComplexPart(part.name, part.shape, [y for x in part.entries for y in (x, ZERO)])
+
+
+def paired(first: list[Part], second: list[Part]) -> Iterator[tuple[Part, Part]]:
+    """Side by side, and both complex where one is: eigenvalues may be real in only one run."""
+    for one, other in zip(first, second, strict=True):
+        alike = one.is_complex == other.is_complex
+        yield (one, other) if alike else (_as_complex(one), _as_complex(other))
 
 
 def _is_numeric(value: Any) -> bool:
     if isinstance(value, np.ndarray):
-        return value.dtype.kind in "biuf" or (value.dtype == object and _are_single(value.flat))
-    return isinstance(value, Array | RealNumber | Decimal | np.bool_) or hasattr(value, "_mpf_")
+        return value.dtype.kind in "biufc" or (value.dtype == object and _are_single(value.flat))
+    kinds = Array | Complex | ExactComplex | Decimal | np.bool_
+    return isinstance(value, kinds) or hasattr(value, "_mpf_")
 
 
 def _are_single(values: Iterable[Any]) -> bool:
@@ -105,14 +136,23 @@ def enclosures(x: Array) -> list[Real]:
 
 def parts_of(value: Any, entries_of: Callable[[Array], list[Real]] = exact_entries) -> list[Part]:
     """The parts of a result. `entries_of` reads each Array in it."""
-    parts = []
+
+    def entries_in(piece: Any) -> list[Real]:
+        return entries_of(piece) if isinstance(piece, Array) else [real(exact_value(piece))]
+
+    def both_parts(piece: Any) -> list[Real]:
+        if not is_complex(piece):
+            return [y for x in entries_in(piece) for y in (x, ZERO)]
+        pairs = zip(entries_in(piece.real), entries_in(piece.imag), strict=True)
+        return [x for pair in pairs for x in pair]
+
+    parts: list[Part] = []
     for name, part in numbers_in(value):
-        entries: list[Real] = []
-        for piece in pieces(part):
-            entries += entries_of(piece) if isinstance(piece, Array) else [real(exact_value(piece))]
+        numbers = list(pieces(part))
+        kind, read = (ComplexPart, both_parts) if is_complex(numbers) else (Part, entries_in)
         shape = (len(part),) if isinstance(part, list) else getattr(part, "shape", ())
-        counts = all(isinstance(piece, int | np.integer | np.bool_) for piece in pieces(part))
-        parts.append(Part(name, shape, entries, counts))
+        counts = all(isinstance(piece, int | np.integer | np.bool_) for piece in numbers)
+        parts.append(kind(name, shape, [x for piece in numbers for x in read(piece)], counts))
     return parts
 
 
@@ -128,7 +168,7 @@ def same(first: list[Part], second: list[Part]) -> bool:
             order(x, y) == 0 or (is_nan(x) and is_nan(y))
             for x, y in zip(a.entries, b.entries, strict=True)
         )
-        for a, b in zip(first, second, strict=True)
+        for a, b in paired(first, second)
     )
 
 

@@ -23,7 +23,16 @@ from emulators.functions.intervals import (
 from studies.emulation.code.places import code_of
 from studies.truth.calls import Call, describe_escape
 from studies.truth.real_arithmetic import RealArithmetic, Undecided
-from studies.truth.results import Part, enclosures, layout_of, numbers_in, parts_of, pieces, shapes
+from studies.truth.results import (
+    Part,
+    enclosures,
+    layout_of,
+    numbers_in,
+    paired,
+    parts_of,
+    pieces,
+    shapes,
+)
 from studies.truth.symbolic_arithmetic import SymbolicArithmetic
 from studies.truth.time_limit import OutOfTime
 from studies.truth.truth import Truth
@@ -160,7 +169,7 @@ class _Search:
             undecided = Undecided(f"the comparison at {engine.first_open} cannot be decided")
             if runs and shapes(found) != shapes(parts):
                 raise undecided
-            pairs = zip(parts, found, strict=True)
+            pairs = paired(parts, found)
             parts = [_hull(engine.reals, *pair) for pair in pairs] if runs else found
             runs += 1
             doubt = doubt_about(parts, self.wanted)
@@ -217,7 +226,7 @@ def objection(call: Call, value: Any, parts: list[Part]) -> str | None:
     if not any(isinstance(x, Array) for x in numbers):
         # A constant that stands in the code, as in `return 0.5`, has no rounding behind it.
         written = (0, 1, -1, *getattr(code_of(call.function), "co_consts", ()))
-        if any(isinstance(x, float) and x not in written for x in numbers):
+        if any(isinstance(x, float | complex) and x not in written for x in numbers):
             return "the result is a plain float, which was not computed in the arithmetic"
     return None
 

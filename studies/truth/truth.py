@@ -11,6 +11,7 @@ import gmpy2
 import numpy as np
 
 from emulators.functions.intervals import UNKNOWN, Float, Interval, Real, nearby
+from emulators.reference.complex_values import ExactComplex, is_complex, real_and_imaginary
 from emulators.reference.exact import CONSTANT_BITS, MAX_BINARY_EXPONENT, Exact, exact_value
 from emulators.reference.mpmath_numbers import is_constant
 from studies.emulation.code.places import Place
@@ -26,7 +27,8 @@ class Truth:
     """`method` is a sentence: how the truth was established, or why it was not.
 
     `value`, `low` and `high` have the form of the function's result, with a Fraction for each
-    number. The true result lies between `low` and `high`, which may be known where it is not.
+    number, or for its `real` and its `imag`. The true result lies between `low` and `high`, which
+    may be known where it is not.
     """
 
     established: bool
@@ -69,23 +71,35 @@ class Truth:
         def number(x: Real) -> Exact:
             return _fraction(point(x)) if type(x) is Interval else as_exact(x)
 
+        def entry(x: tuple[Real, ...]) -> Exact | ExactComplex:
+            return number(*x) if len(x) == 1 else ExactComplex(*map(number, x))
+
         if not self.parts:
             return None
-        arrays = (np.fromiter(map(number, p.entries), object).reshape(p.shape) for p in self.parts)
+        arrays = (np.fromiter(map(entry, p.numbers), object).reshape(p.shape) for p in self.parts)
         return filled(self.layout, (array[()] for array in arrays))
 
     def __float__(self) -> float:
+        real, *imag = self._only_number("float")
+        if imag:
+            raise TypeError("float() needs a real number, and the truth is complex: use complex()")
+        return real
+
+    def __complex__(self) -> complex:
+        return complex(*self._only_number("complex"))
+
+    def _only_number(self, purpose: str) -> list[float]:
         if not self.has_value:
             raise ValueError(f"there is no truth to convert. {self.method}")
-        entries = [x for part in self.parts for x in part.entries]
-        if len(entries) != 1:
-            raise TypeError(f"float() needs one number, not {len(entries)}: see .value")
-        return float(nearby(entries[0], gmpy2.context(precision=53)))
+        numbers = [x for part in self.parts for x in part.numbers]
+        if len(numbers) != 1:
+            raise TypeError(f"{purpose}() needs one number, not {len(numbers)}: see .value")
+        return [float(nearby(x, gmpy2.context(precision=53))) for x in numbers[0]]
 
     def __repr__(self) -> str:
         if not self.has_value or [part.shape for part in self.parts] != [()]:
             return spelled(f"Truth({self.method!r})")
-        return spelled(f"Truth({written(self.parts[0].entries[0])}, {self.method!r})")
+        return spelled(f"Truth({written_number(self.parts[0].numbers[0])}, {self.method!r})")
 
 
 def is_reference(supplied: Any) -> bool:
@@ -111,6 +125,8 @@ def given(value: Any, bits: int = 0) -> Truth:
 
 def _as_numbers(value: Any, bits: int) -> Any:
     read = partial(_as_numbers, bits=bits)
+    if isinstance(value, str) and is_complex(value):
+        return ExactComplex(*map(exact_value, real_and_imaginary(value)))
     if isinstance(value, str) or is_constant(value):
         return exact_value(value, bits=bits)
     if isinstance(value, dict):
@@ -135,6 +151,12 @@ def written(x: Real, digits: int = 17) -> str:
         return str(x if type(x) is float else math.nan)
     point = middle(x) if type(x) is Interval else nearby(x, gmpy2.context(precision=4 * digits + 8))
     return f"{point:.{digits}Ng}".removesuffix(".0")
+
+
+def written_number(number: tuple[Real, ...], digits: int = 17) -> str:
+    """One of a part's `numbers`."""
+    real, *imag = (written(x, digits) for x in number)
+    return f"{real}{'' if imag[0].startswith('-') else '+'}{imag[0]}j" if imag else real
 
 
 def _fraction(x: Float) -> Fraction | float:

@@ -29,7 +29,7 @@ OPERATORS: dict[type[ast.operator], tuple[str, Callable[[Any, Any], Any]]] = {
     ast.MatMult: ("matmul", operator.matmul),
 }
 # The names under which code finds a class that takes our numbers for floats, or for ndarrays.
-FLOAT, NDARRAY = "<float>", "<ndarray>"
+FLOAT, COMPLEX, NDARRAY = "<float>", "<complex>", "<ndarray>"
 # What an ndarray or a float has and an Array lacks. Its doubles answer for it.
 BORROWED = frozenset(
     {"nbytes", "itemsize", "flags", "strides", "base", "tobytes", "tofile", "hex", "ctypes"}
@@ -125,13 +125,14 @@ class _Rewriter:
         return copy
 
     def _constant(self, node: ast.Constant) -> Any:
-        if self._lines is None or type(node.value) is not float:
+        if self._lines is None or not isinstance(node.value, float | complex):
             return node
-        text = repr(node.value)
+        text = repr(size := abs(node.value))
         with suppress(ValueError, IndexError):  # inside an f-string, positions may be wrong
             found = self._lines[node.lineno - 1].encode()[node.col_offset : node.end_col_offset]
-            text = found.decode() if float(found) == node.value else text
-        return _ask(node, "literal", _at(node, ast.Constant(text)))
+            text = found.decode().rstrip("jJ") if float(found.rstrip(b"jJ")) == size else text
+        name = "literal" if type(node.value) is float else "imaginary_literal"
+        return _ask(node, name, _at(node, ast.Constant(text)))
 
     def _handler(self, node: ast.ExceptHandler) -> Any:
         copy = self._copied(node)
@@ -142,7 +143,9 @@ class _Rewriter:
     def _class_pattern(self, node: ast.MatchClass) -> Any:
         copy = self._copied(node)
         name = ast.unparse(node.cls)
-        ours = FLOAT if name == "float" else NDARRAY if name.endswith("ndarray") else None
+        ours = (
+            NDARRAY if name.endswith("ndarray") else {"float": FLOAT, "complex": COMPLEX}.get(name)
+        )
         copy.cls = _at(node.cls, ast.Name(ours, ast.Load())) if ours else node.cls
         return copy
 

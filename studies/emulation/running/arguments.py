@@ -10,6 +10,7 @@ import numpy as np
 
 from emulators.core.array import Array, stored_in, wrap
 from emulators.engines.engine import Engine, Stored
+from emulators.numpy_api.operands import taken_in
 from studies.emulation.running.copier import Copier, is_container
 from studies.emulation.running.emulated_twins import EmulatedTwins
 from studies.emulation.running.leaving import Convert, Doubles, changed_entries, reached
@@ -61,23 +62,20 @@ class Arguments(Copier):
         self._before[id(value)] = contents(copy)
 
     def leaf(self, value: Any) -> Any:
-        engine = self.engine
-        if isinstance(value, float | np.floating) and not self._in_instance:
-            number = wrap(
-                engine, stored_in(engine, value if isinstance(value, np.floating) else float(value))
-            )
+        if isinstance(value, float | complex | np.inexact) and not self._in_instance:
+            number = taken_in(self.engine, float(value) if isinstance(value, float) else value)
             return self._number(
                 number if isinstance(value, np.generic) else as_float(number), value
             )
         if isinstance(value, Array):
             return self._own(value)
-        if type(value) in (np.ndarray, np.matrix, np.memmap) and value.dtype.kind in "fO":
+        if type(value) in (np.ndarray, np.matrix, np.memmap) and value.dtype.kind in "fcO":
             return self._array(value)
         if isinstance(value, np.ndarray | bytearray | array.array):
             return value
         if inspect.isroutine(value) and is_container(getattr(value, "__self__", None)):
             return self._method(value)
-        self.has_floats |= isinstance(value, float)
+        self.has_floats |= isinstance(value, float | complex)
         return self.twins(self._unwrap(value))
 
     def _method(self, method: Any) -> Any:
@@ -93,7 +91,7 @@ class Arguments(Copier):
         return number
 
     def _own(self, x: Array) -> Any:
-        engine = self.engine
+        engine = self.engine.suited_to(x)
         if x.engine is engine:
             return self._number(x, x)
         same = x.arithmetic == engine.arithmetic
@@ -103,7 +101,7 @@ class Arguments(Copier):
         return self._number(as_float(copy) if isinstance(x, Float) else copy, x)
 
     def _array(self, given: Any) -> Any:
-        engine = self.engine
+        engine = self.engine.suited_to(given)
         if given.dtype.kind == "O":
             objects = self.objects(given)
             self._before[id(given)] = objects.copy()

@@ -97,6 +97,7 @@ class Callees:
             return function
         if inspect.ismethoddescriptor(function) and getattr(function, "__objclass__", None) in (
             float,
+            complex,
             np.ndarray,
         ):
             return functools.partial(self._unbound, function)
@@ -146,16 +147,15 @@ class Callees:
 
     def _compiled_method(self, method: Any, owner: Any) -> Any:
         if method.__name__ in _OPERATORS and isinstance(
-            owner, float | int | np.ndarray | np.generic
+            owner, float | complex | int | np.ndarray | np.generic
         ):
             name, order = _OPERATORS[method.__name__]
-            if type(owner) in (float, int) or type(owner).__module__ == "numpy":
+            if type(owner) in (float, complex, int) or type(owner).__module__ == "numpy":
                 return lambda other: getattr(self.host, name)(*(owner, other)[::order])
         if isinstance(owner, np.ndarray | np.generic) and not np.ma.isMaskedArray(owner):
-            if method.__name__ in _AS_FUNCTIONS and owner.dtype.kind in "iubfUS":
+            if method.__name__ in _AS_FUNCTIONS and owner.dtype.kind in "iubfcUS":
                 return self._as_function(method.__name__, owner)
-            if owner.dtype.kind != "c":
-                return method
+            return method
         origins = map(origin_of, (owner if isinstance(owner, type) else type(owner)).__mro__)
         return self._outside(method, next(each for each in origins if each is not Origin.USER))
 
@@ -194,7 +194,7 @@ class Callees:
 
         def given(x: Any) -> Any:
             if type(x) is RunningDtype:
-                return x.arithmetic
+                return x.outside
             shadow = None if is_running else shadow_of(x)
             return (
                 shadow.value if shadow else bare(self.host.original(x) if type(x) is StandIn else x)

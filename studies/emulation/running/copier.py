@@ -7,7 +7,7 @@ import numpy as np
 
 from studies.emulation.values.structure import blank, container_of, fill
 
-ATOMS = frozenset({int, bool, str, bytes, complex, range, slice, type(None), type(...)})
+ATOMS = frozenset({int, bool, str, bytes, range, slice, type(None), type(...)})
 
 
 class Copier(ABC):
@@ -29,7 +29,7 @@ class Copier(ABC):
             return tuple(map(self.key, value))
         return (
             value
-            if isinstance(value, float)
+            if isinstance(value, float | complex)
             else self(value)
             if is_container(value)
             else self.start(value)

@@ -12,7 +12,7 @@ import numpy as np
 from emulators.core.array import Array, converted, wrap
 from studies.emulation.code.libraries import Origin, origin_of
 from studies.emulation.code.places import Place
-from studies.emulation.code.rewriting import FLOAT, NDARRAY, bound
+from studies.emulation.code.rewriting import COMPLEX, FLOAT, NDARRAY, bound
 from studies.emulation.code.sources import emulated_code, may_compute, without_source
 from studies.emulation.running.namespaces import Facade, Modules
 from studies.emulation.running.twins import Twins
@@ -70,6 +70,7 @@ class EmulatedTwins(Twins):
         super().__init__()
         self.host = host
         self.special[FLOAT] = disguise(float, lambda *args: host.callee(float)(*args))
+        self.special[COMPLEX] = disguise(complex, complex)
         self.special[NDARRAY] = disguise(np.ndarray, np.ndarray)
         self._in_numpy_class = 0
 
@@ -122,13 +123,17 @@ class EmulatedTwins(Twins):
     # Data
 
     def array_for(self, root: Any) -> Any:
-        if root.dtype.kind != "f":
+        if root.dtype.kind not in "fc":
             return root.copy("K")
         host = self.host
         host.is_running(root.dtype)
         if not root.ndim:
             return root[()]
-        if host.written and all(map(is_short, root[np.isfinite(root)].flat)):
+        if (
+            host.written
+            and root.dtype.kind == "f"
+            and all(map(is_short, root[np.isfinite(root)].flat))
+        ):
             numbers = np.fromiter(map(host.constant, root.ravel().tolist()), object)
             return in_order(lifted(host.engine, numbers.reshape(root.shape)), order_of(root))
         return existing(host.engine, root)
@@ -177,7 +182,7 @@ class EmulatedTwins(Twins):
             return self.remember(value, self._own_array(value))
         if type(value) is np.matrix:
             return self.remember(value, as_matrix(self.array_for(value.A)))
-        if isinstance(value, np.floating):
+        if isinstance(value, np.inexact):
             host.is_running(value.dtype)
         if type(value) is np.vectorize:
             options = {"excluded": value.excluded, "signature": value.signature}
@@ -190,7 +195,7 @@ class EmulatedTwins(Twins):
         return self.present(value)
 
     def _own_array(self, x: Array) -> Any:
-        engine = self.host.engine
+        engine = self.host.engine.suited_to(x)
         if x.engine is engine:
             return x
         if x.engine.host:  # an outer emulation's, so it stands for floats

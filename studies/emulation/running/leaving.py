@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 
 from emulators import ArithmeticTrap
-from emulators.core.array import Array, Scalar, stored_in, wrap
+from emulators.core.array import Array, Scalar, wrap
 from emulators.engines.engine import Engine
+from emulators.numpy_api.operands import taken_in
 from emulators.reference.written import Written
 from studies.emulation.code.libraries import Origin, origin_of
 from studies.emulation.running.copier import ATOMS, Copier, is_container
 from studies.emulation.running.emulated_twins import EmulatedTwins, StandIn
 from studies.emulation.stand_ins.introspection import plain_class, undisguised
 from studies.emulation.stand_ins.numpy_loops import Vectorized
-from studies.emulation.values.dtypes import FLOAT64, RunningDtype
+from studies.emulation.values.dtypes import RunningDtype
 from studies.emulation.values.numbers import Clock, shadow_of, unrounded
 from studies.emulation.values.structure import contents
 
@@ -64,26 +65,29 @@ class Results(_Leaving):
 
     def leaf(self, value: Any) -> Any:
         if isinstance(value, Array):
-            return wrap(self.engine, value.stored) if self.host.owns(value) else value
+            return self._handed_over(value) if self.host.owns(value) else value
         if type(value) is Clock:
             return float(value)
-        if isinstance(value, float | np.floating) or (
-            type(value) is np.ndarray and value.dtype.kind == "f"
+        if isinstance(value, float | complex | np.inexact) or (
+            type(value) is np.ndarray and value.dtype.kind in "fc"
         ):
             try:
                 return (
-                    wrap(self.engine, stored_in(self.host.engine, value)) if self.floats else value
+                    self._handed_over(taken_in(self.host.engine, value)) if self.floats else value
                 )
             except ArithmeticTrap:  # an infinity, in a format that has none
                 return value
         if type(value) is np.ndarray and value.dtype.kind == "O":
             return self.objects(value)
         if type(value) is RunningDtype:
-            return self.engine.arithmetic
+            return RunningDtype(self.engine.arithmetic, value.dtype).outside
         is_lazy = isinstance(value, Iterator | CoroutineType | AsyncGeneratorType)
         if self.is_emulated_function(value) or (is_lazy and not hasattr(value, "read")):
             return self.remember(value, self.outside(value))
         return undisguised(self.host.original(value))
+
+    def _handed_over(self, x: Array) -> Array:
+        return wrap(self.engine.suited_to(x), x.stored)
 
 
 class Doubles(_Leaving):
@@ -105,7 +109,7 @@ class Doubles(_Leaving):
 
     def _is_ours(self, value: Any) -> bool:
         kind = type(value)
-        if kind in ATOMS or kind is float:
+        if kind in ATOMS or kind is float or kind is complex:
             return False
         is_twin = self.host.original(kind) is not kind or kind in (StandIn, Written, RunningDtype)
         return is_twin or isinstance(value, Array) or self.is_emulated_function(value)
@@ -118,7 +122,7 @@ class Doubles(_Leaving):
         if type(value) is np.ndarray and value.dtype.kind == "O":
             return self.objects(value)
         if type(value) is RunningDtype:
-            return FLOAT64
+            return value.dtype
         if self.is_emulated_function(value):
             return self.callback(value)
         return undisguised(self.host.original(value))
@@ -141,6 +145,10 @@ class Doubles(_Leaving):
 
 def changed_entries(now: Any, before: Any) -> Any:
     """By their bits, as NaN is not equal to itself."""
+    if now.dtype.names:
+        return np.logical_or(
+            *(changed_entries(now[name], before[name]) for name in ("real", "imag"))
+        )
     if now.dtype.hasobject:
         return np.frompyfunc(operator.is_not, 2, 1)(now, before).astype(bool)
     raw = f"V{now.dtype.itemsize}"

@@ -78,7 +78,7 @@ class Outside(Host):
         return shadow is not None and (self.has_inputs or not shadow.steps)
 
     def _taken_in(self, result: Any) -> Any:
-        if type(result) is np.ndarray and result.dtype.kind == "f" and result.ndim:
+        if type(result) is np.ndarray and result.dtype.kind in "fc" and result.ndim:
             return existing(self.engine, result)
         return each(self._taken_in, result) if isinstance(result, tuple) else result
 
@@ -178,5 +178,5 @@ def name_of(function: Any) -> str:
         public = []
     name = getattr(function, "__qualname__", None) or getattr(function, "__name__", None)
     if parts == ["_operator"]:
-        return f"the operator {name} on complex numbers or a library's arrays"
+        return f"the operator {name} on a library's arrays"
     return ".".join([*public, name or type(function).__name__])

@@ -74,7 +74,7 @@ class World(Outside):
         if type(value) is float:
             return self.constant(value)
         if type(value) is np.ndarray:
-            return self.twins.array_for(value) if value.dtype.kind == "f" else value
+            return self.twins.array_for(value) if value.dtype.kind in "fc" else value
         if type(value) is argparse.Namespace:
             vars(value).update(self.adopt_data(vars(value)))
         if type(value) is dict:

@@ -13,13 +13,14 @@ from typing import Any
 import numpy as np
 
 from emulators.core.array import Array, Scalar, scalar
+from emulators.core.complex_type import real_part
 from emulators.reference.written import Written
 from studies.emulation.code.libraries import Origin, is_ours, origin_of
 from studies.emulation.stand_ins.reading import check_text
 from studies.emulation.stand_ins.registry import stands_for, with_original
 from studies.emulation.values.conversions import lifted
 from studies.emulation.values.host import Host
-from studies.emulation.values.numbers import Clock, as_float
+from studies.emulation.values.numbers import PYTHON_NUMBERS, Clock, as_float
 from studies.emulation.values.operators import NATIVE
 
 
@@ -29,6 +30,10 @@ def to_float(host: Host, x: Any = 0.0, /) -> Any:
         return x
     if isinstance(x, Array):
         number: Any = x if isinstance(x, Scalar) else x._only("float") if x.ndim else x[()]
+        if number.engine.is_complex:
+            if type(number) in PYTHON_NUMBERS:
+                raise TypeError("float() argument must be a string or a real number, not 'complex'")
+            number = real_part(number)
         if number.engine is host.engine:
             return as_float(number)
         return as_float(scalar(host.engine, number.element)) if host.owns(x) else float(x)
@@ -53,14 +58,12 @@ def from_text(host: Host, text: str) -> float:
     return host.literal(text) if host.written and math.isfinite(double) else double
 
 
-@stands_for(complex)
-def _complex(host: Host, *args: Any, **options: Any) -> Any:
-    return host.in_double(complex, args, options)
-
-
 @stands_for(abs)
 def _abs(host: Host, x: Any, /) -> Any:
-    return host.in_double(abs, (x,), {}) if type(x) is complex and x.real and x.imag else abs(x)
+    if not isinstance(x, complex | np.complexfloating) or not (x.real and x.imag):
+        return abs(x)
+    size = abs(lifted(host.engine, x))
+    return size if isinstance(x, np.generic) else as_float(size)
 
 
 @stands_for(sum)

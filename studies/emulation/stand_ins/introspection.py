@@ -8,7 +8,7 @@ import numpy as np
 from emulators.core.array import Array, Scalar
 from emulators.reference.written import Written
 from studies.emulation.stand_ins.registry import stands_for, with_original
-from studies.emulation.values.dtypes import FLOAT64, RunningDtype, float_dtype
+from studies.emulation.values.dtypes import RunningDtype, builtin_for, float_dtype
 from studies.emulation.values.host import Host
 from studies.emulation.values.matrix import Matrix
 from studies.emulation.values.numbers import PYTHON_NUMBERS, Clock, Counted64, Float
@@ -25,12 +25,12 @@ def plain_class(x: Any) -> type:
     kind = type(x)
     if not isinstance(x, Array):
         return (
-            float if kind in (Written, Clock) else type(FLOAT64) if kind is RunningDtype else kind
+            float if kind in (Written, Clock) else type(x.dtype) if kind is RunningDtype else kind
         )
     if not x.engine.host:  # the code made it with precision_lab
         return kind
     if isinstance(x, Scalar):
-        return float if kind in PYTHON_NUMBERS else np.float64
+        return builtin_for(x.dtype) if kind in PYTHON_NUMBERS else x.dtype.type
     return np.matrix if kind is Matrix else np.ndarray
 
 
@@ -114,14 +114,15 @@ def _of_dtypes(host: Host, original: Any, *args: Any, **options: Any) -> Any:
     def example(x: Any) -> Any:
         if not isinstance(x, Array):
             return x
-        return 0.5 if plain_class(x) is float else np.empty((0,) * x.ndim)
+        is_python = type(x) in PYTHON_NUMBERS
+        return plain_class(x)() if is_python else np.empty((0,) * x.ndim, "dD"[x.engine.is_complex])
 
     return original(*map(example, args), **options)
 
 
 @stands_for(np.issubdtype)
 def _issubdtype(host: Host, arg1: Any, arg2: Any) -> bool:
-    return np.issubdtype(*(FLOAT64 if type(x) is RunningDtype else x for x in (arg1, arg2)))
+    return np.issubdtype(*(x.dtype if type(x) is RunningDtype else x for x in (arg1, arg2)))
 
 
 def dispatch_plainly(dispatcher: Any) -> None:
@@ -153,7 +154,7 @@ class _Plainly(type):
 
 
 def disguise(plain: type, make: Any) -> type:
-    members = {"plain": plain, "make": staticmethod(make), "dtype": FLOAT64}
+    members = {"plain": plain, "make": staticmethod(make), "dtype": np.dtype(plain)}
     return _Plainly(plain.__name__, (plain,), members)
 
 

@@ -115,9 +115,13 @@ def _classify(host: Host, original: Any, x: Any, /) -> bool:
 
 @stands_for(math.isclose)
 def _isclose(host: Host, a: Any, b: Any, *, rel_tol: Any = 1e-9, abs_tol: Any = 0.0) -> bool:
-    a, b, rel_tol, abs_tol = numbers = [bare(_number(host, x)) for x in (a, b, rel_tol, abs_tol)]
+    return are_close(host, math.isclose, *(_number(host, x) for x in (a, b, rel_tol, abs_tol)))
+
+
+def are_close(host: Host, original: Any, *numbers: Any) -> bool:
+    a, b, rel_tol, abs_tol = map(bare, numbers)
     if not any(isinstance(x, Array) for x in numbers):
-        return math.isclose(a, b, rel_tol=rel_tol, abs_tol=abs_tol)
+        return bool(original(a, b, rel_tol=rel_tol, abs_tol=abs_tol))
     if not isinstance(a, Array) and not isinstance(b, Array):
         a = bare(lifted(host.engine, a))
     tests = (a, b, 0, abs_tol), (a, b, rel_tol, 0), (b, a, rel_tol, 0)

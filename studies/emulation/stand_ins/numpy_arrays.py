@@ -8,13 +8,13 @@ import numpy as np
 
 from emulators.core.array import Array, Scalar
 from emulators.core.intake import holds
+from emulators.reference.complex_values import is_complex
 from emulators.reference.exact import NotReal
-from studies.emulation.stand_ins.builtin_functions import to_float
 from studies.emulation.stand_ins.numpy_functions import bare_or_numpy, call, counted, unwrapped
 from studies.emulation.stand_ins.reading import check_text
 from studies.emulation.stand_ins.registry import stands_for, with_original
 from studies.emulation.values.conversions import in_order, lifted, listed, natively, zero_d
-from studies.emulation.values.dtypes import RunningDtype, float_dtype, is_spec
+from studies.emulation.values.dtypes import RunningDtype, builtin_for, float_dtype, is_spec
 from studies.emulation.values.host import Host
 from studies.emulation.values.matrix import Matrix, as_array, as_matrix
 from studies.emulation.values.numbers import (
@@ -57,9 +57,11 @@ def _filled(host: Host, original: Any, *args: Any, **options: Any) -> Any:
     if dtype is not None and not _is_float(host, dtype):
         return original(*args, **options)
     options.pop("dtype", None)
-    native = (np.zeros if original is np.empty else original)(*args[:place], **options)
+    kind = builtin_for(dtype)
+    make: Any = np.zeros if original is np.empty else original
+    native = make(*args[:place], dtype=kind, **options)
     if original in (np.zeros, np.empty, np.ones):
-        made = host.arithmetic.full(native.shape, int(original is np.ones))
+        made = host.arithmetic.full(native.shape, kind(original is np.ones))
         made = shadowed(made, Shadow(native[()], 0))
     else:
         made = lifted(host.engine, native)
@@ -80,7 +82,7 @@ def _full(
 
 def _like(host: Host, original: Any, *args: Any, **options: Any) -> Any:
     if len(args) == 1 and not options and type(args[0]) in (Array, Unshadowed):
-        return args[0].arithmetic.full(args[0].shape, _LIKE[original])
+        return np.full_like(args[0], _LIKE[original])
     names = ("a", "fill_value", "dtype") if original is np.full_like else ("a", "dtype")
     given = dict(zip(names, args, strict=False)) | options
     a, dtype = given.get("a", given.get("prototype")), given.get("dtype")
@@ -106,13 +108,16 @@ def make_array(host: Host, original: Any, *args: Any, **options: Any) -> Any:
     dtype = args[1] if len(args) > 1 else options.pop("dtype", None)
     if _is_for_us(options, dtype):
         return original(given, dtype, **options)
-    is_real = options.pop("like", None) is not None and dtype is None
-    is_real = is_real or _is_float(host, dtype)
+    is_floating = options.pop("like", None) is not None and dtype is None
+    is_floating = is_floating or _is_float(host, dtype)
+    if _is_float(host, dtype) and (builtin_for(dtype) is complex) != is_complex(_nest(given)):
+        return _of_other_kind(host, original, given, dtype, options)
     keeps_matrix = isinstance(given, Matrix) and options.get("subok", original is np.asanyarray)
     values = _nest(as_array(given))
     if not holds(values, Array):
-        plain = original(values, np.float64 if is_real else dtype, **options)
-        if plain.dtype.kind != "f":
+        kind = complex if is_complex(values) else float
+        plain = original(values, kind if is_floating else dtype, **options)
+        if plain.dtype.kind not in "fc":
             return plain
         source = np.asarray(values)
         if source.dtype.kind in "US":
@@ -123,7 +128,7 @@ def make_array(host: Host, original: Any, *args: Any, **options: Any) -> Any:
         is_nest = isinstance(values, list | tuple | float) and exact is source
         made = lifted(host.engine, values if is_nest else exact).reshape(plain.shape)
         return in_order(made, order_of(plain))
-    if dtype is not None and not is_real:
+    if dtype is not None and not is_floating:
         return converted(host, original, values, dtype, options)
     try:
         result = lifted(host.engine, values)
@@ -138,6 +143,12 @@ def make_array(host: Host, original: Any, *args: Any, **options: Any) -> Any:
         result = result.reshape((1,) * (least - result.ndim) + result.shape)
     result = result if type(result) is ZeroD else bare_or_numpy(result)
     return as_matrix(result) if keeps_matrix else result
+
+
+def _of_other_kind(host: Host, original: Any, given: Any, dtype: Any, options: Any) -> Any:
+    """Real numbers as a complex array, or the other way round."""
+    own = complex if builtin_for(dtype) is float else float
+    return astype(host, make_array(host, original, given, own, **options), dtype)
 
 
 _ORDERS = {np.ascontiguousarray: "C", np.asfortranarray: "F"}
@@ -191,11 +202,15 @@ def astype(host: Host, x: Any, dtype: Any, *_: Any, copy: bool = True, **options
     if isinstance(x, Matrix):
         return as_matrix(astype(host, x.A, dtype))
     if _is_float(host, dtype):
+        if (kind := builtin_for(dtype)) is not builtin_for(x.dtype):
+            shadow = natively(lambda v: np.add(v, 0j), (x,), {}, 0) if kind is complex else None
+            return shadowed(bare(x).astype(kind), shadow)
         return x if not copy else zero_d(x[()]) if type(x) is ZeroD else x.copy("K")
     if np.dtype(dtype).kind not in "iub":
         return converted(host, np.array, x, dtype, {})
     shadow = shadow_of(x)
-    if shadow and shadow.steps <= COUNTING_STEPS and np.dtype(dtype).kind != "b":
+    counts = np.dtype(dtype).kind != "b" and not x.engine.is_complex
+    if shadow and shadow.steps <= COUNTING_STEPS and counts:
         counted(host, np.trunc, x, np.trunc(shadow.value).astype(dtype))
         return np.asarray(shadow.value).astype(dtype)[()]
     return bare(x).astype(dtype)
@@ -208,10 +223,10 @@ def _is_other_spec(dtype: Any) -> bool:
         return isinstance(dtype, str)
 
 
-@with_original(np.float64, np.float32, np.float16, np.longdouble)
+@with_original(*(np.dtype(code).type for code in np.typecodes["AllFloat"]))
 def _float_type(host: Host, original: Any, x: Any = 0.0, /) -> Any:
-    host.is_running(original)
-    made = make_array(host, np.asarray, to_float(host, x) if isinstance(x, str) else x, float)
+    x = host.callee(builtin_for(original))(x) if isinstance(x, str) else x
+    made = make_array(host, np.asarray, x, original)
     return made[()] if type(made) is ZeroD else made
 
 
@@ -248,9 +263,9 @@ def _arange(host: Any, *args: Any, **options: Any) -> Any:
     )
     start, stop, step = given["start"], given["stop"], 1 if given["step"] is None else given["step"]
     if not any(isinstance(x, Array | float | np.floating) for x in (start, stop, step)):
-        is_real = _is_float(host, dtype) or (options.get("like") is not None and dtype is None)
-        plain = np.arange(start, stop, step, dtype=None if is_real else dtype)
-        return lifted(host.engine, plain) if is_real else plain
+        is_floating = _is_float(host, dtype) or (options.get("like") is not None and dtype is None)
+        plain = np.arange(start, stop, step, dtype=None if is_floating else dtype)
+        return astype(host, plain, dtype or float) if is_floating else plain
     ends = shadow_of((start, stop, step))
     if ends and ends.steps <= COUNTING_STEPS:
         length = len(np.arange(*ends.value))
@@ -273,7 +288,7 @@ def _check_length(host: Host, length: int, *ends: Any) -> None:
 def _linspace(host: Host, *args: Any, dtype: Any = None, **options: Any) -> Any:
     points = call(host, np.linspace, args, options)
     if dtype is None or _is_float(host, dtype):
-        return points
+        return points if dtype is None else astype(host, points, dtype, copy=False)
     return astype(host, call(host, np.floor, (points,), {}), dtype)
 
 

@@ -9,8 +9,10 @@ import numpy as np
 from emulators.core import dispatch
 from emulators.core.array import Array, Scalar
 from emulators.core.intake import holds
+from emulators.reference.complex_values import is_complex
 from studies.emulation.code.libraries import Origin, origin_of
 from studies.emulation.values.conversions import UNSHADOWED, existing, lifted, natively
+from studies.emulation.values.dtypes import builtin_for
 from studies.emulation.values.host import Host
 from studies.emulation.values.matrix import Matrix, as_array, as_matrix
 from studies.emulation.values.numbers import (
@@ -46,8 +48,9 @@ _FREE = {np.linalg.qr, np.argsort, np.argpartition, np.partition}  # in their si
 _NEVER_MATRICES = {np.ravel, np.diag, np.diagonal, np.where, np.outer, np.linalg.norm, np.trace}
 _MATRIX_METHODS = {np.sum, np.prod, np.mean, np.var, np.std, np.max, np.min, np.argmax, np.argmin}
 _ROUNDING_NOTHING = ("emulators.numpy_api.shaping", "emulators.numpy_api.creation")
+_ROUNDING_NOTHING_TOO = (np.abs, np.negative, np.real, np.imag, np.real_if_close)
 _DEPENDENT = frozenset({Array, Unshadowed, Scalar})
-_SIMPLE = _DEPENDENT | {int, float, bool, str, type(None)}
+_SIMPLE = _DEPENDENT | {int, float, complex, bool, str, type(None)}
 
 
 def is_implemented(function: Any) -> bool:
@@ -89,12 +92,12 @@ def call(host: Host, function: Any, args: Any, options: dict[str, Any]) -> Any:
         return _as_times(function(*args, **options))
     if function in _COMPARING:
         args = tuple(map(unrounded, args))
-    if any(map(_is_beyond_us, given)):
+    if any(map(_is_masked, given)):
         return host.by_source(function, args, options)
     if function in _OPERATORS and not options and len(args) == 2:
         return _by_operator(host, function, *args)
     if "dtype" in options and host.is_running(options["dtype"]):
-        options = options | {"dtype": float}
+        options = options | {"dtype": builtin_for(options["dtype"])}
 
     writes = function in _WRITING or options.get("out") is not None or function.__name__ == "at"
     if not holds((args, list(options.values())), Array):
@@ -107,7 +110,8 @@ def call(host: Host, function: Any, args: Any, options: dict[str, Any]) -> Any:
         shadow: Shadow | None = Shadow(native, _steps_of(function))
     else:
         shadow = None if writes else natively(function, args, options, _steps_of(function))
-    if shadow and function in _COUNTING and len(given) == 1 and shadow.steps <= COUNTING_STEPS + 1:
+    counts = function in _COUNTING and len(given) == 1 and not is_complex(given)
+    if shadow and counts and shadow.steps <= COUNTING_STEPS + 1:
         return counted(host, function, args[0], shadow.value)
     try:
         result = _on_arrays(host, function, args, options)
@@ -134,7 +138,7 @@ def counted(host: Host, function: Any, x: Any, native: Any) -> Any:
 def _steps_of(function: Any) -> int:
     implementation = dispatch.implementations.get(function)
     moves = getattr(implementation, "__module__", "") in _ROUNDING_NOTHING
-    return int(function is np.linspace or not (moves or function in (np.abs, np.negative)))
+    return int(function is np.linspace or not (moves or function in _ROUNDING_NOTHING_TOO))
 
 
 def _by_operator(host: Any, function: Any, a: Any, b: Any) -> Any:
@@ -146,10 +150,10 @@ def _by_operator(host: Any, function: Any, a: Any, b: Any) -> Any:
 
 def bare_or_numpy(x: Any) -> Any:
     """The same number as one of NumPy's, which raises nothing."""
-    if type(x) in (int, float, bool):
+    if type(x) in (int, float, complex, bool):
         return np.asarray(x)[()]
     shadow = shadow_of(x) if isinstance(x, Float) else None
-    return shadowed(bare(x), shadow and Shadow(np.float64(shadow.value), shadow.steps))
+    return shadowed(bare(x), shadow and Shadow(np.asarray(shadow.value)[()], shadow.steps))
 
 
 def unwrapped(x: Any) -> Any:
@@ -173,12 +177,10 @@ def has_floats(value: Any) -> bool:
     return isinstance(value, float | complex)
 
 
-def _is_beyond_us(x: Any) -> bool:
+def _is_masked(x: Any) -> bool:
     if isinstance(x, list | tuple):
-        return any(map(_is_beyond_us, x))
-    if isinstance(x, np.ndarray | np.generic):
-        return x.dtype.kind == "c" or np.ma.isMaskedArray(x)
-    return isinstance(x, complex) or x is complex
+        return any(map(_is_masked, x))
+    return isinstance(x, np.ndarray) and np.ma.isMaskedArray(x)
 
 
 def _are_times(x: Any) -> bool:

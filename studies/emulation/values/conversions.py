@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from emulators.core.array import Array, Scalar, stored_in, wrap
+from emulators.core.array import Array, Scalar
 from emulators.engines.engine import Engine
+from emulators.numpy_api.operands import taken_in
 from studies.emulation.values.numbers import (
     CountedArray,
     Float,
@@ -41,9 +42,7 @@ def in_order(x: Any, order: str) -> Any:
 
 def existing(engine: Engine, array: NDArray[Any]) -> Any:
     """A NumPy array of floats, which is rounded for operations but not for comparisons."""
-    result = shadowed(
-        in_order(wrap(engine, stored_in(engine, array)), order_of(array)), Shadow(array, 0)
-    )
+    result = shadowed(in_order(taken_in(engine, array), order_of(array)), Shadow(array, 0))
     if type(result) is CountedArray:
         result.existed = True
     return result
@@ -71,8 +70,9 @@ def lifted(engine: Engine, value: Any) -> Any:
     """Numbers of any kind as an Array, each rounded once."""
     if isinstance(value, Array):
         return value
-    result = wrap(engine, stored_in(engine, value))
-    return shadowed(result, natively(lambda x: np.asarray(x, float)[()], (value,), {}, 0))
+    result = taken_in(engine, value)
+    kind = complex if result.engine.is_complex else float
+    return shadowed(result, natively(lambda x: np.asarray(x, kind)[()], (value,), {}, 0))
 
 
 def listed(x: Any) -> Any:

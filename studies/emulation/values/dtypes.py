@@ -6,45 +6,55 @@ import numpy as np
 
 from emulators import Arithmetic
 from emulators.backends.named_formats import CATALOGUE
+from emulators.core.complex_type import ComplexType
 
-FLOAT64 = np.dtype(np.float64)
+FLOAT64, COMPLEX128 = np.dtype(np.float64), np.dtype(np.complex128)
 
 
 class RunningDtype:
-    """`a.dtype`: float64 to NumPy's code, and the arithmetic to code that knows of Arrays."""
+    """`a.dtype`: float64 or complex128 to NumPy's code, and the arithmetic to our own."""
 
-    dtype = FLOAT64  # NumPy takes any object that has one
+    def __init__(self, arithmetic: Arithmetic, dtype: np.dtype[Any]) -> None:
+        self.arithmetic, self.dtype = arithmetic, dtype  # NumPy takes any object that has a dtype
 
-    def __init__(self, arithmetic: Arithmetic) -> None:
-        self.arithmetic = arithmetic
+    @property
+    def outside(self) -> Any:
+        """What the dtype of such an Array is without emulation."""
+        return self.arithmetic if self.dtype == FLOAT64 else ComplexType(self.arithmetic)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):
             raise AttributeError(name)
-        return getattr(FLOAT64 if hasattr(FLOAT64, name) else self.arithmetic, name)
+        return getattr(self.dtype if hasattr(FLOAT64, name) else self.arithmetic, name)
 
     def __eq__(self, other: Any) -> bool:
-        return bool(self.arithmetic == other if isinstance(other, Arithmetic) else other == FLOAT64)
+        is_ours = isinstance(other, Arithmetic | ComplexType)
+        return bool(self.outside == other if is_ours else other == self.dtype)
 
     def __hash__(self) -> int:
-        return hash(FLOAT64)
+        return hash(self.dtype)
 
     def __repr__(self) -> str:
-        return repr(FLOAT64)
+        return repr(self.dtype)
 
     def __str__(self) -> str:
-        return str(FLOAT64)
+        return str(self.dtype)
 
 
 def float_dtype(dtype: Any) -> np.dtype[Any] | None:
-    """The floating type that NumPy takes this for, if any."""
+    """The floating type, real or complex, that NumPy takes this for, if any."""
     if dtype is None or isinstance(dtype, Arithmetic):
         return None
     try:
         plain: np.dtype[Any] = np.dtype(dtype)
     except (TypeError, ValueError):
         return None
-    return plain if plain.kind == "f" else None
+    return plain if plain.kind in "fc" else None
+
+
+def builtin_for(dtype: Any) -> type:
+    """`complex` or `float`, by which an Array is asked for this kind of number."""
+    return complex if getattr(float_dtype(dtype), "kind", "") == "c" else float
 
 
 def is_spec(dtype: Any) -> bool:

@@ -21,7 +21,7 @@ from emulators.reference.mpmath_numbers import multiple
 from emulators.reference.written import Written
 from studies.emulation.code.places import Place, current_place
 from studies.emulation.values.conversions import listed
-from studies.emulation.values.dtypes import FLOAT64, RunningDtype, float_dtype, is_spec
+from studies.emulation.values.dtypes import COMPLEX128, FLOAT64, RunningDtype, float_dtype, is_spec
 from studies.emulation.values.numbers import COUNTING_STEPS
 from studies.emulation.values.text import Texts
 
@@ -49,7 +49,8 @@ class Host(ABC):
         """`tell` hears how a number leaves the arithmetic, as `Engine.on_leaving` does."""
         self.arithmetic, self.engine, self._tell = arithmetic, arithmetic.engine, tell
         self.written = constants == "written"
-        self.dtype, self.texts = RunningDtype(arithmetic), Texts()
+        self.dtypes = [RunningDtype(arithmetic, dtype) for dtype in (FLOAT64, COMPLEX128)]
+        self.texts = Texts()
         self.text, self.listed = self.texts.of, listed
         self.notes: dict[tuple[str, Place], str] = {}
         self.on_note: Callable[[str], None] | None = None
@@ -172,7 +173,7 @@ class Host(ABC):
     def is_running(self, dtype: Any) -> bool:
         """Whether a dtype that an Array is given means this arithmetic."""
         plain = None if is_spec(dtype) else float_dtype(dtype)
-        if plain is not None and plain.itemsize < FLOAT64.itemsize:
+        if plain is not None and plain.char in "efF":
             self.note(SHORT_FLOAT, f"At {{}}, {plain} means the running arithmetic.")
         return plain is not None
 
@@ -208,6 +209,9 @@ class Host(ABC):
             is_exact = is_special(meant) or double == meant
             known = self._literals[text] = double if is_exact else self._written(double, meant)
         return known
+
+    def imaginary_literal(self, text: str) -> Any:
+        return self.callee(complex)(0.0, self.literal(text))
 
     def constant(self, value: float) -> float:
         """A float that exists already, as the number that it was most likely written for."""

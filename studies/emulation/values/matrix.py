@@ -10,6 +10,7 @@ from emulators.core.array import Array, wrap
 _REDUCTIONS = ("sum", "prod", "mean", "var", "std", "max", "min", "any", "all", "argmax", "argmin")
 _KEEPING = ("copy", "flatten", "ravel", "reshape", "transpose", "diagonal", "cumsum", "cumprod")
 _KEEPING_TOO = ("astype", "dot", "round", "clip", "__neg__", "__pos__", "__abs__", "__deepcopy__")
+_OF_COMPLEX = ("conj", "conjugate")
 
 
 class Matrix(Array):
@@ -29,7 +30,15 @@ class Matrix(Array):
     def T(self) -> Any:
         return as_matrix(self.A.T)
 
-    H = T
+    @property
+    def H(self) -> Any:
+        return as_matrix(self.A.T.conj())
+
+    real = property(lambda self: as_matrix(self.A.real))
+    imag = property(lambda self: as_matrix(self.A.imag))
+
+    def getH(self) -> Any:
+        return self.H
 
     @property
     def I(self) -> Any:  # noqa: E743 (NumPy's name)
@@ -90,5 +99,5 @@ def _keeping(name: str) -> Callable[..., Any]:
 
 for _name in _REDUCTIONS:
     setattr(Matrix, _name, _reduction(_name))
-for _name in (*_KEEPING, *_KEEPING_TOO):
+for _name in (*_KEEPING, *_KEEPING_TOO, *_OF_COMPLEX):
     setattr(Matrix, _name, _keeping(_name))

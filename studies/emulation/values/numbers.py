@@ -4,6 +4,8 @@
     a computed Python float                      `Float`
     a computed np.float64, or an array           `Scalar`, `Array`
 
+Complex numbers have the same classes, with the complex engine.
+
 What was computed from the first kind alone also keeps the value that Python computes, its
 *shadow*. Counting reads that, and so does compiled code.
 """
@@ -21,6 +23,7 @@ from emulators.core.array import Array, Scalar, scalar, wrap
 from emulators.core.comparison import Relation, compare_scalar
 from emulators.core.methods import NumberMethods
 from emulators.engines.engine import Stored
+from emulators.reference.complex_values import is_complex
 from emulators.reference.written import Written
 from studies.emulation.code.rewriting import OPERATORS
 
@@ -54,6 +57,19 @@ class Float(Scalar):
 
     def __abs__(self) -> Any:
         return as_float(Scalar.__abs__(self))
+
+    def _unrounded(self, select: Callable[[Any], Any]) -> Any:
+        """What an operation that rounds nothing makes of it, and of its shadow."""
+        shadow = shadow_of(self)
+        if shadow is None:
+            return as_float(select(bare(self)))
+        return shadowed(select(bare(self)), Shadow(select(shadow.value), shadow.steps))
+
+    real = property(lambda self: self._unrounded(operator.attrgetter("real")))
+    imag = property(lambda self: self._unrounded(operator.attrgetter("imag")))
+
+    def conjugate(self, *out: Any, **options: Any) -> Any:
+        return self._unrounded(operator.methodcaller("conjugate"))
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, int | slice):
@@ -133,8 +149,12 @@ def _arithmetic(name: str, reflected: bool) -> Callable[[Float, Any], Any]:
 def _comparison(relation: Relation) -> Callable[[Float, Any], Any]:
     as_in_numpy = getattr(Scalar, f"__{relation.__name__}__")
 
+    orders = relation not in (operator.eq, operator.ne)
+
     def method(self: Float, other: Any) -> Any:
         kind, engine = type(other), self.engine
+        if engine.is_complex and orders and kind in PYTHON_NUMBERS:
+            raise TypeError("complex numbers have no order: compare abs() or .real")
         if kind is float or kind is int:
             return bool(compare_scalar(relation, engine, self.element, other))
         if (kind is Float or kind is Counted) and other.engine is engine:
@@ -157,7 +177,7 @@ for _relation in _RELATIONS:
     setattr(Float, _method, _comparison(_relation))
     setattr(Counted64, _method, getattr(Scalar, _method))
 
-PYTHON_NUMBERS = frozenset({float, int, bool, Fraction, Written, Clock, Float, Counted})
+PYTHON_NUMBERS = frozenset({float, complex, int, bool, Fraction, Written, Clock, Float, Counted})
 
 
 class Unshadowed(Array):
@@ -213,7 +233,8 @@ class CountedArray(Unshadowed):
         return self._view(np.transpose)
 
     def __setitem__(self, index: Any, values: Any) -> None:
-        new = None if self.existed else shadow_of(values)
+        loses_parts = not self.engine.is_complex and is_complex(values)
+        new = None if self.existed or loses_parts else shadow_of(values)
         Array.__setitem__(self, index, values)
         if new is None or self.stored.shape != self.native.shape:
             self.forget()
@@ -282,7 +303,7 @@ def _same_bits(first: Any, second: Any) -> bool:
 def as_float(x: Any) -> Any:
     """A single number as a Python float, with its shadow if it has one."""
     if isinstance(x, Counted):
-        return shadowed(x, Shadow(float(x.native), x.steps))
+        return shadowed(x, Shadow((complex if x.engine.is_complex else float)(x.native), x.steps))
     result = _new(Float)
     result.engine, result.element = x.engine, x.element
     return result
@@ -332,13 +353,14 @@ def shadowed(result: Any, shadow: Shadow | None) -> Any:
     host = result.engine.host
     made: Any
     if isinstance(result, Scalar):
-        is_python = isinstance(native, float) and not isinstance(native, np.floating)
-        if not (host and steps <= host.most_steps and isinstance(native, float | np.floating)):
+        is_python = isinstance(native, float | complex) and not isinstance(native, np.generic)
+        kinds = (complex, np.complexfloating) if result.engine.is_complex else (float, np.floating)
+        if not (host and steps <= host.most_steps and isinstance(native, kinds)):
             return as_float(bare(result)) if is_python else result
         made = _new(Counted if is_python else Counted64)
         made.element, made.native, made.steps = result.element, native, steps
     else:
-        fits = type(native) is np.ndarray and native.dtype.kind == "f"
+        fits = type(native) is np.ndarray and native.dtype.kind == "fc"[result.engine.is_complex]
         if not (host and steps <= host.most_steps and fits and native.shape == result.shape):
             return result
         made = _new(CountedArray)

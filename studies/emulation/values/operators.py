@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from emulators.core.array import Array, Scalar, scalar, stored_in, wrap
+from emulators.core.array import Array, Scalar, scalar, wrap
+from emulators.core.complex_type import require_room
 from emulators.engines.floating import FloatEngine
+from emulators.numpy_api.operands import is_complex, taken_in
 from emulators.reference.exact import MAX_BINARY_EXPONENT
 from emulators.reference.operations import Op
 from emulators.reference.written import Written
@@ -43,8 +45,8 @@ _DIVISIONS = {"divide": "division", "floor_divide": "floor division", "remainder
 _new = object.__new__
 
 # What an operand is to an operator.
-_WHOLE, _REAL, _SEQUENCE, _OTHER = range(4)
-_SORTS: dict[type, int] = {float: _REAL, int: _WHOLE, Fraction: _WHOLE}
+_WHOLE, _FLOATING, _SEQUENCE, _OTHER = range(4)
+_SORTS: dict[type, int] = {float: _FLOATING, complex: _FLOATING, int: _WHOLE, Fraction: _WHOLE}
 _SORTS |= dict.fromkeys((list, tuple, range), _SEQUENCE)
 _COMPUTED, _PLAIN = {Float, Scalar}, {float, int, Written}
 _SHADOWED, _ARRAYS = {Counted, Counted64}, {Array, Unshadowed, CountedArray}
@@ -171,6 +173,8 @@ class Operators:
         result = self.binary[name](a, b)
         if result.shape != a.shape:
             raise ValueError(f"a result of shape {result.shape} does not fit into {a.shape}")
+        if isinstance(result, Array) and isinstance(a, Array):
+            require_room(a, result)
         if type(a) is type(result) is Array and a.engine is result.engine:
             a.stored[...] = result.stored
         else:
@@ -210,7 +214,7 @@ class Operators:
         return native(a, b) if name == "matmul" else np.frompyfunc(self.binary[name], 2, 1)(a, b)
 
     def numeric(self, name: str, a: Any, b: Any) -> Any:
-        """The operator on real numbers and arrays of them, or else NotImplemented."""
+        """The operator on numbers and arrays of them, or else NotImplemented."""
         sorts, native = (_sort_of(a), _sort_of(b)), NATIVE[name]
         if _OTHER in sorts:
             return NotImplemented
@@ -222,7 +226,7 @@ class Operators:
         if not ours and (type(a) is Clock or type(b) is Clock):
             result = native(a, b)
             return Clock(result) if isinstance(result, float) else result
-        if _REAL not in sorts and not _gives_floats(name, a, b):
+        if _FLOATING not in sorts and not _gives_floats(name, a, b):
             return native(a, b)
         if not all(map(self.host.owns, ours)):  # the code has put one in an arithmetic of its own
             return native(*(_for_another_arithmetic(x) for x in (a, b)))
@@ -251,10 +255,16 @@ class Operators:
         return as_matrix(self.numeric(name, x, y))
 
     def _is_zero(self, x: Any) -> bool:
-        return x.element in self._zeros if self._zeros and isinstance(x, Scalar) else bool(x == 0)
+        is_quick = self._zeros and isinstance(x, Scalar) and not x.engine.is_complex
+        return x.element in self._zeros if is_quick else bool(x == 0)
 
     def _refuse_as_python(self, name: str, a: Any, b: Any) -> None:
-        if name in _DIVISIONS and self._is_zero(b):
+        if is_complex(a) or is_complex(b):
+            if name == "divide" and self._is_zero(b):
+                self.host.refuse(ZeroDivisionError("complex division by zero"))
+            elif name == "power" and self._is_zero(a) and (b.real < 0 or b.imag != 0):
+                self.host.refuse(ZeroDivisionError("0.0 to a negative or complex power"))
+        elif name in _DIVISIONS and self._is_zero(b):
             words = f"{_DIVISIONS[name]} by zero"
             are_whole = isinstance(a, int) and isinstance(b, int)
             self.host.refuse(ZeroDivisionError(words if are_whole else f"float {words}"))
@@ -273,7 +283,7 @@ class Operators:
         if type(b) is Written:
             b = scalar(self.engine, self.host.element_of(b))
         if not isinstance(a, Array) and not isinstance(b, Array):
-            a = wrap(self.engine, stored_in(self.engine, a))
+            a = taken_in(self.engine, a)
         if isinstance(a, Array):
             return NATIVE[name](a, b)
         return getattr(b, f"__r{NATIVE[name].__name__}__")(a)
@@ -303,14 +313,14 @@ class Operators:
 
 def _sort_of(x: Any) -> int:
     if type(x) is np.ndarray or type(x) is np.matrix:
-        return _REAL if x.dtype.kind == "f" else _WHOLE if x.dtype.kind in "iub" else _OTHER
+        return _FLOATING if x.dtype.kind in "fc" else _WHOLE if x.dtype.kind in "iub" else _OTHER
     return _sort_of_class(type(x))  # type: ignore[arg-type]
 
 
 @lru_cache(maxsize=512)
 def _sort_of_class(kind: type) -> int:
-    if issubclass(kind, Array | np.floating) or kind in (Written, Clock):
-        return _REAL
+    if issubclass(kind, Array | np.inexact) or kind in (Written, Clock):
+        return _FLOATING
     if issubclass(kind, np.integer | np.bool_) and not issubclass(kind, np.timedelta64):
         return _WHOLE
     for base, sort in _SORTS.items():
@@ -341,7 +351,7 @@ def _gives_floats(name: str, a: Any, b: Any) -> bool:
 
 def _simplest(x: Any) -> Any:
     if isinstance(x, np.generic):
-        return x.item() if x.itemsize <= 8 else x
+        return x.item() if x.real.itemsize <= 8 else x
     return int(x) if isinstance(x, int) else bare(x)
 
 
@@ -362,10 +372,8 @@ def _for_another_arithmetic(x: Any) -> Any:
 
 
 def _computes_in_double(x: Any) -> bool:
-    """As a complex number, a masked or sparse array and a table of pandas do."""
-    if isinstance(x, complex | np.complexfloating) or (
-        isinstance(x, np.ndarray) and x.dtype.kind in "fc"
-    ):
+    """As a masked or sparse array and a table of pandas do."""
+    if isinstance(x, np.ndarray) and x.dtype.kind in "fc":
         return True
     return _is_compiled_array(type(x))  # type: ignore[arg-type]
 

@@ -4,6 +4,7 @@ import re
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from types import CodeType
 from typing import Any
 
@@ -61,12 +62,15 @@ class Texts:
         if isinstance(x, Scalar):
             spec = how if isinstance(how, str) else ""
             text = printing.formatted(x.engine, x.element, spec)
-            self._record(text, [x], spec)
-            return f"np.float64({text})" if how is repr and type(x) not in PYTHON_NUMBERS else text
+            shown = _real_numbers(x)  # of 2j, only the last
+            self._record(text, shown[-len(NUMBER.findall(text)) :], spec)
+            if how is not repr or type(x) in PYTHON_NUMBERS:
+                return text
+            return f"np.{x.dtype.name}({text.strip('()')})"
         if (plain := unrounded(x)) is not x:
             return str(how(plain))
         text = _array_text(x, how)
-        self._record(text.partition("shape=")[0], list(as_array(x)[_shown(x.shape)].ravel()))
+        self._record(text.partition("shape=")[0], _real_numbers(as_array(x)[_shown(x.shape)]))
         return text
 
     def _record(self, text: str, numbers: list[Any], spec: str | None = None) -> None:
@@ -102,6 +106,13 @@ class Texts:
         )
 
 
+def _real_numbers(x: Any) -> list[Any]:
+    """In the order in which they are printed."""
+    if x.engine.is_complex:
+        return list(np.stack([x.real, x.imag], -1).ravel())
+    return [x] if isinstance(x, Scalar) else list(x.ravel())
+
+
 def _values_in(text: str) -> Iterator[float]:
     return (float(token.replace(",", "")) for token in NUMBER.findall(text) if token != "nan")
 
@@ -122,17 +133,21 @@ def _shown(shape: tuple[int, ...]) -> Any:
 
 def _array_text(x: Array, how: Any) -> str:
     engine = x.engine
-    if (np.get_printoptions()["precision"] or 0) > _DIGITS_OF_A_DOUBLE and not engine.all_doubles:
+    if (
+        np.get_printoptions()["precision"] or 0
+    ) > _DIGITS_OF_A_DOUBLE and not engine.real_engine.all_doubles:
         if how is repr:
             return f"array({printing.array_text(engine, x.stored, ', ', 'array(')})"
         return printing.array_text(engine, x.stored, " ", "")
     # By way of their shortest digits, or half's 0.1 would print as 0.09997559.
-    doubles, shown = np.zeros(x.shape), _shown(x.shape)
-    doubles[shown] = engine.map(lambda element: _printed(engine, element), x.stored[shown], float)
+    doubles, shown = np.zeros(x.shape, x.dtype), _shown(x.shape)
+    doubles[shown] = engine.map(partial(_printed, engine), x.stored[shown], doubles.dtype)
     return str(how(doubles.view(np.matrix) if isinstance(x, Matrix) else doubles))
 
 
-def _printed(engine: Any, element: Any) -> float:
+def _printed(engine: Any, element: Any) -> float | complex:
+    if engine.is_complex:
+        return complex(*(_printed(engine.real_engine, part) for part in element))
     text = printing.shortest(engine, element)
     return float(engine.to_double(element) if "/" in text else text)
 

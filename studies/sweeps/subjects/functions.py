@@ -148,6 +148,8 @@ def _decimal(figure: float | Decimal | None) -> Decimal | None:
 
 
 def _point(parts: list[Part]) -> Any:
-    """A result of several parts becomes one vector."""
+    """A result of several parts becomes one vector. A complex one gets a last axis of two."""
     entries = np.fromiter((entry for part in parts for entry in part.entries), object)
-    return entries.reshape(parts[0].shape) if len(parts) == 1 else entries if parts else None
+    if len(parts) != 1:
+        return entries if parts else None
+    return entries.reshape(parts[0].shape + (2,) * parts[0].is_complex)

@@ -53,6 +53,8 @@ def seen(result):
         return list(map(seen, result))
     if not isinstance(result, Array):
         return repr(np.asarray(result).tolist())
+    if np.iscomplexobj(result):
+        return seen((result.real, result.imag))
     numbers = map(result.engine.number, result.engine.unpack(result.stored))
     return result.shape, ["nan" if x.kind == NAN else x for x in numbers]
 

@@ -88,6 +88,9 @@ np.diag_indices_from(A[:, :3]); np.tril_indices_from(A); np.argpartition(v, 2)[2
 (np.put_along_axis(v, np.array([1]), s, 0), v); np.iscomplex(A); np.isrealobj(A); np.iscomplexobj(A)
 np.linalg.trace(T); np.linalg.multi_dot([A, A.T, A]); np.matvec(A, v); np.vecmat(v, A.T)
 np.linalg.matmul(A, v); np.logical_xor(A, v); np.polyint(v[:2]); np.empty(3, like=v).shape
+np.fft.fftshift(A); np.fft.ifftshift(A, 1); np.sort_complex(v); np.angle(abs(w)); v + 1j; v == 1j
+v.astype(complex); np.zeros(2, complex, like=v); np.where(v > 0, 1j, v); np.append(v, [1j])
+np.array([s, 2j], like=v); A @ (plain * 1j); np.sum(v, dtype=complex); np.full(2, 1j, like=v)
 """
 
 # These round, and NumPy's order of operations on so few numbers is ours.
@@ -144,6 +147,10 @@ def assert_same(got, expected, ours, zeros_signed, leaves):
         assert type(got) is type(expected)
         for pair in zip(got, expected, strict=True):
             assert_same(*pair, ours, zeros_signed, leaves)
+        return
+    if np.iscomplexobj(expected) and not leaves:
+        assert np.iscomplexobj(got)
+        assert_same((got.real, got.imag), (expected.real, expected.imag), ours, zeros_signed, False)
         return
     if np.asarray(expected).dtype.kind == "f" and not leaves:
         assert isinstance(got, Array)

@@ -235,8 +235,6 @@ def test_bad_calls_are_refused_by_name():
         compare(lambda: 1.0, emulate=False)
     with pytest.raises(ValueError, match="every input counts"):
         compare(lambda n: sum(1 / (k + 1) for k in range(n)), 10, emulate=False)
-    with pytest.raises(TypeError, match="complex"):
-        compare(abs, 1j)
     with pytest.raises(TypeError, match="missing 1 required"):
         compare(lambda x, y: x, 1.0)
     with pytest.raises(ValueError, match="empty"):

@@ -107,7 +107,6 @@ def through_a_view(x):
         (lambda x: scipy.integrate.quad(lambda t: int(t < x), 0, 1)[0], "scipy.integrate.quad"),
         (lambda x: np.fft.fft([x, 1]).real, "numpy.fft.fft"),
         (lambda x: math.erf(x), "math.erf"),
-        (lambda x: abs(x + 1j), "complex numbers"),
         (lambda x: (pd.Series([1.0, 2.0]) * x).sum(), "library's arrays"),
     ],
 )

@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 import precision_lab as pl
-from tests.studies.emulation.idioms import IDIOMS, QUESTIONS
+from tests.studies.emulation import complex_idioms, idioms
+
+IDIOMS = [*idioms.IDIOMS, *complex_idioms.COMPLEX_IDIOMS]
+QUESTIONS = [*idioms.QUESTIONS, *complex_idioms.COMPLEX_QUESTIONS]
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:the matrix subclass")
 
@@ -14,11 +17,13 @@ WIDE = pl.arithmetic("binary:p=200")
 
 
 def each(functions):
-    ids = [f"line-{f.__code__.co_firstlineno}" for f in functions]
+    ids = [f"{f.__module__.rpartition('.')[2]}-{f.__code__.co_firstlineno}" for f in functions]
     return pytest.mark.parametrize("function", functions, ids=ids)
 
 
 def flat(value):
+    if not isinstance(value, list | tuple) and np.iscomplexobj(value):
+        return flat([value.real, value.imag])
     if isinstance(value, pl.Array):
         return np.ravel(value.exact()).tolist()
     if isinstance(value, list | tuple | np.ndarray):

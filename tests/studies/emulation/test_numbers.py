@@ -1,5 +1,6 @@
 """Plain numbers, literals, counting and Python's errors under emulation."""
 
+import cmath
 import datetime
 import json
 import math
@@ -280,3 +281,46 @@ def test_a_literal_is_data_whatever_was_printed():
 def test_a_computed_length_of_time_has_left():
     with pytest.warns(pl.LeftArithmeticWarning, match="datetime"):
         run(lambda x: datetime.timedelta(seconds=x / 3).total_seconds(), 1.0)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: (x + 1j) / 0,
+        lambda x: (x * 0j) ** -1,
+        lambda x: cmath.log(x - x),
+        lambda x: math.sqrt(-x),
+        lambda x: math.sqrt(x + 1j),
+        lambda x: float(x + 1j),
+        lambda x: int(x + 1j),
+        lambda x: x + 1j < 2,
+        lambda x: (x + 1j) // 2,
+        lambda x: np.ones(2).__iadd__(x * 1j),
+        lambda x: cmath.sqrt("1"),
+    ],
+)
+def test_complex_numbers_raise_what_python_raises(function):
+    with pytest.raises((ArithmeticError, TypeError, ValueError)) as plain:
+        function(0.5)
+    kind = TypeError if issubclass(plain.type, TypeError) else plain.type
+    with pytest.raises(kind):
+        pl.emulate(function, "half")(0.5)
+
+
+@pytest.mark.parametrize("spec", ["half", "binary:p=400"])
+def test_complex_arguments_are_rounded_once_and_written_back(spec):
+    def halve(z, c):
+        z[0] /= 2
+        return c
+
+    z, ours = np.array([1 + 3j, 0.1j]), pl.arithmetic(spec)
+    assert pl.emulate(halve, ours)(z, 0.1 - 0.3j) == ours.array(0.1 - 0.3j)
+    assert z.tolist() == [0.5 + 1.5j, 0.1j]
+
+
+def test_an_imaginary_literal_is_read_as_it_is_written():
+    def tenths():
+        return 0.3 - 0.1j, complex("0.3-0.1j")
+
+    quad = pl.arithmetic("quad")
+    assert pl.emulate(tenths, quad, constants="written")() == (quad.array("0.3-0.1j"),) * 2
