@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.typed_numpy import room_for
+from algorithms.typed_numpy import room_for, zeros_like
 from emulators import Array, add_outer
 
 
@@ -15,7 +15,7 @@ def solve_banded(lower: int, upper: int, bands: Array, b: Array) -> Array:
     """
     n, width = bands.shape[1], lower + upper + 1
     rows, x = _rows_of(lower, upper, bands), room_for(b if b.ndim > 1 else b[:, None], bands)
-    U, window = np.zeros_like(rows), np.zeros_like(rows, shape=(lower + 1, width))
+    U, window = zeros_like(rows), zeros_like(rows, shape=(lower + 1, width))
     for i in range(min(lower, n)):
         window[i, : width - lower + i] = rows[i, lower - i :]
     for j in range(n):

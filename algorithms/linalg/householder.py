@@ -1,4 +1,4 @@
-"""Householder's QR factorisation, with Q kept as its reflections."""
+"""Householder's reflections, and the QR factorisation and Hessenberg's form that they give."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from algorithms.typed_numpy import concatenate, room_for, sqrt, zeros_like
 from emulators import Array, add_outer
+from emulators.numpy_api.complex_numbers import squared_modulus
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Reflection:
     def reflect(self, rows: Array) -> Array:
         weights = -(self.beta * (self.v.conj() @ rows))
         if len(rows.shape) == 1:
-            return rows + self.v * weights  # type: ignore[no-any-return]
+            return rows + self.v * weights
         return add_outer(rows, self.v, weights)
 
     def reflect_columns(self, columns: Array) -> Array:
@@ -71,6 +72,32 @@ def householder(A: Array) -> QR:
             rest = reflection.reflect(rest)
         R[j, j + 1 :], rest = rest[0], rest[1:]
     return QR(tuple(reflections), R)
+
+
+def pivot_order(A: Array) -> NDArray[np.intp]:
+    """The columns' numbers, as QR takes them if it always takes the longest that is left."""
+    order, rest = np.arange(A.shape[1]), A.copy()
+    for j in range(min(A.shape)):
+        if (scale := abs(rest).max()) == 0:
+            break
+        pivot = int(squared_modulus(rest / scale).sum(0).argmax())
+        rest[:, [0, pivot]], order[[j, j + pivot]] = rest[:, [pivot, 0]], order[[j + pivot, j]]
+        reflection, _ = onto_first_axis(rest[:, 0], j)
+        rest = (reflection.reflect(rest[:, 1:]) if reflection else rest[:, 1:])[1:]
+    return order
+
+
+def hessenberg(A: Array) -> tuple[list[Reflection], Array]:
+    """Reflections whose product P makes PAPᴴ zero below a real subdiagonal, and that matrix."""
+    H, reflections = A.copy(), []
+    for j in range(1, len(A)):
+        reflection, entry = onto_first_axis(H[j:, j - 1], j)
+        H[j:, j - 1], H[j, j - 1] = 0, entry
+        if reflection:
+            reflections.append(reflection)
+            H[j:, j:] = reflection.reflect(H[j:, j:])
+            H[:, j:] = reflection.reflect_columns(H[:, j:])
+    return reflections, H
 
 
 def staircase_order(A: Array) -> NDArray[np.intp]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.linalg.singular import svd
+from algorithms.linalg.singular import singular_values
 from emulators import Array
 
 
@@ -36,7 +36,7 @@ def matrix_norm(A: Array, order: Any) -> Any:
     if order in (math.inf, -math.inf):
         return vector_norm(abs(A).sum(1), order)
     if order in (2, -2):
-        return vector_norm(svd(A).s, order * math.inf)
+        return vector_norm(singular_values(A), order * math.inf)
     if order == "nuc":
-        return svd(A).s.sum()
+        return singular_values(A).sum()
     raise ValueError(f"a matrix has no norm of order {order!r}: try 'fro', 1, 2 or np.inf")

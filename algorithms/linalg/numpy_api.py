@@ -3,7 +3,6 @@
 import functools
 import math
 import operator
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +13,9 @@ from algorithms.linalg import norms
 from algorithms.linalg.cholesky import cholesky as lower_cholesky
 from algorithms.linalg.householder import householder
 from algorithms.linalg.lu import lu
-from algorithms.linalg.singular import default_cutoff, least_squares, rank_of, svd
+from algorithms.linalg.singular import default_cutoff, least_squares, rank_of, singular_values, svd
+from algorithms.linalg.stacks import each, require_rows, solving
+from algorithms.typed_numpy import eye_like, zeros_like
 from emulators import ArithmeticTrap, Array
 from emulators.core.dispatch import implements
 from emulators.numpy_api.operands import arrays
@@ -30,47 +31,14 @@ class SlogdetResult(NamedTuple):
     logabsdet: Array
 
 
-def _each(function: Callable[..., Any], *stacks: Array, square: bool = False) -> Any:
-    """Applies a function of matrices to stacks of them, with broadcasting."""
-    shape = stacks[0].shape
-    if len(shape) < 2 or (square and shape[-1] != shape[-2]):
-        raise LinAlgError(f"expected a {'square ' * square}matrix, not an array of shape {shape}")
-    stack = np.broadcast_shapes(*(x.shape[:-2] for x in stacks))
-    if not stack:
-        return function(*stacks)
-    if not math.prod(stack):
-        raise LinAlgError(f"the stack of shape {stack} holds no matrix")
-    spread = [np.broadcast_to(x, stack + x.shape[-2:]) for x in stacks]
-    results = [function(*(x[at] for x in spread)) for at in np.ndindex(stack)]
-
-    def stacked(parts: Any) -> Any:
-        return np.stack(parts).reshape(stack + np.shape(parts[0]))
-
-    if isinstance(results[0], tuple):
-        return tuple(map(stacked, zip(*results, strict=True)))
-    return stacked(results)
-
-
-def _require_rows(A: Array, b: Array) -> None:
-    if b.ndim != 2 or len(b) != len(A):
-        raise LinAlgError(f"a matrix of shape {A.shape} needs a right-hand side of {len(A)} rows")
-
-
 @implements(np.linalg.solve)
 def solve(a: Any, b: Any) -> Any:
-    def solved(A: Array, B: Array) -> Array:
-        _require_rows(A, B)
-        return lu(A).solve(B)
-
-    a, b = arrays(a, b)
-    if b.ndim == 1:
-        return _each(solved, a, b[:, None], square=True)[..., 0]
-    return _each(solved, a, b, square=True)
+    return solving(lambda A, B: lu(A).solve(B), *arrays(a, b))
 
 
 @implements(np.linalg.inv)
 def inv(a: Array) -> Any:
-    return _each(lambda A: lu(A).solve(A.arithmetic.eye(len(A))), a, square=True)
+    return each(lambda A: lu(A).solve(A.arithmetic.eye(len(A))), a, square=True)
 
 
 def _signed_pivots(A: Array) -> Any:
@@ -86,20 +54,20 @@ def _signed_pivots(A: Array) -> Any:
 def det(a: Array) -> Any:
     def determinant(A: Array) -> Any:
         pivots = _signed_pivots(A)
-        return A.arithmetic.array(0) if 0 in pivots else pivots.prod()
+        return np.zeros_like(A, shape=()) if 0 in pivots else pivots.prod()
 
-    return _each(determinant, a, square=True)
+    return each(determinant, a, square=True)
 
 
 @implements(np.linalg.slogdet)
 def slogdet(a: Array) -> SlogdetResult:
-    pivots = _each(_signed_pivots, a, square=True)
+    pivots = each(_signed_pivots, a, square=True)
     return SlogdetResult(np.sign(pivots).prod(-1), np.log(abs(pivots)).sum(-1))
 
 
 @implements(np.linalg.cholesky)
 def cholesky(a: Array, *, upper: bool = False) -> Any:
-    return _each((lambda A: lower_cholesky(A.T).T) if upper else lower_cholesky, a, square=True)
+    return each((lambda A: lower_cholesky(A.T).T) if upper else lower_cholesky, a, square=True)
 
 
 @implements(np.linalg.qr)
@@ -107,15 +75,15 @@ def qr(a: Array, mode: str = "reduced") -> Any:
     if mode not in ("reduced", "complete", "r"):
         raise TypeError(f"numpy.linalg.qr does not take mode={mode!r} on an Array")
     if mode == "r":
-        return _each(lambda A: householder(A).R, a)
+        return each(lambda A: householder(A).R, a)
 
     def factors(A: Array) -> tuple[Array, Array]:
         reflected, k = householder(A), len(A) if mode == "complete" else min(A.shape)
-        R = A.arithmetic.zeros((k, A.shape[1]))
+        R = zeros_like(A, shape=(k, A.shape[1]))
         R[: min(A.shape)] = reflected.R
-        return reflected.apply_q(A.arithmetic.array(np.eye(len(A), k))), R
+        return reflected.apply_q(eye_like(A, len(A), k)), R
 
-    return QRResult(*_each(factors, a))
+    return QRResult(*each(factors, a))
 
 
 @implements(np.linalg.lstsq)
@@ -124,7 +92,7 @@ def lstsq(a: Any, b: Any, rcond: Any = None) -> tuple[Array, Array, int, Array]:
     if a.ndim != 2:
         raise LinAlgError(f"expected a matrix, not an array of shape {a.shape}")
     columns = b[:, None] if b.ndim == 1 else b
-    _require_rows(a, columns)
+    require_rows(a, columns)
     cutoff = default_cutoff(a) if rcond is None else a.arithmetic.eps1 if rcond < 0 else rcond
     x, squares, rank, s = least_squares(a, columns, cutoff)
     return x[:, 0] if b.ndim == 1 else x, squares, rank, s
@@ -132,7 +100,7 @@ def lstsq(a: Any, b: Any, rcond: Any = None) -> tuple[Array, Array, int, Array]:
 
 @implements(np.linalg.svdvals)
 def svdvals(x: Array) -> Any:
-    return _each(lambda A: svd(A).s, x)
+    return each(lambda A: singular_values(A), x)
 
 
 @implements(np.linalg.pinv)
@@ -142,23 +110,23 @@ def pinv(a: Array, rcond: Any = None) -> Any:
         rank = rank_of(factors.s, default_cutoff(A) if rcond is None else rcond)
         return factors.inverse(rank)
 
-    return _each(inverse, a)
+    return each(inverse, a)
 
 
 @implements(np.linalg.matrix_rank)
 def matrix_rank(A: Array, tol: Any = None) -> Any:
     def rank(matrix: Array) -> int:
-        s = svd(matrix).s
+        s = singular_values(matrix)
         return rank_of(s, default_cutoff(matrix)) if tol is None else int(np.sum(s > tol))
 
-    return _each(rank, A if A.ndim > 1 else A.reshape(1, -1))
+    return each(rank, A if A.ndim > 1 else A.reshape(1, -1))
 
 
 @implements(np.linalg.cond)
 def cond(x: Array, p: Any = None) -> Any:
     def condition(A: Array) -> Any:
         if p in (None, 2, -2):
-            s = svd(A).s
+            s = singular_values(A)
             if not s[0] or (p != -2 and not s[-1]):
                 return _infinite_condition(A)
             return s[-1] / s[0] if p == -2 else s[0] / s[-1]
@@ -167,7 +135,7 @@ def cond(x: Array, p: Any = None) -> Any:
         except LinAlgError:
             return _infinite_condition(A)
 
-    return _each(condition, x, square=p not in (None, 2, -2))
+    return each(condition, x, square=p not in (None, 2, -2))
 
 
 def _infinite_condition(A: Array) -> Array:
@@ -205,7 +173,7 @@ def vector_norm(x: Any, *, axis: Any = None, keepdims: bool = False, ord: Any = 
 
 @implements(np.linalg.matrix_norm)
 def matrix_norm(x: Array, *, keepdims: bool = False, ord: Any = "fro") -> Any:
-    result = _each(lambda A: norms.matrix_norm(A, ord), x)
+    result = each(lambda A: norms.matrix_norm(A, ord), x)
     return result[..., None, None] if keepdims else result
 
 
@@ -219,9 +187,9 @@ def matrix_power(a: Array, n: int) -> Any:
             square = square @ square if place else square
             if bit == "1":
                 result = square if result is None else result @ square
-        return A.arithmetic.eye(len(A)) if result is None else result
+        return eye_like(A, len(A)) if result is None else result
 
-    return _each(power, a, square=True)
+    return each(power, a, square=True)
 
 
 @implements(np.linalg.multi_dot)

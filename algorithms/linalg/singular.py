@@ -7,9 +7,12 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
+from algorithms.linalg.bidiagonal import singular_triplets
 from algorithms.linalg.householder import householder
+from algorithms.linalg.mathematical import mathematical
 from algorithms.linalg.triangular import solve_upper
 from emulators import Array
+from emulators.numpy_api.complex_numbers import squared_modulus
 
 MAX_SWEEPS = 60
 # NumPy's cut-off grows with the matrix. In a short format it would soon pass 1, and cut everything.
@@ -36,7 +39,7 @@ class HasOwnSVD(Protocol):
 
 @dataclass(frozen=True)
 class SVD:
-    """A = Uᵀ diag(s) V, with s falling. A row of U or V that goes with s = 0 may be zero."""
+    """A = Uᴴ diag(s) V, with s falling. A row of U or V that goes with s = 0 may be zero."""
 
     U: Array
     s: Array
@@ -44,17 +47,32 @@ class SVD:
 
     def solve(self, b: Array, rank: int) -> Array:
         """The shortest x that minimises ‖Ax − b‖, were the rest of s zero. b is a matrix."""
-        return self.V[:rank].T @ (self.U[:rank] @ b / self.s[:rank, None])
+        return self.V[:rank].T.conj() @ (self.U[:rank] @ b / self.s[:rank, None])
 
     def inverse(self, rank: int) -> Array:
         """The pseudo-inverse, were the rest of s zero."""
-        return self.V[:rank].T @ (self.U[:rank] / self.s[:rank, None])
+        return self.V[:rank].T.conj() @ (self.U[:rank] / self.s[:rank, None])
 
 
 def svd(A: Array) -> Decomposition:
     if not np.isfinite(A).all():
         raise np.linalg.LinAlgError("a matrix with an infinity or NaN has no singular values")
-    return A.arithmetic.svd(A) if isinstance(A.arithmetic, HasOwnSVD) else _by_rotations(A)
+    if isinstance(A.arithmetic, HasOwnSVD):
+        return A.arithmetic.svd(A)
+    if not A.engine.is_complex:
+        return _by_rotations(A)
+    s, U, V = singular_triplets(A, True, False)
+    return SVD(U.T.conj(), s, V)
+
+
+@mathematical
+def singular_values_alone(A: Array) -> tuple[Array]:
+    return (svd(A).s,)
+
+
+def singular_values(A: Array) -> Array:
+    """Falling. Those of a real matrix keep their relative accuracy if its columns are graded."""
+    return singular_values_alone(A)[0]
 
 
 def _by_rotations(A: Array) -> SVD:
@@ -129,7 +147,7 @@ def least_squares(A: Array, b: Array, cutoff: Any) -> tuple[Array, Array, int, A
         factors = svd(A)
         rank = rank_of(factors.s, cutoff)
         x = factors.solve(b, rank)
-        return x, ((b - A @ x) ** 2).sum(0) if m > n == rank else squares, rank, factors.s
+        return x, squared_modulus(b - A @ x).sum(0) if m > n == rank else squares, rank, factors.s
     if m >= n:
         qr = householder(A)
         A, b = qr.R, qr.apply_q_transposed(b)
@@ -138,5 +156,5 @@ def least_squares(A: Array, b: Array, cutoff: Any) -> tuple[Array, Array, int, A
     if rank < n:
         return factors.solve(b[:n], rank), squares, rank, factors.s
     if m > n:
-        squares = (b[n:] * b[n:]).sum(0)
+        squares = squared_modulus(b[n:]).sum(0)
     return solve_upper(A, b[:n]), squares, rank, factors.s

@@ -464,6 +464,8 @@ def stored_in(engine: Engine, operand: Any) -> Stored:
 
 def converted(engine: Engine, values: Any) -> Stored:
     """A fresh copy of any values in the engine's storage, another arithmetic's included."""
+    if type(values) is list and all(type(x) is Scalar and x.engine is engine for x in values):
+        return engine.pack((x.element for x in values), (len(values),))
     if not isinstance(values, Array):
         return round_plain(engine, values, Array, lambda inner: converted(engine, inner))
     if values.arithmetic == engine.arithmetic:

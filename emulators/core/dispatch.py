@@ -29,6 +29,7 @@ _undispatched: set[object] = set()
 
 _BY_POSITION = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
 _ONLY_ABOUT_MEMORY = ("order", "subok", "device", "casting", "overwrite_input", "optimize")
+_ONLY_ABOUT_SPEED = ("overwrite_x", "workers")
 
 
 class _Parameters(NamedTuple):
@@ -103,7 +104,7 @@ def _call(
     accepted = parameters_of(implementation).defaults
     out = None if "out" in accepted else options.get("out")
     for key, value in options.items():
-        if key in accepted or key == "out" or key in _ONLY_ABOUT_MEMORY:
+        if key in accepted or key == "out" or key in (*_ONLY_ABOUT_MEMORY, *_ONLY_ABOUT_SPEED):
             continue
         if key == "dtype":
             if (engine := engine_for(array, value)) is None:

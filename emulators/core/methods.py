@@ -4,13 +4,16 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from numbers import Number
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from emulators.core.complex_type import require_room
 from emulators.core.dispatch import call_function, implementations
 from emulators.functions.table import FUNCTIONS
+
+if TYPE_CHECKING:
+    from emulators.core.array import Array
 
 Method = Callable[..., Any]
 
@@ -91,10 +94,11 @@ class NumPyMethods:
     ravel, squeeze, swapaxes = map(_method, (np.ravel, np.squeeze, np.swapaxes))
     diagonal, take, put, repeat = map(_method, (np.diagonal, np.take, np.put, np.repeat))
 
-    def conjugate(self: Any, *out: Any, **options: Any) -> Any:
+    def conjugate(self: Any, *out: Any, **options: Any) -> "Array":
         """As for an ndarray: a real array gives itself."""
         is_itself = not (out or options or self.engine.is_complex)
-        return self if is_itself else np.conjugate(self, *out, **options)
+        result: Array = self if is_itself else np.conjugate(self, *out, **options)
+        return result
 
     conj = conjugate
 

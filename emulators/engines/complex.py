@@ -24,7 +24,7 @@ def _of_real_engine(name: str) -> Any:
 
 
 class ComplexEngine(Engine):
-    """An element is a pair, and a stored array has the two fields "real" and "imag".
+    """An element is a pair, and one stored item holds both parts.
 
     So whatever only moves numbers, or combines them by + − × ÷, serves complex ones as it is.
     """
@@ -36,23 +36,30 @@ class ComplexEngine(Engine):
     def __init__(self, real: Engine) -> None:
         super().__init__(real.arithmetic)
         self.real_engine, self.complex_engine, self.bounded = real, self, real.bounded
-        self.dtype = np.dtype([("real", real.dtype), ("imag", real.dtype)])
+        self._fields = fields = np.dtype([("real", real.dtype), ("imag", real.dtype)])
+        # NumPy moves raw bytes far sooner than it does fields.
+        self.dtype = fields if fields.hasobject else np.dtype((np.void, fields.itemsize))
 
     @cached_property
     def accumulator(self) -> Accumulator:
         return _ComplexSums(self)
 
+    def parts(self, stored: Stored) -> tuple[Stored, Stored]:
+        """Views of the real parts and of the imaginary ones."""
+        fields = stored if self.dtype.hasobject else stored.view(self._fields)
+        return fields["real"], fields["imag"]
+
     def joined(self, real: Stored, imag: Stored | None = None) -> Stored:
         """The stored array with these parts."""
         if imag is None:
             imag = self.real_engine.store(self.real_engine.round(0))
-        stored = np.empty(np.broadcast(real, imag).shape, self.dtype)
-        stored["real"], stored["imag"] = real, imag
-        return stored
+        fields = np.empty(np.broadcast(real, imag).shape, self._fields)
+        fields["real"], fields["imag"] = real, imag
+        return fields if self.dtype.hasobject else fields.view(self.dtype)
 
     def partwise(self, function: Callable[..., Stored], *operands: Stored) -> Stored:
         """The function of the real parts, and then of the imaginary ones."""
-        return self.joined(*(function(*(x[part] for x in operands)) for part in ("real", "imag")))
+        return self.joined(*map(function, *map(self.parts, operands)))
 
     def _refusal(self, what: str) -> TypeError:
         return TypeError(f"{what} needs real numbers, not complex ones: take .real, .imag or abs()")
@@ -105,7 +112,8 @@ class ComplexEngine(Engine):
     # Between elements and arrays
 
     def load(self, item: Any) -> Pair:
-        return self.real_engine.load(item["real"]), self.real_engine.load(item["imag"])
+        real, imag = item if self.dtype.hasobject else np.frombuffer(item, self.real_engine.dtype)
+        return self.real_engine.load(real), self.real_engine.load(imag)
 
     def store(self, element: Pair) -> Stored:
         return self.joined(*map(self.real_engine.store, element))
@@ -115,7 +123,7 @@ class ComplexEngine(Engine):
         return self.joined(*(self.real_engine.pack([x[k] for x in pairs], shape) for k in (0, 1)))
 
     def unpack(self, stored: Stored) -> list[Pair]:
-        return list(zip(*map(self.real_engine.unpack, _parts(stored)), strict=True))
+        return list(zip(*map(self.real_engine.unpack, self.parts(stored)), strict=True))
 
     # Whole arrays
 
@@ -126,32 +134,32 @@ class ComplexEngine(Engine):
     def convert(self, source: Engine, stored: Stored) -> Stored:
         converted = partial(self.real_engine.convert, source.real_engine)
         if source.is_complex:
-            return self.partwise(converted, stored)
+            return self.joined(*map(converted, source.complex_engine.parts(stored)))
         return self.joined(converted(stored))
 
     def to_doubles(self, stored: Stored) -> NDArray[Any]:
         doubles = np.empty(stored.shape, complex)
-        doubles.real, doubles.imag = map(self.real_engine.to_doubles, _parts(stored))
+        doubles.real, doubles.imag = map(self.real_engine.to_doubles, self.parts(stored))
         return doubles
 
     def are_nan(self, stored: Stored) -> NDArray[np.bool_]:
-        return np.asarray(np.logical_or(*map(self.real_engine.are_nan, _parts(stored))))
+        return np.asarray(np.logical_or(*map(self.real_engine.are_nan, self.parts(stored))))
 
     def are_finite(self, stored: Stored) -> NDArray[np.bool_]:
-        return np.asarray(np.logical_and(*map(self.real_engine.are_finite, _parts(stored))))
+        return np.asarray(np.logical_and(*map(self.real_engine.are_finite, self.parts(stored))))
 
     def negate_all(self, stored: Stored) -> Stored:
         return self.partwise(self.real_engine.negate_all, stored)
 
     def absolute_all(self, stored: Stored) -> Stored:
-        return evaluate_in_bulk(self.real_engine, FUNCTIONS["hypot"], *_parts(stored))
+        return evaluate_in_bulk(self.real_engine, FUNCTIONS["hypot"], *self.parts(stored))
 
     def apply(self, op: Op, *operands: Stored) -> Stored:
         if op in (Op.ADD, Op.SUBTRACT):
             return self.partwise(partial(self.real_engine.apply, op), *operands)
         if op not in (Op.MULTIPLY, Op.DIVIDE):
             raise self._refusal(op.name.lower())
-        parts = *_parts(operands[0]), *_parts(operands[1])
+        parts = *self.parts(operands[0]), *self.parts(operands[1])
         if op is Op.DIVIDE:
             return self.joined(*self._quotient(*parts))
         add, subtract, multiply, _ = self._operations()
@@ -177,10 +185,6 @@ class ComplexEngine(Engine):
         )
 
 
-def _parts(stored: Stored) -> tuple[Stored, Stored]:
-    return stored["real"], stored["imag"]
-
-
 def _product(add: Any, subtract: Any, multiply: Any, a: Any, b: Any, c: Any, d: Any) -> Pair:
     """(a + bi)(c + di), of elements or of arrays."""
     return subtract(multiply(a, c), multiply(b, d)), add(multiply(a, d), multiply(b, c))
@@ -199,8 +203,8 @@ class _ComplexSums(Accumulator):
 
     def products(self, a: Stored, b: Stored) -> Stored:
         """a₀c₀ − b₀d₀ + a₁c₁ − …, and a₀d₀ + b₀c₀ + a₁d₁ + …"""
-        real, (c, d) = self.engine.real_engine, _parts(b)
-        left = np.stack(_parts(a), 2).reshape(len(a), -1)
+        real, (c, d) = self.engine.real_engine, self.engine.parts(b)
+        left = np.stack(self.engine.parts(a), 2).reshape(len(a), -1)
         rights = (np.stack(pair, 1) for pair in ((c, real.negate_all(d)), (d, c)))
         products = (real.accumulator.products(left, x.reshape(2 * len(b), -1)) for x in rights)
         return self.engine.joined(*products)

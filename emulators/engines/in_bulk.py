@@ -51,18 +51,38 @@ def evaluate_in_bulk(engine: Engine, function: Function, *operands: Stored) -> S
 def _fill(
     results: Stored, engine: GeneralEngine, function: Function, operands: list[Stored]
 ) -> None:
-    if (found := attempt(engine, function, *operands)) is None:
-        results[:] = engine.evaluate(function, *operands)
-        return
+    def rest(chosen: Any) -> Stored:
+        left = [x[chosen] for x in operands]
+        return (
+            engine.evaluate(function, *left)
+            if engine.stream
+            else _each_once(engine, function, left)
+        )
+
+    found = attempt(engine, function, *operands)
+    results[:] = _merged(engine, found, rest) if found else engine.evaluate(function, *operands)
+
+
+def from_balls(engine: Engine, balls: Callable[[], Ball], rest: Callable[[Any], Stored]) -> Stored:
+    """A vector of numbers, rounded. `rest` rounds those at an index, where the balls cannot."""
+    if not isinstance(engine, GeneralEngine) or _bits_read(engine) > MOST_BITS:
+        return rest(...)
+    with np.errstate(all="ignore"):
+        found = _settled(engine, balls())
+    return _merged(engine, found, rest)
+
+
+def _merged(engine: FloatEngine, found: Attempt, rest: Callable[[Any], Stored]) -> Stored:
     settled, rounded = found
+    results = np.empty(len(settled), engine.dtype)
     if engine.stream:  # the entries must draw their random bits in order
         for run in np.split(np.arange(len(results)), np.flatnonzero(np.diff(settled)) + 1):
-            rest = (x[run] for x in operands)
-            results[run] = rounded(run) if settled[run[0]] else engine.evaluate(function, *rest)
-        return
+            results[run] = rounded(run) if settled[run[0]] else rest(run)
+        return results
     results[settled] = rounded(settled)
     if not settled.all():
-        results[~settled] = _each_once(engine, function, [x[~settled] for x in operands])
+        results[~settled] = rest(~settled)
+    return results
 
 
 def _each_once(engine: GeneralEngine, function: Function, operands: list[Stored]) -> Stored:
@@ -79,7 +99,7 @@ def attempt(engine: FloatEngine, function: Function, *operands: Stored) -> Attem
     if function.parameter is not None and abs(function.parameter) >= 2**31:
         return None
     extra = [] if function.parameter is None else [function.parameter]
-    bits = engine.model.needed * math.log2(engine.format.radix)
+    bits = _bits_read(engine)
     with np.errstate(all="ignore"):
         if function.in_doubles and engine.all_doubles:
             doubles = [engine.to_doubles(x) for x in operands]
@@ -89,11 +109,19 @@ def attempt(engine: FloatEngine, function: Function, *operands: Stored) -> Attem
         if not function.on_balls or bits > MOST_BITS:
             return None
         balls = [_ball_of(engine, x, bits) for x in operands] + [Ball(np.float64(n)) for n in extra]
-        ball = Ball(*np.broadcast_arrays(*function.on_balls(*balls).parts()))
-        if bits <= _BITS_FOR_ONE_DOUBLE:
-            ball = Ball(ball.high, 0.0, ball.radius + abs(ball.low))
-        settled = _holds_no_boundary(ball, engine.format.radix, engine.model.needed)
-        settled &= abs(ball.high) < _ceiling(engine)
+        return _settled(engine, function.on_balls(*balls))
+
+
+def _bits_read(engine: FloatEngine) -> float:
+    return engine.model.needed * math.log2(engine.format.radix)
+
+
+def _settled(engine: FloatEngine, values: Ball) -> Attempt:
+    ball, bits = Ball(*np.broadcast_arrays(*values.parts())), _bits_read(engine)
+    if bits <= _BITS_FOR_ONE_DOUBLE:
+        ball = Ball(ball.high, 0.0, ball.radius + abs(ball.low))
+    settled = _holds_no_boundary(ball, engine.format.radix, engine.model.needed)
+    settled &= abs(ball.high) < _ceiling(engine)
     if bits <= _BITS_FOR_ONE_DOUBLE:
         return settled, lambda chosen: engine.round_doubles(ball.high[chosen])
     return settled, lambda chosen: _rounded_sum(engine, ball.high[chosen], ball.low[chosen])

@@ -96,6 +96,11 @@ class MultiwordEngine(SimdEngine):
         words[..., 0] ^= has_sign
         return negated
 
+    def absolute_all(self, stored: Stored) -> Stored:
+        magnitudes = stored.copy()
+        self.to_multiwords(magnitudes)[..., 0] &= ~1
+        return magnitudes
+
     def are_nan(self, stored: Stored) -> NDArray[np.bool_]:
         return np.asarray(multiword.kinds(self.to_multiwords(stored)) >= NAN)
 

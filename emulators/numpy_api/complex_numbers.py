@@ -26,7 +26,7 @@ def as_complex(x: Array) -> Any:
 def _part(z: Array, place: int) -> Any:
     if isinstance(z, Scalar):
         return scalar(z.engine.real_engine, z.element[place])
-    return wrap(z.engine.real_engine, z.stored[("real", "imag")[place]])
+    return wrap(z.engine.real_engine, z.engine.complex_engine.parts(z.stored)[place])
 
 
 @implements(np.real)

@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 from functools import lru_cache, partial
 from numbers import Real
 from typing import Any
@@ -18,7 +19,7 @@ from emulators.functions.table import DIVIDE_BY, FUNCTIONS, LDEXP, POWN, ROUND
 from emulators.numpy_api import complex_functions
 from emulators.numpy_api.complex_numbers import from_parts
 from emulators.numpy_api.operands import adopted, engine_of, is_complex, real_arrays, truth
-from emulators.reference.exact import Exact, exact_value
+from emulators.reference.exact import Exact, enclose_root, exact_value
 from emulators.reference.operations import Op
 
 _SQRT = Op.SQRT
@@ -171,6 +172,16 @@ def divide_by_count(x: Array, count: Any) -> Array:
         return quotient
     integers = _integers(count)
     return x / count if integers is None else _for_each_integer(divided, x, integers)
+
+
+def divide_by_root(x: Array, count: int) -> Array:
+    """x times 1/√count, which is rounded once."""
+    engine = x.engine.real_engine
+    factor = scalar(engine, engine.round_enclosed(partial(enclose_root, Fraction(1, count))))
+    scaled: Array = (
+        from_parts(x.real * factor, x.imag * factor) if x.engine.is_complex else x * factor
+    )
+    return scaled
 
 
 @implements(np.round, np.around)

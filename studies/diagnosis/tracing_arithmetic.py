@@ -12,6 +12,7 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
+from algorithms.linalg.mathematical import Problem
 from emulators import Arithmetic, ArithmeticTrap
 from emulators.core.arithmetic import Accumulate
 from emulators.core.array import Array, wrap
@@ -25,6 +26,7 @@ from emulators.reference.exact import Exact
 from emulators.reference.operations import Op
 from studies.diagnosis.ledger import Cause, Kind, leading
 from studies.diagnosis.traced_number import Step, Traced, Tracer
+from studies.diagnosis.traced_solutions import traced_solution
 from studies.emulation.code.places import Place, current_place
 from studies.truth.observing import ObservingEngine
 from studies.truth.real_arithmetic import as_exact, operations_of
@@ -62,6 +64,9 @@ class TracingArithmetic(Arithmetic):
         if self.accumulate in (Accumulate.EXTENDED, Accumulate.EXACT):
             return _RoundedOnceSums(self.engine)
         return super().accumulator
+
+    def solution_of(self, problem: Problem, A: Array, *options: Any) -> tuple[Array, ...]:
+        return traced_solution(self.engine.step(_same), problem, A, *options)
 
 
 def _same(x: Real) -> Real:

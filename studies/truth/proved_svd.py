@@ -1,118 +1,129 @@
-"""Singular values and pseudo-inverses of enclosed matrices, proved whatever the ties and zeros.
+"""Singular values, vectors and pseudo-inverses of enclosed matrices, whatever the ties and zeros.
 
-Both come from G = AᵀA, whose eigenvalues are the squares of s. Its eigenvectors are guessed, and
-what the guess leaves over is bounded. Elimination on G finds the zeros, and keeps rationals exact.
+All come from G = AᴴA, whose eigenvalues are the squares of s. Elimination on G finds the zeros,
+and keeps rationals exact.
 """
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from gmpy2 import mpq
 
+from algorithms.linalg.conventions import with_leading_entry_positive
+from algorithms.typed_numpy import zeros_like
 from emulators import Array
-from emulators.core.array import wrap
-from emulators.functions.intervals import NOUGHT, UNKNOWN, ZERO, Float, Real, Reals, nearby, order
-from studies.truth.eigenvectors import guessed_eigenvectors
+from emulators.functions.intervals import NOUGHT, ZERO, order
+from studies.truth.enclosed import SHARP, array_of, reals_of, remark_unless, unknown_like, widened
+from studies.truth.proved_hermitian import NearlyDiagonal
 
 
 class ProvedSVD:
     """A `Decomposition` of a finite matrix in `RealArithmetic`."""
 
-    def __init__(self, A: Array, reals: Reals) -> None:
-        self.engine, self.reals = A.engine, reals
-        self.wide = A.shape[0] < A.shape[1]
-        self.tall = A.T if self.wide else A
-        self.G = self.tall.T @ self.tall
+    def __init__(self, A: Array) -> None:
+        self.reals, self.wide = reals_of(A), A.shape[0] < A.shape[1]
+        self.tall = A.T.conj() if self.wide else A
+        self.G = self.tall.T.conj() @ self.tall
 
     @cached_property
-    def s(self) -> Array:
-        """By Weyl's inequality, each eigenvalue is within the distance of its guess."""
+    def _nearly(self) -> NearlyDiagonal:
+        return NearlyDiagonal(self.G)
+
+    @cached_property
+    def s(self) -> Any:
         reals, n = self.reals, len(self.G)
-        _, guesses, distance = self._nearby_matrix
-        squares = self._widened(self._array(guesses, (n,)), distance)
-        values = [reals.sqrt(reals.extreme(True, x, ZERO)) for x in squares.stored]
+        values = [reals.sqrt(reals.extreme(True, x, ZERO)) for x in self._nearly.values().stored]
         if n and order(values[-1], ZERO) != 1 and (basis := self._basis_of_range) is not None:
             values[len(basis) :] = [ZERO] * (n - len(basis))
-        return self._array(values, (n,))
+        return array_of(self.G, values, (n,))
 
-    def solve(self, b: Array, rank: int) -> Array:
+    def triplets(self, vectors: bool, full: bool) -> tuple[Array, ...]:
+        """As `singular_triplets` gives them."""
+        if not vectors:
+            return (self.s,)
+        (m, n), (short, known) = self.tall.shape, self._nearly.vectors()
+        long, paired = unknown_like(self.tall, (m if full else n, m)), known.copy()
+        for i in np.flatnonzero(known):
+            if order(self.s[i].element, ZERO) == 1 and _is_sharp(
+                row := self.tall @ short[i] / self.s[i]
+            ):
+                long[i] = row
+            else:
+                paired[i] = False
+        left, right = (short, long) if self.wide else (long, short)
+        at, alone = np.flatnonzero(paired), np.flatnonzero(known & ~paired)
+        right[at], left[at] = with_leading_entry_positive(right[at], left[at])
+        if self.wide:  # its sign would follow that of a partner that is unknown
+            short[alone] = unknown_like(short, (n,))
+        else:
+            (short[alone],) = with_leading_entry_positive(short[alone])
+        if paired.all() and len(long) == n + 1:
+            long[n] = self._orthogonal_to(long[:n])
+        remark_unless(paired.all() and len(long) <= n + 1, self.G)
+        return self.s, left.T, right.conj()
+
+    def _orthogonal_to(self, rows: Array) -> Array:
+        """The one direction that is left: what they leave of the axis that they cover least."""
+        k = int((abs(rows.engine.to_doubles(rows.stored)) ** 2).sum(0).argmin())
+        rest = -(rows[:, k].conj() @ rows)
+        rest[k] = (rest[k] + 1).real
+        return with_leading_entry_positive((rest / np.sqrt(rest[k].real))[None])[0][0]
+
+    def solve(self, b: Array, rank: int) -> Any:
         inverse = self._inverse_of_g(rank)
-        return self.tall @ (inverse @ b) if self.wide else inverse @ (self.tall.T @ b)
+        return self.tall @ (inverse @ b) if self.wide else inverse @ (self.tall.T.conj() @ b)
 
-    def inverse(self, rank: int) -> Array:
-        inverse = self._inverse_of_g(rank) @ self.tall.T
-        return inverse.T if self.wide else inverse
+    def inverse(self, rank: int) -> Any:
+        inverse = self._inverse_of_g(rank) @ self.tall.T.conj()
+        return inverse.T.conj() if self.wide else inverse
 
-    def _inverse_of_g(self, rank: int) -> Array:
+    def _inverse_of_g(self, rank: int) -> Any:
         """f(G), where f takes the largest `rank` eigenvalues to 1/λ, and the others to zero."""
-        total = self.G.arithmetic.zeros(self.G.shape)
+        total = zeros_like(self.G)
         if not rank:
             return total
         basis = self._basis_of_range
         if basis is None or len(basis) != rank:
             return self._truncated_inverse(rank)
-        # For a basis of the range that is orthogonal under G, the pseudo-inverse is Σ vvᵀ/vᵀGv.
+        # For a basis of the range that is orthogonal under G, the pseudo-inverse is Σ vvᴴ/vᴴGv.
         for column in basis:
             v = column - total @ (self.G @ column)
-            total = total + v[:, None] * (v / (v @ self.G @ v))
+            total = total + v[:, None] * (v.conj() / (v.conj() @ self.G @ v).real)
         return total
 
-    def _truncated_inverse(self, rank: int) -> Array:
+    def _truncated_inverse(self, rank: int) -> Any:
         """‖f(G) − f(Y)‖ ≤ L‖G − Y‖ in Frobenius's norm, if L bounds f's difference quotients.
 
         Where the eigenvalues kept are at least a, and the others at most b, L = 1/a(a − b) does.
         """
-        Q, guesses, distance = self._nearby_matrix
+        Q, guesses, distance = self._nearly.Q, self._nearly.d, self._nearly.distance
         reals, down, up = self.reals, self.reals.down, self.reals.up
         a = down.sub(reals.ends(guesses[rank - 1])[0], distance)
         b = up.add(reals.ends(guesses[rank])[1], distance) if rank < len(Q) else NOUGHT
         if not a > b >= NOUGHT:  # to divide by a guess of zero would claim a NaN
-            return self._array([UNKNOWN] * Q.size, Q.shape)
+            return unknown_like(Q, Q.shape)
         error = up.div(distance, down.mul(a, down.sub(a, b)))
-        kept = self._array(guesses[:rank], (rank, 1))
-        return self._widened(Q[:rank].T @ (Q[:rank] / kept), error)
-
-    @cached_property
-    def _nearby_matrix(self) -> tuple[Array, list[Real], Float]:
-        """An orthogonal Q, falling rationals d, and a bound on ‖G − Y‖ for Y = Qᵀ diag(d) Q."""
-        G, n = self.G, len(self.G)
-        V = self._array(list(map(mpq, guessed_eigenvectors(G, self.reals.bits).flat)), G.shape)
-        # The orthogonal factor of V is no farther from it than VVᵀ is from I: |σ − 1| ≤ |σ² − 1|.
-        Q = self._widened(V, self._norm(V @ V.T - G.arithmetic.eye(n)))
-        H = Q @ G @ Q.T
-        guesses = list(map(self._rational_near, H.stored.diagonal()))
-        H[np.diag_indices(n)] -= self._array(guesses, (n,))
-        falling = sorted(range(n), key=guesses.__getitem__, reverse=True)
-        return Q[falling], [guesses[i] for i in falling], self._norm(H)
+        kept = array_of(Q, guesses[:rank], (rank, 1))
+        return widened(Q[:rank].T.conj() @ (Q[:rank] / kept), error)
 
     @cached_property
     def _basis_of_range(self) -> list[Array] | None:
         """Columns of G's elimination, or None if what is left cannot be told from zero."""
         rest, basis = self.G, list[Array]()
         while True:
-            lows = [self.reals.ends(x)[0] for x in rest.stored.diagonal()]
+            diagonal = rest.real.stored.diagonal()
+            lows = [self.reals.ends(x)[0] for x in diagonal]
             if max(lows, default=NOUGHT) <= NOUGHT:
                 # The rest is semidefinite, so it is zero if its diagonal is.
-                return basis if all(order(x, ZERO) == 0 for x in rest.stored.diagonal()) else None
+                return basis if all(order(x, ZERO) == 0 for x in diagonal) else None
             j = lows.index(max(lows))
-            basis.append(rest[j] / rest[j, j])
-            rest = rest - rest[j][:, None] * basis[-1]
+            row = rest[j] / rest[j, j].real
+            basis.append(row.conj())
+            rest = rest - rest[j].conj()[:, None] * row
             rest[j] = rest[:, j] = 0
 
-    def _array(self, entries: list[Real], shape: tuple[int, ...]) -> Array:
-        return wrap(self.engine, self.engine.pack(entries, shape))
 
-    def _norm(self, M: Array) -> Float:
-        """At least Frobenius's norm."""
-        up, total = self.reals.up, NOUGHT
-        for x in M.stored.flat:
-            total = up.add(total, max(map(up.square, self.reals.ends(x))))
-        return up.sqrt(total)
-
-    def _rational_near(self, x: Real) -> Real:
-        return x if type(x) is mpq else ZERO if x is UNKNOWN else mpq(nearby(x, self.reals.up))
-
-    def _widened(self, M: Array, radius: Float) -> Array:
-        """Each entry gets an error of its own, since one object would stand for one number."""
-        low = self.reals.down.minus(radius)
-        return M + self._array([self.reals.between(low, radius) for _ in range(M.size)], M.shape)
+def _is_sharp(row: Array) -> bool:
+    reals = reals_of(row)
+    ends = (reals.ends(x) for part in (row.real, row.imag) for x in part.stored.flat)
+    return all(reals.up.sub(high, low) < SHARP for low, high in ends)

@@ -11,6 +11,7 @@ import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
+from algorithms.linalg.mathematical import Problem
 from emulators import Arithmetic, Array
 from emulators.core.comparison import Relation
 from emulators.engines.engine import Enclosure, Stored
@@ -23,6 +24,7 @@ from studies.emulation.code.places import Place, current_place
 from studies.emulation.values.host import Signal
 from studies.truth.observing import ObservingEngine
 from studies.truth.proved_svd import ProvedSVD
+from studies.truth.solutions import PROOFS
 
 # Each comparison that the enclosures leave open doubles the number of runs.
 MOST_OPEN_BRANCHES = 5
@@ -71,7 +73,10 @@ class RealArithmetic(Arithmetic):
 
     def svd(self, A: Array) -> ProvedSVD:
         """What `np.linalg` uses in place of its iteration, which a tie or a zero would stop."""
-        return ProvedSVD(A, self.engine.reals)
+        return ProvedSVD(A)
+
+    def solution_of(self, problem: Problem, A: Array, *options: Any) -> tuple[Array, ...]:
+        return PROOFS[problem](A, *options)
 
 
 def operations_of(reals: Reals) -> dict[Op, Callable[..., Real]]:
@@ -102,6 +107,7 @@ class RealEngine(ObservingEngine):
         self.first_open: Place | None = None
         self.met_tie = False  # whether something stayed open that more bits are unlikely to settle
         self.constants: list[float] = []  # doubles that may have been meant as something else
+        self.remark = ""  # on why something stayed unknown
         self._operations = operations_of(self.reals) | {Op.SQRT: self._sqrt}
         self._double = gmpy2.context(precision=53)
 

@@ -98,6 +98,7 @@ class _Search:
         # Formulas leave half of the time to the higher precisions, which settle a near tie.
         self.seconds_for_formulas = budget.seconds / 2
         self.met_tie = self.wants_terms = False  # in the latest attempt
+        self.remark = ""  # of the latest run that came to its end
 
     def run(self) -> Truth:
         truth = Truth(False, "")
@@ -111,6 +112,7 @@ class _Search:
             limit = f"seconds={self.budget.seconds:g}"
             truth = truth if truth.method else Truth(False, f"the function was {reason}")
         advice = " Algebra ran out of its half of the seconds." * (self.seconds_for_formulas <= 0)
+        advice += self.remark and f" {self.remark}"
         return replace(truth, method=f"Not established within {limit}: {truth.method}.{advice}")
 
     def _attempts(self) -> Iterator[Truth]:
@@ -195,6 +197,8 @@ class _Search:
         self.met_tie |= arithmetic.engine.met_tie
         if isinstance(arithmetic, SymbolicArithmetic):
             self.wants_terms |= arithmetic.engine.reals.wants_terms
+        if not isinstance(outcome.error, OutOfTime):
+            self.remark = arithmetic.engine.remark
         if outcome.escapes:
             self.escapes = outcome.escapes
             raise _Declined(describe_escape(*next(iter(outcome.escapes.items()))))

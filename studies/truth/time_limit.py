@@ -77,3 +77,8 @@ def interrupting(seconds: float) -> AbstractContextManager[None]:
     """The same for plain Python, which uses no engine, and so is stopped as Ctrl-C stops it."""
     caller, interrupt = threading.get_ident(), ctypes.pythonapi.PyThreadState_SetAsyncExc
     return _watched(seconds, lambda: interrupt(ctypes.c_ulong(caller), ctypes.py_object(OutOfTime)))
+
+
+def share_time_limit(helper: Engine, engine: Engine) -> None:
+    """Stops a private engine's work with the other's. Both must hold their elements as they are."""
+    vars(helper)["load"] = lambda item: engine.load(item)

@@ -3,6 +3,7 @@
 from studies.emulation.stand_ins import (  # noqa: F401 (they register themselves)
     builtin_functions,
     complex_math,
+    frequencies,
     introspection,
     limits,
     math_functions,

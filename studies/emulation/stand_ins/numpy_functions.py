@@ -44,7 +44,9 @@ _OF_A_SEQUENCE |= {np.block, np.linalg.multi_dot}
 _DATA_SECOND = {np.where, np.compress, np.extract, np.select, np.einsum}
 _WRITING = {np.copyto, np.put, np.putmask, np.fill_diagonal, np.put_along_axis}
 _COUNTING = {np.floor, np.ceil, np.rint, np.trunc, np.fix, np.round, np.around}
-_FREE = {np.linalg.qr, np.argsort, np.argpartition, np.partition}  # in their signs or order
+# NumPy's and SciPy's results may have other signs or another order, so they are no shadows of ours.
+_OWN_RULES = ("eig", "eigh", "eigvals", "svd", "roots")
+_FREE = (*_OWN_RULES, "qr", "argsort", "argpartition", "partition")
 _NEVER_MATRICES = {np.ravel, np.diag, np.diagonal, np.where, np.outer, np.linalg.norm, np.trace}
 _MATRIX_METHODS = {np.sum, np.prod, np.mean, np.var, np.std, np.max, np.min, np.argmax, np.argmin}
 _ROUNDING_NOTHING = ("emulators.numpy_api.shaping", "emulators.numpy_api.creation")
@@ -60,7 +62,7 @@ def is_implemented(function: Any) -> bool:
 
 def numpy_function(host: Host, function: Any) -> Callable[..., Any]:
     """Its stand-in, which does no more than call it where the arguments are Arrays already."""
-    is_free = function in _FREE
+    is_free = function.__name__ in _FREE
     # NumPy's dispatch takes as long as a short function itself.
     unary = dispatch.implementations.get(function, function)
     is_dispatched = not dispatch.is_undispatched(function)
@@ -121,7 +123,7 @@ def call(host: Host, function: Any, args: Any, options: dict[str, Any]) -> Any:
         return host.by_source(function, args, options)
     if has_floats(result):  # its Arrays were among the arguments that NumPy does not look at
         return host.by_source(function, args, options)
-    return shadowed(result, shadow)
+    return result if function.__name__ in _OWN_RULES else shadowed(result, shadow)
 
 
 def counted(host: Host, function: Any, x: Any, native: Any) -> Any:
@@ -237,7 +239,9 @@ def _on_matrices(host: Host, function: Any, args: Any, options: Any) -> Any:
     if function in _MATRIX_METHODS and (len(args) > 1 or options.get("axis") is not None):
         options = options | {"keepdims": True}
     result = call(host, function, plain, {key: as_array(x) for key, x in options.items()})
-    if function in _NEVER_MATRICES:
+    if function in _NEVER_MATRICES or dispatch.is_undispatched(function):
         return result
+    if hasattr(result, "_make"):
+        return result._make(x if x.ndim == 1 else as_matrix(x) for x in result)
     is_flat = getattr(result, "ndim", 2) == 1 and function is not np.dot
     return result if is_flat else as_matrix(result)

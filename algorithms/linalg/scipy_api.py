@@ -1,0 +1,341 @@
+"""`scipy.linalg` under emulation. Each function first gets an Array of the running arithmetic."""
+
+import functools
+import inspect
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.linalg import LinAlgError
+
+from algorithms.linalg import banded, numpy_api, numpy_spectra
+from algorithms.linalg.cholesky import cholesky as lower_cholesky, solve_cholesky
+from algorithms.linalg.exponential import exponential
+from algorithms.linalg.householder import pivot_order
+from algorithms.linalg.lu import lu as factored, unpacked
+from algorithms.linalg.stacks import each, solving
+from algorithms.linalg.symmetric import hermitian, hermitian_eigenpairs
+from algorithms.linalg.triangular import solve_lower, solve_upper
+from algorithms.linalg.unsymmetric import eigenpairs
+from algorithms.typed_numpy import eye_like, where
+from emulators import Array
+from emulators.core.dispatch import implements
+from emulators.numpy_api.operands import taken_in
+
+_DATA = ("a", "b", "A", "ab")  # SciPy's names for the arrays
+# What only says how LAPACK is to work.
+_NO_MATTER = ("overwrite_a", "overwrite_b", "overwrite_ab", "lwork", "driver", "lapack_driver")
+
+
+def _of_scipy(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Registers it by its own name. It gets its data as Arrays, checked as SciPy checks them."""
+    own = inspect.signature(function)
+
+    def implementation(like: Array, *args: Any, check_finite: bool = True, **options: Any) -> Any:
+        def data(x: Any) -> Any:
+            array = taken_in(like.engine, x)
+            if check_finite and not np.isfinite(array).all():
+                raise ValueError("array must not contain infs or NaNs")
+            return array
+
+        wanted = {name: x for name, x in options.items() if name not in _NO_MATTER}
+        given = own.bind(*args, **wanted).arguments
+        return function(
+            **{k: data(x) if k in _DATA and x is not None else x for k, x in given.items()}
+        )
+
+    first = inspect.Parameter("like", inspect.Parameter.POSITIONAL_ONLY)
+    named = functools.partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY, default=None)
+    parameters = [first, *own.parameters.values(), *map(named, (*_NO_MATTER, "check_finite"))]
+    implementation.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    implements(f"scipy.linalg.{function.__name__}")(implementation)
+    return function
+
+
+def _square(a: Any) -> Any:
+    a = np.atleast_2d(a)
+    if a.shape[-1] != a.shape[-2]:
+        raise ValueError(f"expected a square matrix, not an array of shape {a.shape}")
+    return a
+
+
+def _solving(solve: Callable[[Array, Array], Array], a: Any, b: Any) -> Any:
+    a, b = _square(taken_in(b.engine, a)), np.atleast_1d(b)
+    if b.shape[-min(b.ndim, 2)] != a.shape[-1]:
+        raise ValueError(f"shapes of a {a.shape} and b {b.shape} are incompatible")
+    return solving(solve, a, b)
+
+
+def _transposed(A: Array, trans: Any) -> Array:
+    forms = {0: A, "N": A, 1: A.T, "T": A.T, 2: A.T.conj(), "C": A.T.conj()}
+    if trans not in forms:
+        raise ValueError(f"trans must be 0, 1, 2, 'N', 'T' or 'C', not {trans!r}")
+    return forms[trans]
+
+
+# Elimination
+
+
+@_of_scipy
+def lu(a: Any, permute_l: bool = False, *, p_indices: bool = False) -> Any:
+    def factors(A: Array) -> tuple[Any, ...]:
+        found = factored(A)
+        rows = np.argsort(found.order).astype(np.int32)
+        if permute_l:
+            return found.L[rows], found.U
+        return rows if p_indices else A.arithmetic.eye(len(A))[rows], found.L, found.U
+
+    return each(factors, a)
+
+
+@_of_scipy
+def lu_factor(a: Any) -> Any:
+    def factors(A: Array) -> tuple[Any, ...]:
+        found, k = factored(A), min(A.shape)
+        if (zeros := np.flatnonzero(found.U.diagonal() == 0)).size:
+            sentence = f"Diagonal number {zeros[0] + 1} is exactly zero. Singular matrix."
+            warnings.warn(sentence, sys.modules["scipy.linalg"].LinAlgWarning, stacklevel=2)
+        both = A.copy()
+        both[:, :k] = found.L
+        both[:k] = where(np.tri(k, A.shape[1], -1, bool), both[:k], found.U)
+        return both, found.pivots.astype(np.int32)
+
+    return each(factors, a)
+
+
+@_of_scipy
+def lu_solve(lu_and_piv: Any, b: Any, trans: int = 0) -> Any:
+    if np.ndim(lu_and_piv[1]) != 1:
+        raise TypeError("scipy.linalg.lu_solve takes one matrix at a time on Arrays")
+
+    def solved(both: Array, B: Array) -> Array:
+        found = unpacked(both, np.asarray(lu_and_piv[1]))
+        if not trans:
+            return found.solve(B)
+        L, U = _transposed(found.U, trans), _transposed(found.L, trans)
+        return solve_upper(U, solve_lower(L, B))[np.argsort(found.order)]
+
+    return _solving(solved, lu_and_piv[0], b)
+
+
+@_of_scipy
+def cholesky(a: Any, lower: bool = False) -> Any:
+    return numpy_api.cholesky(_square(a), upper=not lower)
+
+
+@_of_scipy
+def cho_factor(a: Any, lower: bool = False) -> Any:
+    """The other triangle keeps what it held."""
+    below = np.tri(_square(a).shape[-1], dtype=bool)
+    return where(below if lower else below.T, cholesky(a, lower), a), lower
+
+
+@_of_scipy
+def cho_solve(c_and_lower: Any, b: Any) -> Any:
+    c, lower = c_and_lower
+    return _solving(lambda C, B: solve_cholesky(C if lower else C.T.conj(), B), c, b)
+
+
+@_of_scipy
+def solve_triangular(
+    a: Any, b: Any, trans: Any = 0, lower: bool = False, unit_diagonal: bool = False
+) -> Any:
+    def solved(A: Array, B: Array) -> Array:
+        T = _transposed(where(np.eye(len(A), dtype=bool), 1, A) if unit_diagonal else A, trans)
+        return (solve_lower if bool(lower) == (trans in (0, "N")) else solve_upper)(T, B)
+
+    return _solving(solved, a, b)
+
+
+@_of_scipy
+def solve_banded(l_and_u: Any, ab: Any, b: Any) -> Any:
+    lower, upper = l_and_u
+    if ab.ndim > 2 or b.ndim > 2:
+        raise TypeError("scipy.linalg.solve_banded takes one matrix at a time on Arrays")
+    if ab.shape != (lower + upper + 1, *b.shape[:1]):
+        raise ValueError(f"ab has shape {ab.shape}, where l + u + 1 rows and b's length are needed")
+    return banded.solve_banded(lower, upper, ab, b)
+
+
+def _solver(assume_a: Any, lower: bool) -> Callable[[Array, Array], Array]:
+    """Each reads only what SciPy's does."""
+
+    def by_lu(whole: Callable[[Array], Any]) -> Callable[[Array, Array], Array]:
+        return lambda A, B: factored(whole(A)).solve(B)
+
+    def symmetric(A: Array) -> Array:
+        return where(np.tri(len(A), dtype=bool) == bool(lower), A, A.T)
+
+    solvers = {
+        (None, "gen", "general", "banded"): by_lu(lambda A: A),
+        ("diagonal",): lambda A, B: solve_lower(np.triu(A), B),
+        ("tridiagonal",): by_lu(lambda A: np.triu(np.tril(A, 1), -1)),
+        ("lower triangular",): solve_lower,
+        ("upper triangular",): solve_upper,
+        ("sym", "symmetric"): by_lu(symmetric),
+        ("her", "hermitian"): by_lu(lambda A: hermitian(A, lower)),
+        ("pos", "positive definite"): lambda A, B: solve_cholesky(
+            lower_cholesky(hermitian(A, lower)), B
+        ),
+    }
+    for names, solver in solvers.items():
+        if assume_a in names:
+            return solver
+    raise ValueError(f"{assume_a} is not a recognized matrix structure")
+
+
+@_of_scipy
+def solve(
+    a: Any, b: Any, lower: bool = False, *, assume_a: Any = None, transposed: bool = False
+) -> Any:
+    if transposed and assume_a not in (None, "gen", "general"):
+        raise TypeError("scipy.linalg.solve takes transposed= only for a general matrix on Arrays")
+    return _solving(_solver(assume_a, lower), a.mT if transposed else a, b)
+
+
+@_of_scipy
+def inv(a: Any, *, assume_a: Any = None, lower: bool = False) -> Any:
+    return each(lambda A: _solver(assume_a, lower)(A, eye_like(A, len(A))), _square(a))
+
+
+@_of_scipy
+def det(a: Any) -> Any:
+    return numpy_api.det(_square(a))
+
+
+# Orthogonal factors
+
+
+@_of_scipy
+def qr(a: Any, *, mode: str = "full", pivoting: bool = False) -> Any:
+    if mode not in ("full", "qr", "economic", "r"):
+        raise TypeError(f"scipy.linalg.qr does not take mode={mode!r} on an Array")
+
+    def factors(A: Array) -> tuple[Any, ...]:
+        order = [pivot_order(A).astype(np.int32)] if pivoting else []
+        A = A[:, order[0]] if pivoting else A
+        if mode == "r":
+            return np.pad(numpy_api.qr(A, "r"), ((0, len(A) - min(A.shape)), (0, 0))), *order
+        return *numpy_api.qr(A, "reduced" if mode == "economic" else "complete"), *order
+
+    return each(factors, a)
+
+
+@_of_scipy
+def lstsq(a: Any, b: Any, cond: Any = None) -> Any:
+    if a.ndim != 2 or b.ndim > 2:
+        raise TypeError("scipy.linalg.lstsq takes one matrix at a time on Arrays")
+    if b.shape[:1] != a.shape[:1]:
+        raise ValueError(f"shapes of a {a.shape} and b {b.shape} are incompatible")
+    x, squares, rank, s = numpy_api.lstsq(a, b, -1 if cond is None else cond)
+    return x, squares[0] if b.ndim == 1 and squares.size else squares, rank, s
+
+
+@_of_scipy
+def pinv(a: Any, *, rtol: Any = None) -> Any:
+    return numpy_api.pinv(a, rtol)
+
+
+@_of_scipy
+def norm(a: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+    """SciPy scales a vector, so that its squares stay in range."""
+    if a.ndim == 1 and a.size and ord in (None, 2) and axis is None and not keepdims:
+        scale = abs(a).max()
+        if np.isfinite(scale) and scale != 0:
+            return scale * numpy_api.norm(a / scale)
+    return numpy_api.norm(a, ord, axis, keepdims)
+
+
+# Spectra
+
+
+@_of_scipy
+def svd(a: Any, full_matrices: bool = True, compute_uv: bool = True) -> Any:
+    found = numpy_spectra.svd(a, full_matrices, compute_uv)
+    return tuple(found) if compute_uv else found
+
+
+@_of_scipy
+def svdvals(a: Any) -> Any:
+    return numpy_api.svdvals(a)
+
+
+@_of_scipy
+def eigh(
+    a: Any,
+    b: Any = None,
+    *,
+    lower: bool = True,
+    eigvals_only: bool = False,
+    subset_by_index: Any = None,
+    subset_by_value: Any = None,
+) -> Any:
+    """Ax = λBx, with B = LLᴴ, is the ordinary problem of L⁻¹AL⁻ᴴ, whose vectors are Lᴴx."""
+    a = _square(a)
+    if b is not None and b.shape[-2:] != a.shape[-2:]:
+        raise ValueError(f"wrong b dimensions {b.shape}, should be {a.shape}")
+
+    def pairs(A: Array, *B: Array) -> tuple[Array, ...]:
+        A, L = hermitian(A, lower), B and lower_cholesky(hermitian(B[0], lower))
+        if isinstance(L, Array):
+            A = hermitian(solve_lower(L, solve_lower(L, A).T.conj()), True)
+        w, *vectors = hermitian_eigenpairs(A, not eigvals_only)
+        chosen = _subset(w, subset_by_index, subset_by_value)
+        vectors = [V[:, chosen] for V in vectors]
+        if isinstance(L, Array):
+            vectors = [solve_upper(L.T.conj(), V) for V in vectors]
+        return w[chosen], *vectors
+
+    found = each(pairs, a, *([] if b is None else [b]))
+    return found[0] if eigvals_only else found
+
+
+def _subset(w: Array, by_index: Any, by_value: Any) -> Any:
+    if by_index is not None and by_value is not None:
+        raise ValueError("Either index or value subset can be requested.")
+    if by_value is not None:
+        return (w > by_value[0]) & (w <= by_value[1])
+    first, last = (0, len(w) - 1) if by_index is None else map(int, by_index)
+    if by_index is not None and not 0 <= first <= last < len(w):
+        raise ValueError(
+            f"Requested eigenvalue indices are not valid: they run from 0 to {len(w) - 1}"
+        )
+    return slice(first, last + 1)
+
+
+@_of_scipy
+def eigvalsh(
+    a: Any,
+    b: Any = None,
+    *,
+    lower: bool = True,
+    subset_by_index: Any = None,
+    subset_by_value: Any = None,
+) -> Any:
+    subsets = {"subset_by_index": subset_by_index, "subset_by_value": subset_by_value}
+    return eigh(a, b, lower=lower, eigvals_only=True, **subsets)
+
+
+@_of_scipy
+def eig(a: Any) -> Any:
+    """Unlike NumPy's, the eigenvalues are always complex."""
+    w, V = numpy_spectra.eig(_square(a))
+    return w.astype(complex), V
+
+
+@_of_scipy
+def eigvals(a: Any) -> Any:
+    return each(lambda A: eigenpairs(A, False)[0], _square(a))
+
+
+@_of_scipy
+def expm(A: Any) -> Any:
+    def of_one(M: Any) -> Any:
+        is_diagonal = not np.any(M[~np.eye(len(M), dtype=bool)])
+        return np.diag(np.exp(M.diagonal())) if is_diagonal else exponential(M)[0]
+
+    if A.ndim < 2 and A.size != 1:
+        raise LinAlgError("The input array must be at least two-dimensional")
+    return each(of_one, A if A.ndim > 1 else A.reshape(1, 1), square=True)

@@ -1,0 +1,146 @@
+"""Eigenvalues and eigenvectors of any enclosed matrix, by Bauer and Fike's theorem.
+
+With guessed eigenvectors V, V⁻¹AV = diag(d) + E, and ‖E‖ ≤ ρ. Discs of radius ρ about the d hold
+the eigenvalues, and each chain of k discs holds k. So each d has its own within (2n − 1)ρ.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from algorithms.linalg.conventions import TILT
+from algorithms.linalg.lu import lu
+from algorithms.linalg.unsymmetric import eigenpairs, normalised
+from emulators import Array
+from emulators.functions.intervals import INFINITY, NOUGHT, ZERO, Float, Real, Reals, order
+from emulators.numpy_api.complex_numbers import as_complex, from_parts
+from studies.truth.enclosed import (
+    SHARP,
+    array_of,
+    guessed,
+    norm,
+    reals_of,
+    remark_unless,
+    unknown_like,
+    widened,
+)
+
+
+class _Guess(NamedTuple):
+    d: Array
+    V: Array
+    rho: Float
+
+
+def proved_eigenpairs(A: Array, vectors: bool) -> tuple[Array, ...]:
+    reals, n, is_real = reals_of(A), len(A), not A.engine.is_complex
+    values, rows = unknown_like(as_complex(A), (n,)), unknown_like(as_complex(A), (n, n))
+    known = np.zeros(n, bool)
+    if guess := _best_guess(A):
+        d, radius = guess.d.engine.unpack(guess.d.stored), reals.up.mul(guess.rho, 2 * n - 1)
+        first, all_real = 0, _is_hermitian(A)
+        for group in _groups(d, is_real, mpq(radius)):
+            found = list(_enclosures(reals, [d[i] for i in group], is_real, radius))
+            values[first : first + len(group)] = from_parts(
+                array_of(A, (x for x, _ in found), (len(group),)),
+                array_of(A, (ZERO if all_real else y for _, y in found), (len(group),)),
+            )
+            is_pair = is_real and len(group) == 2 and order(found[0][1], ZERO) == 1
+            if vectors and (len(group) == 1 or is_pair):
+                row = _vector(guess, group[0], radius, is_real and not is_pair)
+                if row is not None:
+                    rows[first], known[first : first + len(group)] = row, True
+                    rows[first + 1 : first + len(group)] = row.conj()
+            first += len(group)
+    if not vectors:
+        return (values,)
+    remark_unless(known.all(), A)
+    return values, rows.T
+
+
+def _best_guess(A: Array) -> _Guess | None:
+    """A matrix with too few eigenvectors is near one that has enough, and whose guess will do."""
+    reals = reals_of(A)
+    plain = _guess(A, ZERO)
+    if plain and plain.rho <= reals.up.div_2exp(norm(A), reals.bits * 3 // 4):
+        return plain
+    nudged = _guess(A, mpq(1, 2 ** (reals.bits - 32)))
+    return min(filter(None, (plain, nudged)), key=lambda guess: guess.rho, default=None)
+
+
+def _guess(A: Array, nudge: Real) -> _Guess | None:
+    """With Y near V⁻¹, E = (YV)⁻¹·Y(AV − V diag(d))."""
+
+    def with_inverse(M: Array) -> tuple[Array, ...]:
+        n = len(M)
+        scattered = (np.arange(1, n * n + 1) ** 3 % 1009 / 1009).reshape(n, n)
+        d, V = eigenpairs(M + abs(M).max() * nudge * scattered, True)
+        return d, V, lu(V).solve(M.arithmetic.eye(n))
+
+    reals = reals_of(A)
+    with suppress(np.linalg.LinAlgError):
+        d, V, Y = guessed(with_inverse, A)
+        if not A.engine.is_complex and np.all(d.imag == 0):  # a quarter of the work
+            V, Y = V.real, Y.real
+        residual = A @ V - V * (d if V.engine.is_complex else d.real)
+        room = reals.down.sub(1, norm(Y @ V - A.arithmetic.eye(len(A))))
+        if room > NOUGHT and (rho := reals.up.div(norm(Y @ residual), room)) < INFINITY:
+            return _Guess(d, V, rho)
+    return None
+
+
+def _is_hermitian(A: Array) -> bool:
+    gaps = A - A.T.conj()
+    return all(order(x, ZERO) == 0 for part in (gaps.real, gaps.imag) for x in part.stored.flat)
+
+
+def _groups(d: list[Any], is_real: bool, radius: Real) -> list[list[int]]:
+    """The guesses in the rule's order. Only within a group may the true order be another."""
+    keys = [x + mpq(TILT) * (abs(y) if is_real else y) for x, y in d]
+    groups: list[list[int]] = []
+    for i in sorted(range(len(d)), key=lambda i: (keys[i], d[i][1]), reverse=True):
+        if not groups or keys[groups[-1][-1]] - keys[i] > 4 * radius:
+            groups.append([])
+        groups[-1].append(i)
+    return groups
+
+
+def _enclosures(reals: Reals, d: list[Any], is_real: bool, radius: Float) -> Iterator[Any]:
+    """The parts of a group's eigenvalues. Each may be anywhere near any of its guesses.
+
+    A real matrix's group holds the conjugate of each member, and the upper one comes first.
+    """
+
+    def around(parts: list[Real]) -> Real:
+        if not radius and min(parts) == max(parts):
+            return parts[0]
+        low, high = reals.ends(min(parts))[0], reals.ends(max(parts))[1]
+        return reals.between(reals.down.sub(low, radius), reals.up.add(high, radius))
+
+    across, up = [x for x, _ in d], [y for _, y in d]
+    if is_real and len(d) == 1:
+        yield around(across), ZERO
+    elif is_real and min(heights := list(map(abs, up))) > mpq(radius):
+        for _ in range(len(d) // 2):
+            x, y = around(across), around(heights)
+            yield from ((x, y), (x, reals.negate(y)))
+    else:
+        yield from ((around(across), around(up)) for _ in d)
+
+
+def _vector(guess: _Guess, i: int, radius: Float, is_real: bool) -> Any:
+    """Of the eigenvalue near dᵢ. In V's coordinates it is within 2η of an axis, if η ≤ 1/2, where
+    η = ρ/(gap − radius).
+    """
+    reals, d = reals_of(guess.d), guess.d.engine.unpack(guess.d.stored)
+    gaps = (max(abs(x - d[i][0]), abs(y - d[i][1])) for j, (x, y) in enumerate(d) if j != i)
+    room = reals.down.sub(min((reals.ends(gap)[0] for gap in gaps), default=INFINITY), radius)
+    error = reals.up.div(reals.up.mul(reals.up.mul(guess.rho, 2), norm(guess.V)), room)
+    if not (room > NOUGHT and error < SHARP):
+        return None
+    # The real part of an eigenvector of a real eigenvalue is one too.
+    near = guess.V[:, i].real if is_real else as_complex(guess.V[:, i])
+    return normalised(widened(near, error)[None])[0]
