@@ -11,6 +11,8 @@ from emulators.functions.function import Bounds, Real, binary, is_ordinary, rati
 from emulators.reference.exact import MAX_BINARY_EXPONENT
 
 AtPoint = Callable[..., Bounds]  # of (bits, *mpfrs)
+# Of an mpfr. It changes wherever a function turns between two integers.
+Piece = Callable[[Real], object]
 
 
 def _directed(bits: int) -> list[Any]:
@@ -24,32 +26,31 @@ def by_mpfr(name: str, bits: int, *values: Any) -> Bounds:
     return low, down.next_above(low) if down.inexact else low
 
 
-def at_corners(at_point: AtPoint, periodic: bool, bits: int, *values: Real) -> Bounds:
+def at_corners(at_point: AtPoint, piece: Piece | None, bits: int, *values: Real) -> Bounds:
     """An argument that is not binary lies in a box, small enough for monotony in each variable."""
-    if periodic and is_ordinary(values[0]) and size(values[0]) > MAX_BINARY_EXPONENT:
+    if piece is quadrant and is_ordinary(values[0]) and size(values[0]) > MAX_BINARY_EXPONENT:
         raise OverflowError(f"an angle past 2^{MAX_BINARY_EXPONENT} takes too long to reduce")
     if mpq not in map(type, values):
         return at_point(bits, *values)
     # A large operand magnifies the width of a box, as an exponent does that of the base.
     fine = bits + max(0, *(size(x) for x in values if is_ordinary(x)))
-    boxes = [(x,) if isinstance(x, mpfr) else _box(x, fine, periodic) for x in values]
+    boxes = [(x,) if isinstance(x, mpfr) else _box(x, fine, piece) for x in values]
     ends = [end for corner in product(*boxes) for end in at_point(bits, *corner)]
     if any(map(gmpy2.is_nan, ends)):
         ends = [mpfr("nan")]
     return min(ends), max(ends)
 
 
-def _box(x: Real, bits: int, periodic: bool) -> Bounds:
-    """Domains end, and these functions turn, only at integers and at multiples of π/2."""
+def _box(x: Real, bits: int, piece: Piece | None) -> Bounds:
+    """Domains end, and functions turn, only at integers and where `piece` changes."""
     while True:
         ends = low, high = [mpfr(x, bits, context) for context in _directed(bits)]
-        turns = periodic and _quadrant(low) != _quadrant(high)
-        if not turns and not any(map(gmpy2.is_integer, ends)):
+        if not any(map(gmpy2.is_integer, ends)) and (not piece or piece(low) == piece(high)):
             return low, high
         bits *= 2
 
 
-def _quadrant(angle: Real) -> tuple[bool, bool]:
+def quadrant(angle: Real) -> tuple[bool, bool]:
     return gmpy2.sin(angle) > 0, gmpy2.cos(angle) > 0
 
 
@@ -143,6 +144,10 @@ def rational_ldexp(x: Real, n: Real) -> Real | None:
 
 def rational_hypot(x: Real, y: Real) -> Real | None:
     return rational_root(ratio(x) ** 2 + ratio(y) ** 2, 2)
+
+
+def rational_product(x: Real, y: Real) -> Real:
+    return ratio(x) * ratio(y)
 
 
 def rational_quotient(x: Real, y: Real) -> Real:

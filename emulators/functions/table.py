@@ -1,4 +1,4 @@
-"""The one list of the functions, by NumPy's names, each with every way that we have to compute it.
+"""The one list of the functions, each with every way that we have to compute it.
 
 NumPy's dispatch, the fast path for arrays, ground truth and `blame` all read it.
 """
@@ -12,7 +12,15 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpfr
 
-from emulators.functions import bounds, in_doubles, on_balls, on_intervals, stepwise
+from emulators.functions import (
+    bounds,
+    in_doubles,
+    on_balls,
+    on_intervals,
+    special,
+    special_on_balls,
+    stepwise,
+)
 from emulators.functions.balls import Ball
 from emulators.functions.function import Bounds, Function, Real, nearest_integer, ratio
 from emulators.functions.intervals import ONE, ZERO, Reals
@@ -26,8 +34,8 @@ def _smooth(name: str, *ways: Any, at_point: bounds.AtPoint | str = "", **known:
     if isinstance(at_point, str):
         known["in_mpfr"] = at_point or name.replace("arc", "a")
         at_point = partial(bounds.by_mpfr, known["in_mpfr"])
-    periodic = name in ("sin", "cos", "tan")
-    return Function(name, partial(bounds.at_corners, at_point, periodic), *ways, **known)
+    piece = bounds.quadrant if name in ("sin", "cos", "tan") else None
+    return Function(name, partial(bounds.at_corners, at_point, piece), *ways, **known)
 
 
 def _stepwise(name: str, value_at: Way, on_intervals: Way, in_doubles: Way | None) -> Function:
@@ -105,12 +113,36 @@ _ROWS = (
     _division("remainder", on_intervals.remainder, in_doubles.remainder),
     _division("fmod", on_intervals.fmod, in_doubles.always_exact(np.fmod)),
 )
-FUNCTIONS = {function.name: function for function in _ROWS}
+FUNCTIONS = {function.name: function for function in _ROWS}  # by NumPy's names
+
+_SPECIAL_ROWS = (
+    _smooth("erf", monotonic("erf"), special_on_balls.erf),
+    _smooth(
+        "erfc",
+        monotonic("erfc", rising=False),
+        special_on_balls.erfc,
+        logarithm=special.log_of_erfc,
+    ),
+    Function(
+        "gamma",
+        special.gamma,
+        special.gamma_on_interval,
+        special_on_balls.gamma,
+        rational=special.rational_gamma,
+        logarithm=special.log_of_gamma,
+        in_mpfr="gamma",
+    ),
+    Function("lgamma", special.lgamma, special.lgamma_on_interval, special_on_balls.lgamma),
+)
+SPECIAL = {function.name: function for function in _SPECIAL_ROWS}  # by `math`'s: NumPy has none
 
 # These await an integer, which is never rounded, as their parameter.
 POWN = _smooth("pown", on_intervals.power, on_balls.integer_power, **_POWER)
 DIVIDE_BY = _smooth(
     "divide_by", Reals.divide, Ball.__truediv__, at_point="div", rational=bounds.rational_quotient
+)
+MULTIPLY_BY = _smooth(
+    "multiply_by", Reals.multiply, Ball.__mul__, at_point="mul", rational=bounds.rational_product
 )
 LDEXP = _smooth(
     "ldexp",

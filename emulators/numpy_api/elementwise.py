@@ -15,7 +15,7 @@ from emulators.core.dispatch import implements
 from emulators.core.intake import holds
 from emulators.engines.in_bulk import evaluate_in_bulk
 from emulators.functions.function import Function
-from emulators.functions.table import DIVIDE_BY, FUNCTIONS, LDEXP, POWN, ROUND
+from emulators.functions.table import DIVIDE_BY, FUNCTIONS, LDEXP, MULTIPLY_BY, POWN, ROUND
 from emulators.numpy_api import complex_functions
 from emulators.numpy_api.complex_numbers import from_parts
 from emulators.numpy_api.operands import adopted, engine_of, is_complex, real_arrays, truth
@@ -182,6 +182,15 @@ def divide_by_root(x: Array, count: int) -> Array:
         from_parts(x.real * factor, x.imag * factor) if x.engine.is_complex else x * factor
     )
     return scaled
+
+
+def multiply_by_count(x: Array, count: Any) -> Array:
+    """The same for a product, with plain integers."""
+    integers = _integers(count)
+    if all(map(x.engine.holds, np.unique(integers).tolist())):
+        product: Array = x * count
+        return product
+    return _for_each_integer(partial(_with_parameter, MULTIPLY_BY), x, integers)
 
 
 @implements(np.round, np.around)

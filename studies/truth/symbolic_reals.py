@@ -30,6 +30,7 @@ from studies.truth.square_roots import REMEMBERED
 _HIGHEST_DEGREE = _DEEPEST = 12
 _EVEN = {"cos", "cosh"}
 _ODD = {"sin", "tan", "sinh", "tanh", "arcsin", "arctan", "arcsinh", "arctanh", "cbrt", "deg2rad"}
+_ODD |= {"erf"}
 
 
 def _is_enclosed(x: Real) -> bool:
@@ -218,6 +219,8 @@ class SymbolicReals(Reals):
         x, n = operands[0], operands[-1] if function.parameter is None else mpq(function.parameter)
         if function.name == "divide_by":
             return self.divide(x, n)
+        if function.name == "multiply_by":
+            return self.multiply(x, n)
         if function.name == "cos":
             sine = self.function_value(FUNCTIONS["sin"], x)
             square = self.subtract(ONE, self.multiply(sine, sine))

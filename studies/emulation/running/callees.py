@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import math
 import random
 from collections.abc import Callable
 from types import BuiltinMethodType, FunctionType, MethodType, ModuleType
@@ -27,7 +26,6 @@ from studies.emulation.values.operators import NATIVE
 Callee = Callable[..., Any]
 
 _CONTAINERS = frozenset({list, dict, set, str, tuple, bytes, int})
-_COMPILED_MATH = (math.erf, math.erfc, math.gamma, math.lgamma)
 # The methods of an array that are NumPy's functions of the same names.
 _AS_FUNCTIONS = frozenset(
     {"sum", "prod", "cumsum", "cumprod", "mean", "var", "std", "trace", "dot", "clip", "round"}
@@ -171,7 +169,7 @@ class Callees:
             return functools.partial(random_numbers.choices, host, function)
         if origin is Origin.OURS:
             return function if module.startswith("studies.emulation") else self._ours(function)
-        if (origin is Origin.STANDARD and function not in _COMPILED_MATH) or function in _AS_IT_IS:
+        if origin is Origin.STANDARD or function in _AS_IT_IS:
             return function
         if origin is Origin.OUTPUT or module.startswith("numpy.testing"):
             return _bound(host.quietly, function)

@@ -11,6 +11,8 @@ import numpy as np
 
 from emulators.core.array import Array, scalar
 from emulators.engines.engine import Formula
+from emulators.functions.table import SPECIAL
+from emulators.numpy_api.elementwise import evaluate
 from studies.emulation.stand_ins.builtin_functions import to_float
 from studies.emulation.stand_ins.registry import stands_for, with_original
 from studies.emulation.values.conversions import lifted, natively
@@ -34,6 +36,14 @@ def _has_no_remainder(x: Any, y: Any) -> Any:
     return y == 0 or _is_infinite(x)
 
 
+def _is_pole_of_gamma(x: Any) -> Any:
+    return x <= 0 and (isinstance(x, int) or x.is_integer())
+
+
+def _has_no_gamma(x: Any) -> Any:
+    return _is_pole_of_gamma(x) or (_is_infinite(x) and x < 0)
+
+
 def _nearest_remainder(x: Any, y: Any) -> Any:
     """Each step is exact."""
     size, rest = abs(y), abs(np.fmod(x, y))
@@ -48,7 +58,7 @@ def _power(x: Any, y: Any) -> Any:
 
 
 _SAME_NAME = "exp exp2 expm1 sinh cosh tanh cbrt fabs degrees radians copysign modf nextafter"
-# Each with NumPy's function, and where Python raises a domain error.
+# Each with its function on Arrays, and where Python raises a domain error.
 _FUNCTIONS: dict[str, tuple[Any, Test | None]] = {
     **{name: (getattr(np, name), None) for name in _SAME_NAME.split()},
     **{name: (getattr(np, name), _is_infinite) for name in ("sin", "cos", "tan")},
@@ -68,6 +78,10 @@ _FUNCTIONS: dict[str, tuple[Any, Test | None]] = {
     "ldexp": (np.ldexp, None),
     "frexp": (np.frexp, None),
     "ulp": (lambda x: np.spacing(abs(x)), None),
+    "erf": (functools.partial(evaluate, SPECIAL["erf"]), None),
+    "erfc": (functools.partial(evaluate, SPECIAL["erfc"]), None),
+    "gamma": (functools.partial(evaluate, SPECIAL["gamma"]), _has_no_gamma),
+    "lgamma": (functools.partial(evaluate, SPECIAL["lgamma"]), _is_pole_of_gamma),
 }
 _LOGARITHMS = (math.log, math.log2, math.log10)
 _TWO_OPERANDS = {"remainder"}  # the others round their second themselves, or keep it as a count

@@ -55,13 +55,22 @@ _DEPENDENT = frozenset({Array, Unshadowed, Scalar})
 _SIMPLE = _DEPENDENT | {int, float, complex, bool, str, type(None)}
 
 
+def _ufunc_within(function: Any) -> Any:
+    """With SCIPY_ARRAY_API=1, SciPy wraps its ufuncs in functions that only choose a library."""
+    wrapped = getattr(function, "__wrapped__", None)
+    return wrapped if isinstance(wrapped, np.ufunc) else function
+
+
 def is_implemented(function: Any) -> bool:
     owner = getattr(function, "__self__", None)
-    return dispatch.is_implemented(owner if isinstance(owner, np.ufunc) else function)
+    return dispatch.is_implemented(
+        owner if isinstance(owner, np.ufunc) else _ufunc_within(function)
+    )
 
 
 def numpy_function(host: Host, function: Any) -> Callable[..., Any]:
     """Its stand-in, which does no more than call it where the arguments are Arrays already."""
+    function = _ufunc_within(function)
     is_free = function.__name__ in _FREE
     # NumPy's dispatch takes as long as a short function itself.
     unary = dispatch.implementations.get(function, function)

@@ -11,14 +11,15 @@ from emulators import arithmetic
 from emulators.engines.in_bulk import attempt, evaluate_in_bulk
 from emulators.functions.balls import Ball
 from emulators.functions.function import fraction
-from emulators.functions.table import DIVIDE_BY, FUNCTIONS, LDEXP, POWN
+from emulators.functions.table import DIVIDE_BY, FUNCTIONS, LDEXP, MULTIPLY_BY, POWN, SPECIAL
 
 WITH_PARAMETERS = [
     *(replace(POWN, parameter=n) for n in (3, -7, 100_001)),
     replace(DIVIDE_BY, parameter=70_000),
+    replace(MULTIPLY_BY, parameter=70_001),
     replace(LDEXP, parameter=-13),
 ]
-ALL = [*FUNCTIONS.values(), *WITH_PARAMETERS]
+ALL = [*FUNCTIONS.values(), *SPECIAL.values(), *WITH_PARAMETERS]
 SMOOTH = [function for function in ALL if function.on_balls]
 EDGES = [0, -0.0, 1, -1, 2, 8, 0.5, -3, 1e-310, 1e-40, 1e300, 709, -740, 11.09, -17, np.pi]
 
@@ -36,7 +37,7 @@ def operands_for(function, count, specials=()):
         mixed = [draw.normal(size=count), near_one, any_size, EDGES, specials]
         return draw.permutation(np.concatenate(mixed))
 
-    binary = function.parameter is None and getattr(np, function.name).nin == 2
+    binary = function.name in FUNCTIONS and getattr(np, function.name).nin == 2
     return [one() for _ in range(1 + binary)]
 
 
@@ -75,7 +76,9 @@ def test_same_bits_flags_and_random_draws(function, spec):
 
 
 @pytest.mark.parametrize("spec", ["es1061", "es1061-short", "single", "double", "decimal:digits=9"])
-@pytest.mark.parametrize("function", [f for f in SMOOTH if f.parameter != 100_001], ids=name_of)
+@pytest.mark.parametrize(
+    "function", [f for f in SMOOTH if f.parameter not in (100_001, 70_001)], ids=name_of
+)
 def test_ordinary_entries_are_settled_in_bulk(function, spec):
     ours, draw = arithmetic(spec), np.random.default_rng(2)
     count = len(operands_for(function, 0))

@@ -12,7 +12,7 @@ import pytest
 from gmpy2 import mpq
 
 from emulators.functions.intervals import UNKNOWN, Interval, Reals, order
-from emulators.functions.table import DIVIDE_BY, FUNCTIONS, LDEXP, POWN, ROUND
+from emulators.functions.table import DIVIDE_BY, FUNCTIONS, LDEXP, MULTIPLY_BY, POWN, ROUND, SPECIAL
 
 REALS = Reals(64)
 MP = mpmath.mp.clone()
@@ -31,6 +31,8 @@ OTHER_NAMES = {
     "rint": MP.nint,
     "pown": MP.power,
     "ldexp": lambda x, n: x * 2**n,
+    "lgamma": lambda x: MP.log(abs(MP.gamma(x))),
+    "multiply_by": operator.mul,
     "divide_by": operator.truediv,
     "round": lambda x, n: MP.nint(x * 10**n) / 10**n,
     "logaddexp": lambda x, y: MP.log(MP.exp(x) + MP.exp(y)),
@@ -41,8 +43,9 @@ OTHER_NAMES = {
 }
 OF_TWO = {"arctan2", "hypot", "power", "logaddexp", "logaddexp2"}
 OF_TWO |= {"floor_divide", "remainder", "fmod"}
-WITH_INTEGER = {"pown", "ldexp", "divide_by", "round"}
+WITH_INTEGER = {"pown", "ldexp", "divide_by", "multiply_by", "round"}
 ON_INTERVALS = {f.name: f.interval for f in (*FUNCTIONS.values(), POWN, DIVIDE_BY, LDEXP, ROUND)}
+ON_INTERVALS |= {f.name: f.interval for f in (*SPECIAL.values(), MULTIPLY_BY)}
 ON_INTERVALS["sqrt"] = Reals.sqrt
 
 
@@ -117,6 +120,12 @@ def test_functions_hold_the_value_of_mpmath(name):
         ("log2", [8], 3),
         ("hypot", ["3/10", "4/10"], "1/2"),
         ("rint", ["5/2"], 2),
+        ("gamma", [41], math.factorial(40)),
+        ("gamma", [0], math.inf),
+        ("lgamma", [2], 0),
+        ("lgamma", [-3], math.inf),
+        ("erf", [-math.inf], -1),
+        ("erfc", [0], 1),
         ("log", [0], -math.inf),
         ("exp", [-math.inf], 0),
         ("power", [0, -1], math.inf),
@@ -137,6 +146,30 @@ def test_nothing_is_known_of_what_may_not_exist():
     assert evaluate(REALS, "sin", unknown) is UNKNOWN
     assert order(unknown, unknown) is None
     assert order(around_zero, mpq(0)) is None
+
+
+@pytest.mark.parametrize("name", ["gamma", "lgamma"])
+@pytest.mark.parametrize("near", [1.46, -0.5, -1.57, -2.61, -9.7])
+def test_gamma_turns_between_its_poles(name, near):
+    turn = MP.findroot(MP.digamma, near)
+    middle, value = (
+        mpq(*mpmath.libmp.to_rational(x._mpf_))
+        for x in (turn, OTHER_NAMES.get(name, MP.gamma)(turn))
+    )
+    for reach in (mpq(1, 5), mpq(1, 10**4), mpq(1, 10**12)):
+        result = evaluate(REALS, name, span(middle - reach, middle + reach / 2))
+        assert holds(result, value)
+        assert result.high - result.low < 100 * reach * max(abs(value), 1)
+    assert evaluate(REALS, name, span(middle - 2, middle)) is UNKNOWN
+
+
+@pytest.mark.parametrize("name", ["gamma", "lgamma"])
+def test_gamma_stops_short_of_a_precision_that_would_take_minutes(name):
+    reals = Reals(65_536)
+    result = evaluate(reals, name, Interval(*reals.ends(mpq(13, 10))))
+    assert 2**8000 < 1 / (mpq(result.high) - mpq(result.low)) < 2**9000
+    true = OTHER_NAMES.get(name, MP.gamma)(MP.mpf(13) / 10)
+    assert holds(result, mpq(*mpmath.libmp.to_rational(true._mpf_)), mpq(1, 2**500))
 
 
 def test_a_long_rational_becomes_an_enclosure():

@@ -1,7 +1,6 @@
 """pl.sweep with a user's own code."""
 
 import importlib
-import math
 import os
 import subprocess
 import sys
@@ -11,6 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import scipy.special
 
 import precision_lab as pl
 
@@ -110,7 +110,7 @@ def test_functions_that_fail_are_recorded_and_the_sweep_goes_on():
         return x / 3
 
     def leaky(x):
-        return x * math.erf(x)
+        return x * scipy.special.j0(x)
 
     results = sweep([fussy, endless, leaky], 0.1, bits="5,40", seconds=2)
     rows = {(row["method"], row["bits"]): row for row in results}
@@ -246,7 +246,7 @@ def test_a_reason_names_the_users_file_and_need_not_be_valid_unicode(tmp_path):
     def raises(x):
         raise RuntimeError("caf\udce9")
 
-    results = sweep({"a\udce9": raises, "b": lambda x: math.erf(x) / 3}, 1.0, bits=20)
+    results = sweep({"a\udce9": raises, "b": lambda x: scipy.special.j0(x) / 3}, 1.0, bits=20)
     results.report(tmp_path / "page.html")
     assert "caf\\udce9" in results[0]["reason"]
     assert "test_sweeps.py" in results[1]["left_out"]

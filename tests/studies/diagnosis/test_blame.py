@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import scipy.special
 
 from emulators import Arithmetic, arithmetic
 from precision_lab import blame
@@ -325,7 +326,7 @@ def test_a_result_near_zero_has_no_digits_but_has_a_culprit():
 
 def test_leaving_the_arithmetic_warns():
     with pytest.warns(LeftArithmeticWarning, match="line"):
-        assert blame(lambda x: math.erf(x) - 1, 1e-9).digits is None
+        assert blame(lambda x: scipy.special.j0(x) - 1, 1e-9).digits is None
 
 
 def test_memory_does_not_grow_with_the_steps():

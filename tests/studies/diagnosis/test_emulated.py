@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 import scipy.integrate
 import scipy.linalg
+import scipy.special
 
 import precision_lab as pl
 from tests.studies.emulation.test_numbers import harmonic
@@ -77,7 +78,7 @@ def test_integers_beside_floats_in_one_input_may_count():
 
 def test_an_integer_input_is_no_constant_to_compiled_code():
     with pytest.warns(pl.LeftArithmeticWarning):
-        assert not pl.compare(lambda x: 1 - math.erf(x), 6).truth.established
+        assert not pl.compare(lambda x: 1 - scipy.special.j0(x), 6).truth.established
 
 
 def test_code_that_takes_a_single_input_for_an_array_still_runs():
@@ -106,7 +107,7 @@ def through_a_view(x):
         (lambda x: scipy.integrate.quad(lambda t: t * x, 0, 1)[0], "scipy.integrate.quad"),
         (lambda x: scipy.integrate.quad(lambda t: int(t < x), 0, 1)[0], "scipy.integrate.quad"),
         (lambda x: np.fft.fft([x, 1]).real, "numpy.fft.fft"),
-        (lambda x: math.erf(x), "math.erf"),
+        (lambda x: scipy.special.j0(x), "j0"),
         (lambda x: (pd.Series([1.0, 2.0]) * x).sum(), "library's arrays"),
     ],
 )
@@ -133,7 +134,7 @@ def hilbert(n):
         lambda: scipy.linalg.expm(np.eye(2)),
         lambda: scipy.linalg.expm(np.sqrt(hilbert(3) / 3 + 1).T * 0.1 - 1),
         lambda: np.polynomial.legendre.leggauss(3)[0],
-        lambda: np.array([math.gamma(1 / 3)]),
+        lambda: np.array([scipy.special.j0(1 / 3)]),
     ],
 )
 def test_compiled_code_on_other_data_gives_constants(constant):
