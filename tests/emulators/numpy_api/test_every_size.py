@@ -1,6 +1,7 @@
 """Each function gives the model's bits on both sides of every length where a fast path begins."""
 
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -12,10 +13,20 @@ from emulators.formats.number import NAN
 from emulators.kernels.simd.loops import ROWS_AT_ONCE
 from tests.emulators.numpy_api import test_like_numpy as like
 
+
+def is_numpys(function):
+    """The others are registered by name, once SciPy is imported, and have their own tests."""
+    return not any(
+        getattr(sys.modules.get(module), name, None) is function
+        for module, named in dispatch._awaited.items()
+        for name in named
+    )
+
+
 UFUNCS = [
     f"np.{u.__name__}({', '.join('xy'[: u.nin])})"
     for u in dispatch.implementations
-    if isinstance(u, np.ufunc) and not u.signature and u is not np.ldexp
+    if isinstance(u, np.ufunc) and not u.signature and u is not np.ldexp and is_numpys(u)
 ]
 # x and y are vectors of n entries, and M is n×3.
 ELEMENTWISE = """
@@ -39,6 +50,9 @@ np.linalg.inv(M.T @ M); np.linalg.det(M.T @ M); np.linalg.slogdet(M.T @ M); np.n
 np.linalg.cholesky(M.T @ M); np.linalg.vector_norm(M, axis=1); np.linalg.matrix_norm(M)
 np.array_str(x); str(np.result_type(x))[:2]; np.array_repr(x)[:40]
 np.nan_to_num(x, posinf=9, neginf=-9); np.minimum.reduce(M); np.fmax.reduce(M); np.fmin.reduce(M)
+np.quantile(x, [0.1, 0.7]); np.percentile(M, 30, 1); np.nanquantile(x, 0.3); np.nanpercentile(x, 9)
+np.cov(x, y); np.cov(M.T, fweights=np.arange(n) % 4); np.corrcoef(M.T)
+np.polyfit(*M.T[:2], 1); np.histogram(x, [-1, 0.1, 2], weights=y); np.histogram_bin_edges(M, n)
 """
 SIZED = [*UFUNCS, *like.expressions(ELEMENTWISE), *like.expressions(OTHERS)]
 SMALL = [
@@ -116,7 +130,7 @@ def test_every_other_use_with_the_edges_moved_to_nothing(expression, spec, monke
 
 def test_these_lists_leave_no_function_out(monkeypatch):
     dispatch._load_plugins()
-    unused = {id(function): name for name, function in dispatch.implementations.items()}
+    unused = {id(ours): name for name, ours in dispatch.implementations.items() if is_numpys(name)}
 
     class Noting(dict):
         def __getitem__(self, name):

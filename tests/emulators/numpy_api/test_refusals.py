@@ -9,7 +9,9 @@ from emulators import arithmetic
 
 REFUSED = {
     "np.fft.fft(x)": r"numpy\.fft\.fft is not available",
-    "np.percentile(x, 50)": r"numpy\.percentile",
+    "np.i0(x)": r"numpy\.i0",
+    "np.histogram(x, 'auto')": r"numpy\.histogram does not take bins='auto'",
+    "np.quantile(x, 0.5, method='inverted_cdf', weights=x)": "weights=",
     "np.gcd(x, x)": r"numpy\.gcd",
     "np.add.reduceat(x, [0])": r"numpy\.add\.reduceat",
     "np.asarray(x)": "to_numpy",
