@@ -6,6 +6,7 @@ import numpy as np
 
 from algorithms.typed_numpy import room_for, zeros_like
 from emulators import Array, add_outer
+from emulators.numpy_api.complex_numbers import rough_modulus
 
 
 def solve_banded(lower: int, upper: int, bands: Array, b: Array) -> Array:
@@ -22,7 +23,7 @@ def solve_banded(lower: int, upper: int, bands: Array, b: Array) -> Array:
         height = min(lower + 1, n - j)
         if height > lower:
             window[lower] = rows[j + lower]
-        if pivot := int(abs(window[:height, 0]).argmax()):
+        if pivot := int(rough_modulus(window[:height, 0]).argmax()):
             window[[0, pivot]], x[[j, j + pivot]] = window[[pivot, 0]], x[[j + pivot, j]]
         if window[0, 0] == 0:
             raise np.linalg.LinAlgError(

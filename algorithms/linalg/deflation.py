@@ -7,6 +7,7 @@ import numpy as np
 
 from emulators import Array
 from emulators.core.arithmetic import precision_in_bits
+from emulators.numpy_api.complex_numbers import rough_modulus
 
 PATIENCE = 10  # steps on one eigenvalue, after which the iteration counts as stalled
 
@@ -24,17 +25,22 @@ def unreduced_blocks(diagonal: Any, beside: Any, size: Array) -> Iterator[Block]
     """Gives the last such block, for the caller to take a step on, until there is none.
 
     An entry of `beside` is set to zero once it is at most ε₁ times the mean of its neighbours on
-    the diagonal. After a stall, ε₁ times the size of the matrix is enough.
+    the diagonal. Each stall allows ε₁ times the size of the matrix more, which is less than the
+    rounding of its steps.
     """
+    if len(diagonal) < 2:
+        return
     arithmetic = size.arithmetic
     eps1, zero = arithmetic.array([arithmetic.eps1, 0])
     last, steps = len(diagonal) - 1, 0
     # A multiple eigenvalue with too few vectors gains only some bits with each step.
     most_steps = 60 + 4 * precision_in_bits(arithmetic)
     while last > 0:
-        sizes, entries = (_size(arithmetic.array(x)) for x in (diagonal[: last + 1], beside[:last]))
+        sizes, entries = (
+            rough_modulus(arithmetic.array(x)) for x in (diagonal[: last + 1], beside[:last])
+        )
         bounds = (sizes[:-1] + sizes[1:]) / 2 * eps1
-        floor = size * eps1 if steps > PATIENCE else zero
+        floor = size * eps1 * (steps // PATIENCE) if steps >= PATIENCE else zero
         splits = np.flatnonzero(
             entries <= (np.maximum(bounds, floor) if floor else bounds)
         ).tolist()
@@ -49,7 +55,3 @@ def unreduced_blocks(diagonal: Any, beside: Any, size: Array) -> Iterator[Block]
         if last:
             yield Block(splits[-1] + 1 if splits else 0, last, steps, floor if steps else zero)
             steps += 1
-
-
-def _size(x: Array) -> Array:
-    return abs(x.real) + abs(x.imag) if x.engine.is_complex else abs(x)

@@ -7,6 +7,7 @@ import numpy as np
 
 from algorithms.linalg.singular import default_cutoff
 from emulators.core.dispatch import implements
+from emulators.numpy_api.complex_numbers import squared_modulus
 from emulators.numpy_api.elementwise import divide_by_count
 from emulators.numpy_api.operands import arrays
 
@@ -56,4 +57,4 @@ def _column_lengths(A: Any) -> Any:
     """With 1 for a column of zeros, which only lowers the rank."""
     peak = abs(A).max(0)  # so that the squares stay in range
     peak = np.where(empty := peak == 0, 1, peak)
-    return np.where(empty, 1, peak * np.sqrt(((A / peak) ** 2).sum(0)))
+    return np.where(empty, 1, peak * np.sqrt(squared_modulus(A / peak).sum(0)))

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from algorithms.linalg.triangular import solve_lower, solve_upper
 from emulators import Array, add_outer
+from emulators.numpy_api.complex_numbers import rough_modulus
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def lu(A: Array) -> LU:
     """Factor a matrix of any shape. If its rank is short in this arithmetic, U has a zero pivot."""
     work, pivots = A.copy(), np.arange(min(A.shape))
     for j in range(min(len(A) - 1, A.shape[1])):
-        pivots[j] = pivot = j + int(abs(work[j:, j]).argmax())
+        pivots[j] = pivot = j + int(rough_modulus(work[j:, j]).argmax())
         if pivot != j:
             work[[j, pivot]] = work[[pivot, j]]
         if work[j, j] != 0:

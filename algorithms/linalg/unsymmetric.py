@@ -39,7 +39,8 @@ def eigenpairs(A: Array, vectors: bool) -> tuple[Array, ...]:
     rows = normalised(V[np.argsort(order)].T)
     if not A.engine.is_complex:
         rows[upper + 1] = rows[upper].conj()
-        rows.imag[values.imag == 0] = 0
+        if len(upper) and (are_real := values.imag == 0).any():  # but found in complex arithmetic
+            rows[are_real] = normalised(rows[are_real].real)
     return times_radix(values[falling], top), rows[falling].T
 
 

@@ -133,6 +133,18 @@ class NumPyMethods:
         """Sorts in place, stably, with NaNs last."""
         self[...] = np.sort(self, axis)
 
+    device = "cpu"
+
+    def __array_namespace__(self, *, api_version: str | None = None) -> Any:
+        """The array API's functions, which make new arrays of floats in this arithmetic."""
+        return implementations[NumPyMethods.__array_namespace__](self, api_version)
+
+    def to_device(self: Any, device: Any, /, *, stream: Any = None) -> Any:
+        """The array itself, as for an ndarray."""
+        if device != self.device:
+            raise ValueError(f'an Array is on the "cpu" alone, not on {device!r}')
+        return self
+
     def __contains__(self, value: Any) -> bool:
         return bool(np.any(self == value))
 

@@ -200,7 +200,7 @@ _FORMULAS: dict[str, Formula] = {
     "arcsinh": _turned(arcsin),
     "arctan": _turned(arctanh),
 }
-_PARTWISE = ("rint", "round", "ldexp", "divide_by")
+_PARTWISE = ("rint", "round", "ldexp", "divide_by", "multiply_by")
 
 
 def evaluate_complex(evaluate: Formula, function: Function, *operands: Any) -> Any:

@@ -53,6 +53,11 @@ def squared_modulus(z: Array) -> Any:
     return real(z) * real(z) + imag(z) * imag(z)
 
 
+def rough_modulus(z: Array) -> Any:
+    """|x| + |y|, which LAPACK takes for the size of a pivot."""
+    return abs(real(z)) + abs(imag(z)) if z.engine.is_complex else abs(z)
+
+
 @implements(np.angle)
 def angle(z: Array, deg: bool = False) -> Any:
     radians = np.arctan2(imag(z), real(z))

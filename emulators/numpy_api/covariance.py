@@ -42,7 +42,7 @@ def cov(
         counts = _checked("fweights", _whole(fweights), n)
         weigh, total = partial(multiply_by_count, count=counts), int(counts.sum())
     if aweights is not None:
-        aweights = _checked("aweights", adopted(engine, aweights), n)
+        aweights = _checked("aweights", adopted(engine.real_engine, aweights), n)
         weights = weigh(aweights)
         weigh, total = partial(operator.mul, weights), weights.sum()
     if weigh is not operator.pos and total == 0:
@@ -54,7 +54,7 @@ def cov(
         warnings.warn("Degrees of freedom <= 0 for slice", RuntimeWarning, stacklevel=2)
         freedom = 0
     X = X - divide_by_count(weigh(X).sum(1, keepdims=True), total)
-    return divide_by_count(X @ weigh(X).T, freedom).squeeze()
+    return divide_by_count(X @ weigh(X).T.conj(), freedom).squeeze()
 
 
 def _variables(name: str, data: Any, rowvar: bool) -> Any:
@@ -84,5 +84,8 @@ def corrcoef(x: Any, y: Any = None, rowvar: bool = True) -> Any:
     c = cov(x, y, rowvar)
     if not c.ndim:
         return c / c
-    deviations = np.sqrt(c.diagonal())
-    return np.clip(c / deviations[:, None] / deviations, -1, 1)
+    deviations = np.sqrt(c.diagonal().real)
+    c = c / deviations[:, None] / deviations
+    for part in (c.real, c.imag) if c.engine.is_complex else (c,):
+        part[...] = np.clip(part, -1, 1)
+    return c

@@ -11,7 +11,7 @@ from emulators.core.dispatch import implements
 from emulators.core.intake import holds
 from emulators.engines.engine import Engine
 from emulators.numpy_api.elementwise import divide_by_count, multiply_by_count
-from emulators.numpy_api.operands import adopted, engine_of
+from emulators.numpy_api.operands import adopted, real_engine_of
 
 
 def _unless_integers(engine: Engine, values: Any) -> Any:
@@ -27,7 +27,7 @@ def _is_number(bins: Any) -> bool:
 
 @implements(np.histogram_bin_edges)
 def bin_edges(a: Any, bins: Any = 10, range: Any = None, weights: Any = None) -> Any:
-    engine = engine_of(a, bins, weights)
+    engine = real_engine_of("histogram", a, bins, weights)
     if isinstance(bins, str):
         raise TypeError(f"numpy.histogram does not take bins={bins!r} on an Array: give a number")
     if _is_number(bins):
@@ -63,7 +63,7 @@ def _equal_bins(a: Any, bins: int, ends: Any) -> Any:
 def histogram(
     a: Any, bins: Any = 10, range: Any = None, density: Any = None, weights: Any = None
 ) -> tuple[Any, Any]:
-    engine = engine_of(a, bins, weights)
+    engine = real_engine_of("histogram", a, bins, weights)
     a = adopted(engine, a)
     weights = np.ones(a.shape, int) if weights is None else _unless_integers(engine, weights)
     if weights.shape != a.shape:

@@ -45,11 +45,16 @@ def arrays(*operands: Any) -> list[Any]:
     return [adopted(engine, operand) for operand in operands]
 
 
+def real_engine_of(name: str, *operands: Any) -> Engine:
+    """For a function that has no meaning for complex numbers."""
+    if (engine := engine_of(*operands)).is_complex:
+        raise TypeError(f"{name} needs real numbers, not complex ones")
+    return engine
+
+
 def real_arrays(name: str, *operands: Any) -> list[Any]:
-    """The same, for a function of NumPy's that has no meaning for complex numbers."""
-    if is_complex(operands):
-        raise TypeError(f"numpy.{name} needs real numbers, not complex ones")
-    return arrays(*operands)
+    engine = real_engine_of(name, *operands)
+    return [adopted(engine, operand) for operand in operands]
 
 
 def truth(operand: Any) -> Any:

@@ -14,7 +14,7 @@ from emulators.core.array import Array, scalar
 from emulators.core.dispatch import implements
 from emulators.core.intake import holds
 from emulators.numpy_api.axes import Axes, reduce_rows
-from emulators.numpy_api.operands import adopted, engine_of
+from emulators.numpy_api.operands import adopted, real_engine_of
 from emulators.reference.exact import exact_value
 
 _HALF = Fraction(1, 2)
@@ -128,7 +128,7 @@ def _quantile(whole: int, skips_nans: bool) -> Any:
         if method not in _CONTINUOUS and method not in _JUMPING:
             known = ", ".join([*_CONTINUOUS, *_JUMPING])
             raise ValueError(f"{method!r} is not a valid method: choose from {known}")
-        a = adopted(engine_of(a, q), a)
+        a = adopted(real_engine_of("quantile", a, q), a)
         levels, shape = _levels(a, q, whole)
         results = reduce_rows(
             partial(_of_columns, levels, whole, method, skips_nans), a, axis, False

@@ -11,7 +11,7 @@ from emulators.core.dispatch import implements
 from emulators.functions.table import SPECIAL
 from emulators.numpy_api.axes import Axes, reduce_rows
 from emulators.numpy_api.elementwise import evaluate
-from emulators.numpy_api.operands import adopted
+from emulators.numpy_api.operands import real_arrays, taken_in
 
 # With SCIPY_ARRAY_API=1 the public names are wrappers, and only these are the ufuncs themselves.
 _UFUNCS = "scipy.special._ufuncs"
@@ -23,6 +23,7 @@ for _name, _function in SPECIAL.items():
 @implements(f"{_UFUNCS}.expit")
 def expit(x: Any) -> Any:
     """1/(1 + e⁻ˣ), with no positive exponent, and no branch for ground truth to decide."""
+    (x,) = real_arrays("expit", x)
     return np.exp(np.minimum(x, 0)) / (1 + np.exp(-abs(x)))
 
 
@@ -36,9 +37,9 @@ def logsumexp(
     return_sign: bool = False,
 ) -> Any:
     """Shifted by the maximum. SciPy's own code needs −inf, and also sums the unshifted terms."""
-    a = np.atleast_1d(adopted(like.engine, a))
+    a = np.atleast_1d(taken_in(like.engine, a))
     if b is not None:
-        a, b = np.broadcast_arrays(a, adopted(like.engine, b))
+        a, b = np.broadcast_arrays(a, taken_in(like.engine, b))
     if not a.size:
         result = np.full_like(a.sum(axis, keepdims=keepdims), -math.inf)
         return (result, np.sign(result)) if return_sign else result
@@ -59,7 +60,7 @@ def logsumexp(
 @implements("scipy.special.log_softmax")
 def log_softmax(like: Array, x: Any, axis: Axes = None) -> Any:
     """`softmax` is not here, as SciPy's own code for it can be emulated."""
-    x = adopted(like.engine, x)
+    x = taken_in(like.engine, x)
     shifted = x - _shift(x, axis)
     excess = reduce_rows(_sum_of_exp_less_one, shifted, axis, True)
     return shifted - np.log1p(excess)

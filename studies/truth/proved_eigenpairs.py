@@ -14,9 +14,11 @@ from gmpy2 import mpq
 from algorithms.linalg.conventions import TILT
 from algorithms.linalg.lu import lu
 from algorithms.linalg.unsymmetric import eigenpairs, normalised
+from algorithms.typed_numpy import eye_like
 from emulators import Array
 from emulators.functions.intervals import INFINITY, NOUGHT, ZERO, Float, Real, Reals, order
 from emulators.numpy_api.complex_numbers import as_complex, from_parts
+from studies.exact.polynomials import by_multiplicity, characteristic
 from studies.truth.enclosed import (
     SHARP,
     array_of,
@@ -28,37 +30,71 @@ from studies.truth.enclosed import (
     widened,
 )
 
+_LARGEST_FACTORED = 40  # the order of a matrix whose characteristic polynomial is worth finding
+
 
 class _Guess(NamedTuple):
     d: Array
     V: Array
     rho: Float
 
+    @property
+    def radius(self) -> Float:
+        return reals_of(self.d).up.mul(self.rho, 2 * len(self.d) - 1)
+
+    @property
+    def centres(self) -> list[Any]:
+        return self.d.engine.unpack(self.d.stored)
+
 
 def proved_eigenpairs(A: Array, vectors: bool) -> tuple[Array, ...]:
-    reals, n, is_real = reals_of(A), len(A), not A.engine.is_complex
-    values, rows = unknown_like(as_complex(A), (n,)), unknown_like(as_complex(A), (n, n))
-    known = np.zeros(n, bool)
-    if guess := _best_guess(A):
-        d, radius = guess.d.engine.unpack(guess.d.stored), reals.up.mul(guess.rho, 2 * n - 1)
-        first, all_real = 0, _is_hermitian(A)
-        for group in _groups(d, is_real, mpq(radius)):
-            found = list(_enclosures(reals, [d[i] for i in group], is_real, radius))
-            values[first : first + len(group)] = from_parts(
-                array_of(A, (x for x, _ in found), (len(group),)),
-                array_of(A, (ZERO if all_real else y for _, y in found), (len(group),)),
-            )
-            is_pair = is_real and len(group) == 2 and order(found[0][1], ZERO) == 1
-            if vectors and (len(group) == 1 or is_pair):
-                row = _vector(guess, group[0], radius, is_real and not is_pair)
-                if row is not None:
-                    rows[first], known[first : first + len(group)] = row, True
-                    rows[first + 1 : first + len(group)] = row.conj()
-            first += len(group)
+    n, is_real, guess = len(A), not A.engine.is_complex, _best_guess(A)
+    groups = _groups(guess.centres, is_real, guess.radius) if guess else []
+    are_simple = [
+        _is_simple(guess.centres, group, is_real, guess.radius) for group in groups if guess
+    ]
+    found = None if guess and all(are_simple) else _from_exact_factors(A)
+    if guess and not found:
+        found = _in_order(reals_of(A), guess.centres, [1] * n, is_real, guess.radius)
+    values = unknown_like(as_complex(A), (n,))
+    if found:
+        across, up = (array_of(A, part, (n,)) for part in zip(*found, strict=True))
+        values = from_parts(across, 0 if _is_hermitian(A) else up)
     if not vectors:
         return (values,)
-    remark_unless(known.all(), A)
+    rows, first, known = unknown_like(values, (n, n)), 0, 0
+    for group, is_simple in zip(groups, are_simple, strict=True):
+        row = _vector(guess, group[0], is_real and len(group) == 1) if guess and is_simple else None
+        if row is not None:
+            rows[first], rows[first + 1 : first + len(group)] = row, row.conj()
+            known += len(group)
+        first += len(group)
+    remark_unless(known == n, A)
     return values, rows.T
+
+
+def _is_simple(d: list[Any], group: list[int], is_real: bool, radius: Float) -> bool:
+    """Whether it is one eigenvalue, or one conjugate pair."""
+    return len(group) == 1 or (is_real and len(group) == 2 and d[group[0]][1] > mpq(radius))
+
+
+def _from_exact_factors(A: Array) -> list[Any] | None:
+    """A root of multiplicity k would need k times the bits. Exact algebra makes it a simple one."""
+    if len(A) > _LARGEST_FACTORED or any(type(x) is not mpq for x in A.stored.flat):
+        return None
+    centres, counts, radius = list[Any](), list[int](), NOUGHT
+
+    def pause(x: Any) -> Any:
+        return A.engine.load(x)  # where the time limit acts
+
+    for count, factor in by_multiplicity(characteristic(A.stored, pause), pause):
+        companion = eye_like(A, len(factor) - 1, k=-1)
+        companion[0] = -array_of(A, factor[1:], (len(companion),))
+        if not (guess := _guess(companion, ZERO)):
+            return None
+        centres, counts = centres + guess.centres, counts + [count] * len(companion)
+        radius = max(radius, guess.radius)
+    return _in_order(reals_of(A), centres, counts, True, radius) if max(counts) > 1 else None
 
 
 def _best_guess(A: Array) -> _Guess | None:
@@ -97,15 +133,29 @@ def _is_hermitian(A: Array) -> bool:
     return all(order(x, ZERO) == 0 for part in (gaps.real, gaps.imag) for x in part.stored.flat)
 
 
-def _groups(d: list[Any], is_real: bool, radius: Real) -> list[list[int]]:
+def _groups(d: list[Any], is_real: bool, radius: Float) -> list[list[int]]:
     """The guesses in the rule's order. Only within a group may the true order be another."""
     keys = [x + mpq(TILT) * (abs(y) if is_real else y) for x, y in d]
     groups: list[list[int]] = []
     for i in sorted(range(len(d)), key=lambda i: (keys[i], d[i][1]), reverse=True):
-        if not groups or keys[groups[-1][-1]] - keys[i] > 4 * radius:
+        if not groups or keys[groups[-1][-1]] - keys[i] > 4 * mpq(radius):
             groups.append([])
         groups[-1].append(i)
     return groups
+
+
+def _in_order(reals: Reals, d: list[Any], counts: list[int], is_real: bool, radius: Float) -> Any:
+    """The parts of each eigenvalue, from centres that stand for so many equal ones."""
+    found = []
+    for group in _groups(d, is_real, radius):
+        if _is_simple(d, group, is_real, radius):
+            once = _enclosures(reals, [d[i] for i in group], is_real, radius)
+            found += list(once) * counts[group[0]]
+        else:
+            found += _enclosures(
+                reals, [d[i] for i in group for _ in range(counts[i])], is_real, radius
+            )
+    return found
 
 
 def _enclosures(reals: Reals, d: list[Any], is_real: bool, radius: Float) -> Iterator[Any]:
@@ -131,11 +181,11 @@ def _enclosures(reals: Reals, d: list[Any], is_real: bool, radius: Float) -> Ite
         yield from ((around(across), around(up)) for _ in d)
 
 
-def _vector(guess: _Guess, i: int, radius: Float, is_real: bool) -> Any:
+def _vector(guess: _Guess, i: int, is_real: bool) -> Any:
     """Of the eigenvalue near dᵢ. In V's coordinates it is within 2η of an axis, if η ≤ 1/2, where
     η = ρ/(gap − radius).
     """
-    reals, d = reals_of(guess.d), guess.d.engine.unpack(guess.d.stored)
+    reals, d, radius = reals_of(guess.d), guess.centres, guess.radius
     gaps = (max(abs(x - d[i][0]), abs(y - d[i][1])) for j, (x, y) in enumerate(d) if j != i)
     room = reals.down.sub(min((reals.ends(gap)[0] for gap in gaps), default=INFINITY), radius)
     error = reals.up.div(reals.up.mul(reals.up.mul(guess.rho, 2), norm(guess.V)), room)

@@ -118,5 +118,7 @@ def origin_of(value: Any) -> Origin:
     is_compiled = not isinstance(value, type) and type(value).__module__ == "builtins"
     owner = value if isinstance(value, type) or is_compiled else type(value)
     name = getattr(owner, "__module__", None) or type(value).__module__
+    if name == "uarray":  # no module, but what SciPy's Fourier transforms call their class's
+        return Origin.SCIENTIFIC
     module = sys.modules.get(name) if isinstance(name, str) and name != "__main__" else None
     return Origin.USER if module is None else origin_of_module(module)

@@ -214,7 +214,7 @@ class EmulatedTwins(Twins):
         if value is sys.modules:
             return Modules(self)
         if value is sys.float_info:
-            return self.remember(value, FloatInfo(self.host))
+            return self.remember(value, FloatInfo(self.host.engine, self.host.round_computed))
         if isinstance(value, ModuleType):
             if origin_of(value) is Origin.USER:
                 return self(value)

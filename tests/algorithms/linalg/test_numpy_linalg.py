@@ -117,8 +117,8 @@ def test_errors():
     ]:
         with pytest.raises(linalg.LinAlgError, match=message):
             call()
-    with pytest.raises(TypeError, match=r"numpy\.linalg\.eigh"):
-        linalg.eigh(singular)
+    with pytest.raises(TypeError, match=r"numpy\.linalg\.tensorinv"):
+        linalg.tensorinv(singular, 1)
 
 
 def test_registered_in_a_fresh_process(tmp_path):

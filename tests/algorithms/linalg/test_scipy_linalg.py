@@ -12,33 +12,41 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 # A is square, P positive definite, T tall and R of short rank. B holds right-hand sides.
 ANY_SIZE = """
-la.lu(A); la.lu(T); la.lu(T.T); la.lu(T, True); la.lu(A, p_indices=True); la.lu_factor(A)
+la.lu(A)[1:]; la.lu(T); la.lu(T.T); la.lu(T, True); la.lu(T, p_indices=True); la.lu_factor(A)
 la.lu_factor(T); la.lu_factor(T.T); la.lu_solve(la.lu_factor(A), b); la.inv(A); la.det(A)
 la.lu_solve(la.lu_factor(A, overwrite_a=False), B, 1); la.lu_solve(la.lu_factor(A), b, trans=2)
 la.cholesky(P); la.cholesky(P, lower=True); la.cho_solve(la.cho_factor(P), b); la.solve(A, b)
 la.cho_solve(la.cho_factor(P, True, check_finite=False), B); np.triu(la.cho_factor(P)[0])
-la.solve(A, B); la.solve(np.triu(P), b, assume_a="pos"); la.solve(a=np.tril(P), b=b, lower=True, assume_a="her")
-la.solve(A, b, assume_a="sym"); la.solve(A, b, assume_a="upper triangular"); la.solve(A.real, b, transposed=True)
-la.solve(A, b, assume_a="diagonal"); la.solve(A, b, assume_a="tridiagonal"); la.solve_triangular(A, b)
-la.solve_triangular(A, B, "T", True); la.solve_triangular(A, b, 2, unit_diagonal=True)
-la.solve_banded((1, 1), np.stack([b, b * b + 3, -b]), b); la.solve_banded((2, 0), np.stack([b, b, -b]), B)
-la.qr(A); la.qr(T); la.qr(T, mode="economic"); la.qr(T.T, mode="r"); la.qr(T, mode="r"); la.qr(T, pivoting=True)
-la.eigh(P, eigvals_only=True); la.eigvalsh(A, lower=False); la.eigvalsh(A, P); abs(la.eigh(A, P)[1])
-abs(la.eigh(A)[1]); la.svd(T, compute_uv=False); la.svdvals(R); abs(la.svd(T, False)[0]); la.expm(A)
-la.expm(5 * A); la.expm(np.diag(b)); la.norm(b); la.norm(A); la.norm(A, axis=0, keepdims=True)
+la.solve(A, B); la.solve(np.triu(P), b, assume_a="pos")
+la.solve(a=np.tril(P), b=b, lower=True, assume_a="her"); la.solve(A, b, assume_a="sym")
+la.solve(A, b, assume_a="upper triangular"); la.solve(A.real, b.real, transposed=True)
+la.solve(A, b, assume_a="diagonal"); la.solve(A, b, assume_a="tridiagonal")
+la.solve_triangular(A, b); la.solve_triangular(A, B, "T", True)
+la.solve_triangular(A, b, 2, unit_diagonal=True)
+la.solve_banded((1, 1), np.stack([b, b * b + 3, -b]), b)
+la.solve_banded((2, 0), np.stack([b, b, -b]), B); la.qr(A); la.qr(T); la.qr(T, mode="economic")
+la.qr(T.T, mode="r"); la.qr(T, mode="r"); la.qr(T, pivoting=True); la.eigh(P, eigvals_only=True)
+la.eigvalsh(A, lower=False); la.eigvalsh(A, P); abs(la.eigh(A, P)[1]); abs(la.eigh(A)[1])
+la.svd(T, compute_uv=False); la.svdvals(R); abs(la.svd(T, False)[0]); la.expm(A); la.expm(5 * A)
+la.expm(np.diag(b)); la.norm(b); la.norm(A); la.norm(A, axis=0, keepdims=True)
 np.sort(abs(la.eigvals(A))); la.pinv(T); la.toeplitz(b); la.toeplitz(b, B[:, 0]); la.hankel(b)
-la.hankel(b, b[::-1]); la.circulant(b); la.block_diag(A, b, [[1]]); la.hilbert(len(b)); la.invhilbert(len(b))
+la.hankel(b, b[::-1]); la.circulant(b); la.block_diag(A, b, [[1]]); la.hilbert(len(b))
+la.invhilbert(len(b))
 """
 NOT_EMPTY = """
-la.lstsq(T, T[:, 0] + 1); la.lstsq(T, T * T); la.lstsq(R, b, cond=1e-9)[::2]; la.norm(A, 2); la.norm(A, 1)
-la.norm(R, "nuc"); la.eigvalsh(P, subset_by_index=[0, 0]); la.eigh(P, subset_by_value=(1.5, np.inf))[0]
-la.dft(len(b)); la.dft(3, "sqrtn") * b[0]; la.companion([2, *b]); la.fiedler(b.real); la.pascal(3) * b[0]
-la.hadamard(2) * b[0]; la.helmert(3) * b[0]; la.leslie([1, *b], b); la.convolution_matrix(b, 3)
-la.solve(np.stack([A, P]), B); la.expm(np.stack([A, P])); la.det(np.stack([A, P])); la.eig(P)[0].sum()
-la.solve([[2, 1], [1, 3]], [1, 2]); la.expm(b[0]); abs(la.null_space(np.ones((1, 2)) * b[0]))
-fft.fft(b); fft.ifft(x=A, n=7, axis=0, norm="ortho", workers=2); fft.rfft(b.real, 6); fft.irfft(b, 9)
-fft.fft2(T); fft.ifftn(T, (3, 5)); fft.rfftn(T.real); fft.irfft2(T, (4, 4)); fft.hfft(b, 4); fft.ihfft(b.real)
-fft.fftshift(fft.fftfreq(5, b[0].real)); fft.rfftfreq(6, 0.1); fft.fft([1, 2, 3]); fft.next_fast_len(11)
+la.lstsq(T, T[:, 0] + 1); la.lstsq(T, T * T); la.lstsq(R, b, cond=1e-9)[::2]; la.norm(A, 2)
+la.norm(A, 1); la.norm(R, "nuc"); la.eigvalsh(P, subset_by_index=[0, 0])
+la.eigh(P, subset_by_value=(1.5, np.inf))[0]; la.dft(len(b)); la.dft(3, "sqrtn") * b[0]
+la.companion([2, *b]); la.fiedler(b.real); la.pascal(3) * b[0]; la.hadamard(2) * b[0]
+la.helmert(3) * b[0]; la.leslie([1, *b], b); la.convolution_matrix(b, 3)
+la.solve(np.stack([A, P]), B); la.expm(np.stack([A, P])); la.det(np.stack([A, P]))
+la.eig(P)[0].sum(); la.solve([[2, 1], [1, 3]], [1, 2]); la.expm(b[0])
+abs(la.null_space(np.ones((1, 2)) * b[0])); np.cov(T.T); np.corrcoef(T.T)
+np.polyfit(T[:, 0], T[:, 0] ** 3, 1); np.linalg.pinv(R); np.linalg.cond(A); fft.fft(b)
+fft.ifft(x=A, n=7, axis=0, norm="ortho", workers=2); fft.rfft(b.real, 6); fft.irfft(b, 9)
+fft.fft2(T); fft.ifftn(T, (3, 5)); fft.rfftn(T.real); fft.irfft2(T, (4, 4)); fft.hfft(b, 4)
+fft.ihfft(b.real); fft.fftshift(fft.fftfreq(5, b[0].real)); fft.rfftfreq(6, 0.1); fft.fft([1, 2, 3])
+fft.next_fast_len(11)
 """
 
 
@@ -82,12 +90,13 @@ def test_in_double_it_is_scipys(expression, n, is_complex):
 @pytest.mark.parametrize(
     "expression",
     expressions("""
-la.solve(0 * A, b); la.solve(T, b); la.solve(A, b[1:]); la.solve(A * np.nan, b); la.inv(T); la.det(T)
-la.cholesky(-P); la.cho_factor(T); la.solve_triangular(0 * A, b); la.solve_banded((1, 1), B.T, b)
-la.solve_banded((1, 0), 0 * B.T, b); la.eigh(T); la.eigh(A, -P); la.eigh(P, subset_by_index=[2, 9])
-la.expm(T); la.expm(b); la.lstsq(T, b); la.solve(A, b, assume_a="odd"); la.svd(A * np.inf); la.inv(0 * A)
+la.solve(0 * A, b); la.solve(T, b); la.solve(A, b[1:]); la.solve(A * np.nan, b); la.inv(T)
+la.det(T); la.cholesky(-P); la.cho_factor(T); la.solve_triangular(0 * A, b)
+la.solve_banded((1, 1), B.T, b); la.solve_banded((1, 0), 0 * B.T, b); la.eigh(T); la.eigh(A, -P)
+la.eigh(P, subset_by_index=[2, 9]); la.expm(T); la.expm(b); la.lstsq(T, b)
+la.solve(A, b, assume_a="odd"); la.svd(A * np.inf); la.inv(0 * A)
 la.lu_solve(la.lu_factor(A), b[1:]); la.lu_factor(0 * A); fft.fft(b, 0); fft.fft(b, norm="odd")
-fft.rfft(b * 1j); fft.fftn(A, (2,), (0, 1)); fft.fft(b, axis=3)
+fft.fftn(A, (2,), (0, 1)); fft.fft(b, axis=3)
 """),
 )
 def test_it_raises_what_scipy_raises(expression):

@@ -48,6 +48,11 @@ np.linalg.norm(M, 1); np.linalg.qr(M); np.linalg.lstsq(M, x); np.linalg.solve(M[
 np.linalg.pinv(M); np.linalg.svdvals(M); np.linalg.cond(M); np.linalg.matrix_rank(M)
 np.linalg.inv(M.T @ M); np.linalg.det(M.T @ M); np.linalg.slogdet(M.T @ M); np.nansum(M, 1)
 np.linalg.cholesky(M.T @ M); np.linalg.vector_norm(M, axis=1); np.linalg.matrix_norm(M)
+np.linalg.eigh(M.T @ M); np.linalg.eigvalsh(M[:3]); np.linalg.eig(M[:3]); np.linalg.eigvals(M[:3])
+np.linalg.svd(M, False); np.roots(x[:4]); np.fft.fft(x); np.fft.ifft(x); np.fft.rfft(x, 53)
+np.fft.irfft(x); np.fft.hfft(x); np.fft.ihfft(x); np.fft.fft2(M); np.fft.ifft2(M); np.fft.rfft2(M)
+np.fft.irfft2(M); np.fft.fftn(M); np.fft.ifftn(M); np.fft.rfftn(M); np.fft.irfftn(M)
+(x + 1j * y) / (y + 1j); np.exp(x + 1j * y); np.sqrt(x + 1j * y); x.__array_namespace__().ones(n)
 np.array_str(x); str(np.result_type(x))[:2]; np.array_repr(x)[:40]
 np.nan_to_num(x, posinf=9, neginf=-9); np.minimum.reduce(M); np.fmax.reduce(M); np.fmin.reduce(M)
 np.quantile(x, [0.1, 0.7]); np.percentile(M, 30, 1); np.nanquantile(x, 0.3); np.nanpercentile(x, 9)

@@ -8,7 +8,6 @@ import pytest
 from emulators import arithmetic
 
 REFUSED = {
-    "np.fft.fft(x)": r"numpy\.fft\.fft is not available",
     "np.i0(x)": r"numpy\.i0",
     "np.histogram(x, 'auto')": r"numpy\.histogram does not take bins='auto'",
     "np.quantile(x, 0.5, method='inverted_cdf', weights=x)": "weights=",

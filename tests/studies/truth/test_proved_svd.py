@@ -3,7 +3,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from studies.truth import Budget, eigenvectors, proved_svd
+from studies.truth import Budget, enclosed
 from studies.truth.real_arithmetic import RealArithmetic
 from tests.studies.truth.helpers import establish
 from tests.studies.truth.oracle import MP, assert_encloses, to_mpf
@@ -85,10 +85,7 @@ def test_equal_singular_values():
 
 @pytest.mark.parametrize("bits", [3, 10, 20])
 def test_the_bounds_hold_however_bad_the_guess(monkeypatch, bits):
-    def guess(G, _):
-        return eigenvectors.guessed_eigenvectors(G, bits)
-
-    monkeypatch.setattr(proved_svd, "guessed_eigenvectors", guess)
+    monkeypatch.setattr(enclosed, "MAX_BITS", bits)
     A, exact = of_rank(3, 4, 3, seed=bits) / 16, RealArithmetic(128)
     factors = exact.svd(exact.array(A))
     s = by_mpmath(matrix(A))[2]
