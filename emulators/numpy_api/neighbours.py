@@ -1,5 +1,7 @@
 """The ufuncs that look at how a format writes its numbers."""
 
+from bisect import bisect_left
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -7,14 +9,19 @@ import numpy as np
 
 from emulators.core.array import Array, wrap
 from emulators.core.dispatch import implements
-from emulators.engines.engine import Element
+from emulators.engines.engine import Element, Engine
 from emulators.engines.floating import FloatEngine
+from emulators.engines.rational import RationalEngine
 from emulators.formats.flags import OVERFLOW
 from emulators.formats.number import FINITE, INFINITE, NAN, QUIET_NAN, Number
 from emulators.formats.rounding import Rounding
 from emulators.numpy_api.elementwise import copysign
 from emulators.numpy_api.operands import arrays, engine_of
 from emulators.reference.model import Model
+
+# Code adds `tiny` and divides by `max`, so a format with no bounds names those of quad.
+UNBOUNDED_EXPONENT = 16383
+_FINER = 2**10
 
 
 def _floating(name: str, *operands: Any) -> FloatEngine:
@@ -37,12 +44,34 @@ def _step(engine: FloatEngine, models: list[Model], element: Element, direction:
     return engine.deliver((y, raised & OVERFLOW), lambda: f"nextafter({engine.describe(x)})")
 
 
+def _searched(engine: Engine, x: Fraction, direction: float) -> Fraction:
+    """Where only `round` is known: what the least step that moves x is rounded to."""
+
+    def moved(step: Fraction) -> Fraction:
+        return Fraction(engine.arithmetic.round(x + int(direction) * step))
+
+    if not direction:
+        return x
+    exponents = range(-UNBOUNDED_EXPONENT, int(abs(x)).bit_length() + 1)
+    least = bisect_left(exponents, True, key=lambda k: moved(Fraction(2) ** k) != x)
+    unit = Fraction(2) ** (exponents.start + least) / _FINER
+    steps = range(_FINER // 2, _FINER + 1)
+    return moved(
+        unit * (steps.start + bisect_left(steps, True, key=lambda k: moved(unit * k) != x))
+    )
+
+
 @implements(np.nextafter)
 def nextafter(x: Any, toward: Any) -> Any:
     """A plain `toward` is not rounded, so that np.inf serves in every format."""
-    engine = _floating("nextafter", x, toward)
     x = x if isinstance(x, Array) else arrays(x, toward)[0]
+    if own := getattr(engine_of(x, toward), "nextafter", None):
+        return own(x, toward)
     direction = np.subtract(x < toward, x > toward, dtype=float)
+    if isinstance(x.engine, RationalEngine):
+        pairs = np.broadcast_arrays(x.stored, direction)
+        return wrap(x.engine, np.frompyfunc(partial(_searched, x.engine), 2, 1)(*pairs))
+    engine = _floating("nextafter", x, toward)
     direction = np.where((direction == 0) & (x != toward), np.nan, direction)
     step = partial(_step, engine, [engine.model.in_mode(r) for r in (Rounding.UP, Rounding.DOWN)])
     elements = engine.unpack(np.broadcast_to(x.stored, direction.shape))

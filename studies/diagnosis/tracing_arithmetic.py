@@ -221,6 +221,22 @@ class TracingEngine(ObservingEngine):
     def spacing(self, x: Array) -> Array:
         return self.arithmetic.array(np.spacing(wrap(self.inner, self.numbers(x.stored))))
 
+    def nextafter(self, x: Array, toward: Any) -> Array:
+        """The true value takes the same step, so the difference from x has no error."""
+        start, end = (
+            wrap(self.inner, self.numbers(v.stored)) if isinstance(v, Array) else v
+            for v in (x, toward)
+        )
+        ends = np.nextafter(start, end).stored  # type: ignore[call-overload]
+
+        def gap(first: Element, second: Element) -> Traced:
+            exact = self.reals.subtract(self.held(second), self.held(first))
+            return Traced(None, exact, exact, {})
+
+        starts = self.inner.unpack(np.broadcast_to(start.stored, ends.shape))
+        gaps = self.pack(map(gap, starts, self.inner.unpack(ends)), ends.shape)
+        return wrap(self, self.settled(self.step(self.reals.add), ends, x.stored, gaps))
+
     def holds(self, value: Exact) -> bool:
         return self.inner.holds(value)
 

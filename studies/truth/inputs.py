@@ -12,6 +12,8 @@ from emulators import Arithmetic, Array
 from emulators.reference.complex_values import real_and_imaginary
 from emulators.reference.exact import exact_value
 from studies.emulation.running.copier import is_container
+from studies.emulation.sparse.matrix import SparseMatrix
+from studies.emulation.sparse.storage import is_sparse
 from studies.emulation.values.matrix import Matrix, as_matrix
 from studies.emulation.values.numbers import Float, as_float
 
@@ -31,6 +33,8 @@ class Reading(NamedTuple):
         """A fresh copy, with each number rounded once."""
         if self.integers and is_whole(value):
             return copy.deepcopy(value)
+        if self.emulated and is_sparse(value):
+            return SparseMatrix.of(self.arithmetic.engine, value, self.arithmetic.array)
         if hasattr(value, "_make"):
             return value._make(map(self.of, value))
         sequence = isinstance(value, list | tuple)
@@ -65,6 +69,8 @@ def in_doubles(value: Any) -> Any:
         if type(value) is Matrix:
             return as_matrix(doubles)
         return doubles.item() if type(value) is Float else doubles[()]
+    if type(value) is SparseMatrix:
+        return value.to_scipy()
     if isinstance(value, dict):
         entries = copy.copy(value)
         for key, item in value.items():

@@ -17,6 +17,7 @@ from emulators.engines.engine import Enclosure, Stored
 from emulators.functions.function import Function
 from emulators.functions.intervals import UNKNOWN, ZERO, Interval, Real, Reals, is_nan, nearby, real
 from emulators.functions.on_intervals import trunc
+from emulators.numpy_api.neighbours import UNBOUNDED_EXPONENT
 from emulators.reference.exact import Exact
 from emulators.reference.operations import Op
 from studies.emulation.code.places import Place, current_place
@@ -143,6 +144,15 @@ class RealEngine(ObservingEngine):
     def spacing(self, x: Any) -> Any:
         """That of a binary format with this ε₁, as code says `np.spacing(1)` to mean it."""
         return np.ldexp(np.sign(x) * self.arithmetic.eps1, np.frexp(x)[1] - 1)
+
+    def nextafter(self, x: Any, toward: Any) -> Any:
+        """A step of that spacing, which halves below a power of two. From zero it is tiny."""
+        up, down = x < toward, x > toward
+        fraction, exponent = np.frexp(x)
+        exponent = exponent - 1 - np.where(up, fraction == -0.5, fraction == 0.5)
+        exponent = np.where(x == 0, -UNBOUNDED_EXPONENT, exponent)
+        direction = self.arithmetic.array(np.subtract(up, down, dtype=int))
+        return x + np.ldexp(direction * self.arithmetic.eps1, exponent)
 
     def hashed(self, element: Real) -> int:
         """By the nearest double, which equal numbers share however they are known."""

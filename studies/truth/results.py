@@ -1,6 +1,7 @@
 """A function's result, taken apart into its numbers and put together again."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,6 +14,9 @@ from emulators import Array
 from emulators.functions.intervals import ZERO, Real, is_nan, order, real
 from emulators.reference.complex_values import ExactComplex, is_complex
 from emulators.reference.exact import exact_value
+from studies.emulation.sparse.storage import is_sparse
+
+_MOST_DENSE = 200 * 200
 
 
 @dataclass(frozen=True)
@@ -70,10 +74,21 @@ def _is_vector(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and _are_single(value)
 
 
+def _as_arrays(matrix: Any) -> Any:
+    """Dense if it is small, as rounding can change which entries a sparse matrix stores."""
+    if math.prod(matrix.shape) <= _MOST_DENSE:
+        return matrix.toarray()
+    rows = matrix.tocsr(copy=True)
+    rows.sum_duplicates()
+    return {"data": rows.data, "indices": rows.indices, "indptr": rows.indptr}
+
+
 def mapped(change: Callable[[str, Any], Any], value: Any, name: str = "") -> Any:
     """The same nest of tuples, lists and dicts, with each part replaced by `change(name, part)`."""
     if _is_numeric(value) or _is_vector(value):
         return change(name, value)
+    if is_sparse(value):
+        return mapped(change, _as_arrays(value), name)
     if isinstance(value, Mapping):
         return {key: mapped(change, item, f"{name}[{key!r}]") for key, item in value.items()}
     if isinstance(value, tuple | list | np.ndarray):

@@ -46,6 +46,16 @@ def _users_frame() -> FrameType:
     return frame
 
 
+def has_user_since(frame: FrameType) -> bool:
+    """Whether the user's code has been entered since this frame was, and is still running."""
+    inner: FrameType | None = sys._getframe(1)
+    while inner and inner is not frame:
+        if is_users(inner.f_code.co_filename) and inner.f_code.co_filename != "<string>":
+            return True
+        inner = inner.f_back
+    return False
+
+
 def is_formatting() -> bool:
     """Whether the user's code is at a %, as in "%g" % x, which calls float(x) only to print it."""
     frame = _users_frame()

@@ -15,6 +15,8 @@ from studies.emulation.running.copier import Copier, is_container
 from studies.emulation.running.emulated_twins import EmulatedTwins
 from studies.emulation.running.leaving import Convert, Doubles, changed_entries, reached
 from studies.emulation.running.twins import root_of
+from studies.emulation.sparse.matrix import SparseMatrix
+from studies.emulation.sparse.storage import fingerprint, is_sparse, with_data
 from studies.emulation.values.conversions import in_order, zero_d
 from studies.emulation.values.matrix import as_matrix
 from studies.emulation.values.numbers import CountedArray, Float, as_float, order_of
@@ -71,6 +73,8 @@ class Arguments(Copier):
             return self._own(value)
         if type(value) in (np.ndarray, np.matrix, np.memmap) and value.dtype.kind in "fcO":
             return self._array(value)
+        if is_sparse(value):
+            return self._sparse(value)
         if isinstance(value, np.ndarray | bytearray | array.array):
             return value
         if inspect.isroutine(value) and is_container(getattr(value, "__self__", None)):
@@ -121,6 +125,18 @@ class Arguments(Copier):
             copy.stored.flags.writeable = False
         return self._watched(given, as_matrix(copy) if type(given) is np.matrix else copy)
 
+    def _sparse(self, given: Any) -> Any:
+        def convert(x: Any) -> Any:
+            return self._own(x.copy()) if isinstance(x, Array) else taken_in(self.engine, x)
+
+        copy = SparseMatrix.of(self.engine, given, convert)
+        if known := self.twins.memo.get(id(given)):  # a global, too
+            known[1].become(copy)
+            copy = known[1]
+        self.has_floats |= isinstance(copy.entries, Array)
+        self._before[id(given)] = copy.copy()
+        return self.remember(given, copy)
+
     def _watched(self, original: Any, copy: Array) -> Any:
         self._before[id(original)] = copy.stored.copy()
         return self._number(self.remember(original, copy), original)
@@ -134,6 +150,10 @@ class Arguments(Copier):
                 if copy.size == original.size and copy.stored.tobytes() != before.tobytes():
                     self._before[key] = now = copy.stored.reshape(before.shape).copy()
                     _store(original, copy.engine, now, changed_entries(now, before))
+            elif type(copy) is SparseMatrix:
+                if fingerprint(now := copy.copy()) != fingerprint(before):
+                    self._before[key] = now
+                    _store_sparse(original, now, before)
             elif type(copy) is np.ndarray:
                 for place in zip(*np.nonzero(changed_entries(copy, before)), strict=True):
                     original[place] = back(copy[place])
@@ -150,6 +170,22 @@ def _store(original: Any, engine: Engine, stored: Stored, changed: Any) -> None:
         original.stored[changed] = original.engine.convert(engine, stored[changed])
     else:
         np.asarray(original)[changed] = engine.to_doubles(stored[changed])
+
+
+def _store_sparse(original: Any, now: SparseMatrix, before: SparseMatrix) -> None:
+    if type(original) is SparseMatrix:
+        original.become(now.of(original.real_engine, now, original.real_engine.arithmetic.array))
+        return
+    new = now.to_scipy()
+    if new.shape == original.shape:
+        pattern = now.canonical().places
+        at = (listed := pattern.tocoo()).coords
+        values, rounded, own = (
+            np.asarray(x.tocsr()[at]).ravel() for x in (new, before.to_scipy(), original)
+        )
+        listed = with_data(listed, np.where(values == rounded, own, values))
+        new = type(original)(listed) if listed.nnz else new
+    vars(original).update(vars(new.astype(original.dtype)))
 
 
 class _Back(Doubles):

@@ -18,7 +18,7 @@ from studies.emulation.running.emulated_twins import EmulatedTwins, StandIn
 from studies.emulation.stand_ins import random_numbers, reading
 from studies.emulation.stand_ins.introspection import dispatch_plainly
 from studies.emulation.stand_ins.numpy_functions import is_implemented, numpy_function
-from studies.emulation.stand_ins.registry import STAND_INS
+from studies.emulation.stand_ins.registry import stand_in_for
 from studies.emulation.values.conversions import zero_d
 from studies.emulation.values.dtypes import RunningDtype
 from studies.emulation.values.numbers import Counted, CountedArray, ZeroD, bare, shadow_of
@@ -87,7 +87,7 @@ class Callees:
 
     def _chosen(self, function: Any) -> Any:
         host, twins = self.host, self.twins
-        if stand_in := STAND_INS.get(id(function)):
+        if stand_in := stand_in_for(function):
             return functools.partial(stand_in, host)
         if type(function) is FunctionType and "register" in vars(function):
             dispatch_plainly(getattr(function.register, "__self__", function))  # type: ignore[attr-defined]

@@ -14,10 +14,11 @@ from studies.emulation.code.libraries import Origin, origin_of
 from studies.emulation.code.places import Place
 from studies.emulation.code.rewriting import COMPLEX, FLOAT, NDARRAY, bound
 from studies.emulation.code.sources import emulated_code, may_compute, without_source
-from studies.emulation.running.namespaces import Facade, Modules
+from studies.emulation.running.namespaces import Facade, Modules, Namespace
 from studies.emulation.running.twins import Twins
+from studies.emulation.sparse.matrix import SparseMatrix
 from studies.emulation.stand_ins.introspection import disguise
-from studies.emulation.stand_ins.limits import FloatInfo
+from studies.emulation.stand_ins.limits import Finfo, FloatInfo
 from studies.emulation.stand_ins.numpy_loops import Vectorized
 from studies.emulation.stand_ins.registry import STAND_INS
 from studies.emulation.values.conversions import existing, in_order, lifted
@@ -28,6 +29,8 @@ from studies.emulation.values.structure import is_python_of_numpy
 
 _WRAPPED_CLASSES = (np.finfo, np.vectorize)  # code with no source has them this way too
 _OWN_CONSTANTS = ("math", "cmath", "numpy", "scipy.constants", "pylab", "matplotlib.pylab")
+# These say `np.inf` for "no bound". They get the largest number, as a format may have no infinity.
+_UNBOUNDED = ("scipy.integrate._ivp.", "scipy.sparse.linalg._isolve.")
 
 
 class StandIn:
@@ -89,6 +92,13 @@ class EmulatedTwins(Twins):
             )
         return without_source(code)
 
+    def namespace_for(self, source: dict[str, Any]) -> Namespace:
+        namespace = super().namespace_for(source)
+        if str(source.get("__name__")).startswith(_UNBOUNDED) and "np" not in namespace.globals:
+            namespace.globals["np"] = numpy = Facade(np, self._constant)
+            numpy.inf = Finfo(self.host).max
+        return namespace
+
     def is_emulated(self, function: FunctionType) -> bool:
         if id(function) in STAND_INS:
             return False
@@ -137,6 +147,12 @@ class EmulatedTwins(Twins):
             numbers = np.fromiter(map(host.constant, root.ravel().tolist()), object)
             return in_order(lifted(host.engine, numbers.reshape(root.shape)), order_of(root))
         return existing(host.engine, root)
+
+    def sparse_for(self, matrix: Any) -> Any:
+        def convert(x: Any) -> Any:
+            return self._own_array(x.copy()) if isinstance(x, Array) else self.array_for(x)
+
+        return SparseMatrix.of(self.host.engine, matrix, convert)
 
     def library_function(self, function: FunctionType) -> Any:
         """The copy of one of NumPy's or SciPy's, which others go on seeing as its stand-in."""

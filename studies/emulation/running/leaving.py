@@ -16,11 +16,12 @@ from emulators.reference.written import Written
 from studies.emulation.code.libraries import Origin, origin_of
 from studies.emulation.running.copier import ATOMS, Copier, is_container
 from studies.emulation.running.emulated_twins import EmulatedTwins, StandIn
+from studies.emulation.sparse.matrix import SparseMatrix
 from studies.emulation.stand_ins.introspection import plain_class, undisguised
 from studies.emulation.stand_ins.numpy_loops import Vectorized
 from studies.emulation.values.dtypes import RunningDtype
 from studies.emulation.values.numbers import Clock, shadow_of, unrounded
-from studies.emulation.values.structure import contents
+from studies.emulation.values.structure import contents, is_python_of_numpy
 
 Convert = Callable[[Any], Any]
 
@@ -66,6 +67,10 @@ class Results(_Leaving):
     def leaf(self, value: Any) -> Any:
         if isinstance(value, Array):
             return self._handed_over(value) if self.host.owns(value) else value
+        if type(value) is SparseMatrix:
+            is_floating = isinstance(value.entries, Array)
+            made = value.of(self.engine, value, self.leaf) if is_floating else value.to_scipy()
+            return self.remember(value, made)
         if type(value) is Clock:
             return float(value)
         if isinstance(value, float | complex | np.inexact) or (
@@ -101,7 +106,8 @@ class Doubles(_Leaving):
 
     def start(self, value: Any) -> Any:
         if is_container(value) and id(value) not in self.memo:
-            if callable(value) and origin_of(type(value)) is Origin.USER:
+            is_operator = any(map(is_python_of_numpy, type(value).__mro__))  # more than a function
+            if callable(value) and origin_of(type(value)) is Origin.USER and not is_operator:
                 return self.callback(value)
             if not any(map(self._is_ours, reached(value))):
                 return value
@@ -112,11 +118,15 @@ class Doubles(_Leaving):
         if kind in ATOMS or kind is float or kind is complex:
             return False
         is_twin = self.host.original(kind) is not kind or kind in (StandIn, Written, RunningDtype)
-        return is_twin or isinstance(value, Array) or self.is_emulated_function(value)
+        return (
+            is_twin or isinstance(value, Array | SparseMatrix) or self.is_emulated_function(value)
+        )
 
     def leaf(self, value: Any) -> Any:
         if isinstance(value, Array):
             return self.remember(value, self._doubles(value)) if value.engine.host else value
+        if type(value) is SparseMatrix:
+            return self.remember(value, value.to_scipy(self._doubles))
         if type(value) in (Written, Clock):
             return float(value)
         if type(value) is np.ndarray and value.dtype.kind == "O":
@@ -160,6 +170,8 @@ def reached(value: Any) -> Iterator[Any]:
     waiting, seen = [value], set()
     while waiting:
         yield (value := waiting.pop())
+        if type(value) is SparseMatrix:
+            yield value.entries
         is_objects = type(value) is np.ndarray and value.dtype.kind == "O"
         if (is_objects or is_container(value)) and id(value) not in seen:
             seen.add(id(value))

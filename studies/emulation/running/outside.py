@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import sys
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any
@@ -10,10 +11,13 @@ import numpy as np
 
 from emulators import Arithmetic, ArithmeticTrap, Array
 from studies.emulation.code.libraries import Origin, origin_of
+from studies.emulation.code.places import place_of_error
 from studies.emulation.running.callees import module_of
 from studies.emulation.running.emulated_twins import EmulatedTwins
 from studies.emulation.running.leaving import Doubles, reached
 from studies.emulation.running.twins import state_of
+from studies.emulation.sparse.matrix import SparseMatrix
+from studies.emulation.sparse.storage import is_scipys
 from studies.emulation.stand_ins.numpy_functions import has_floats
 from studies.emulation.values.conversions import existing
 from studies.emulation.values.host import COMPILED, Abandoned, Host
@@ -21,6 +25,10 @@ from studies.emulation.values.numbers import shadow_of
 
 # What a library's code raises where it takes an Array for something else.
 _MISTAKEN = (TypeError, ValueError, AttributeError, LookupError, NameError, AssertionError)
+_KNOWN = (
+    *("scipy.integrate._ivp.", "scipy.optimize._zeros_py", "scipy.optimize._root_scalar"),
+    *("scipy.sparse._construct", "scipy.sparse.linalg._isolve.", "scipy.sparse.linalg._interface"),
+)
 _FREE = ("eig", "svd", "qr", "schur", "null_space", "orth", "roots")  # in their signs or order
 _ELSEWHERE = ("multiprocessing", "concurrent", "joblib", "dask")
 _NO_DOUBLES = ("fractions", "decimal", "mpmath", "gmpy2", "sympy", "numpy", *_ELSEWHERE)
@@ -33,7 +41,7 @@ class Outside(Host):
     def __init__(self, arithmetic: Arithmetic, constants: str, tell: Callable[[str], None]) -> None:
         super().__init__(arithmetic, constants, tell)
         self.twins = EmulatedTwins(self)
-        self._library_twins: dict[Any, Any] = {}  # None where it came to compiled code
+        self._library_twins: dict[Any, Any] = {}
 
     def quietly(self, function: Any, args: Any, options: Any) -> Any:
         doubles = Doubles(self.twins, lambda f: self._callback(f, None))
@@ -52,7 +60,7 @@ class Outside(Host):
         self.has_freedom |= name.rpartition(".")[2].startswith(_FREE)
 
         def callback(f: Any) -> Any:
-            is_hidden = getattr(self.thread, "in_library", False) or name.startswith(_ELSEWHERE)
+            is_hidden = self.in_library or name.startswith(_ELSEWHERE)
             if is_hidden or shadow_of(_captured_by(f)) is None:  # it may only branch on an input
                 self.leave(how)
             return self._callback(f, how)
@@ -62,7 +70,7 @@ class Outside(Host):
         result = function(*plain_args, **plain_options)
         doubles.take_changes()
         if has_floats(result) or _is_opaque(result):
-            if getattr(self.thread, "in_library", False):
+            if self.in_library:
                 raise Abandoned
             if not self.has_left:  # or its data may be what left
                 self.note(
@@ -80,6 +88,8 @@ class Outside(Host):
     def _taken_in(self, result: Any) -> Any:
         if type(result) is np.ndarray and result.dtype.kind in "fc" and result.ndim:
             return existing(self.engine, result)
+        if is_scipys(result):
+            return SparseMatrix.of(self.engine, result, functools.partial(existing, self.engine))
         return each(self._taken_in, result) if isinstance(result, tuple) else result
 
     def _callback(self, function: Any, how: str | None) -> Callable[..., Any]:
@@ -94,26 +104,33 @@ class Outside(Host):
 
     def by_source(self, function: Any, args: Any, options: Any) -> Any:
         body = getattr(function, "_implementation", function)
-        is_nested = getattr(self.thread, "in_library", False)
-        if type(body) is not FunctionType or not (is_nested or self._library_twins.get(body, True)):
+        if type(body) is not FunctionType:
             return self.in_double(function, args, options)
-        if not self._library_twins.get(body):
-            self._library_twins[body] = self.twins.library_function(body)
-        if is_nested:
-            return self._library_twins[body](*args, **options)
-        self.thread.in_library = True
+        if (twin := self._library_twins.get(body)) is None:
+            twin = self._library_twins[body] = self.twins.library_function(body)
+        if self.in_library:
+            return twin(*args, **options)
+        # Each call is tried, as its arguments decide whether it comes to compiled code.
+        outer, self.thread.library_call = (
+            getattr(self.thread, "library_call", None),
+            sys._getframe(),
+        )
         try:
-            return self._library_twins[body](*args, **options)
+            return twin(*args, **options)
         except (ArithmeticTrap, np.linalg.LinAlgError):
             raise
         except (Abandoned, *_MISTAKEN) as error:
-            if self.raised and error is self.raised[0]:
+            if (self.raised and error is self.raised[0]) or _is_meant(error, body):
                 raise
-            if type(error) is Abandoned:
-                self._library_twins[body] = None
         finally:
-            self.thread.in_library = False
+            self.thread.library_call = outer
         return self.in_double(function, args, options)
+
+
+def _is_meant(error: BaseException, function: FunctionType) -> bool:
+    """Code that is known to run on Arrays refuses bad arguments, and passes on a callback's error."""
+    is_known = function.__module__.startswith(_KNOWN) and isinstance(error, Exception)
+    return is_known and (isinstance(error, ValueError) or place_of_error(error) is not None)
 
 
 class _Callback:

@@ -27,6 +27,7 @@ import numpy as np
 from studies.emulation.code.libraries import Origin, origin_of
 from studies.emulation.running.copier import Copier, is_container
 from studies.emulation.running.namespaces import Namespace
+from studies.emulation.sparse.storage import Storage, fingerprint, is_sparse
 from studies.emulation.values.structure import contents, is_python_of_numpy
 
 CACHED_FUNCTION = type(functools.cache(abs))
@@ -62,6 +63,9 @@ class Twins(Copier):
 
     def array_for(self, root: Any) -> Any:
         return root.copy("K")
+
+    def sparse_for(self, matrix: Any) -> Any:
+        return matrix.copy()
 
     def view_of(self, copy: Any, select: Callable[[Any], Any]) -> Any:
         return select(copy)
@@ -101,6 +105,8 @@ class Twins(Copier):
             return value if id(vars(value)) in self.own_globals else self._module(value)
         if type(value) is np.ndarray:
             return self.remember(value, self._array(value))
+        if is_sparse(value):
+            return self.remember(value, self.sparse_for(value))
         if isinstance(value, np.ndarray | array.array | bytearray) and type(value) is not np.matrix:
             return self.remember(value, copy.copy(value))
         if type(value) is CellType:
@@ -130,6 +136,8 @@ class Twins(Copier):
             self._fill_class(twin, value)
         elif type(value) is CellType:
             self._fill_cell(twin, value)
+        elif isinstance(twin, Storage):
+            twin.become(self.sparse_for(value))
         elif type(value) is not np.ndarray:
             self.refill(value, twin)
         elif twin.shape == value.shape:
@@ -335,6 +343,8 @@ def state_of(value: Any) -> Any:
     """What a mutable object holds, to see later whether that has changed."""
     if type(value) is np.ndarray:
         return value.tobytes() if value.dtype.kind != "O" else None
+    if is_sparse(value):
+        return fingerprint(value)
     if isinstance(value, type):
         return None if is_python_of_numpy(value) else list(vars(value).values())
     if type(value) is CellType:

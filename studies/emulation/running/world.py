@@ -19,6 +19,7 @@ from studies.emulation.running.callees import Callees
 from studies.emulation.running.emulated_twins import StandIn
 from studies.emulation.running.namespaces import Namespace
 from studies.emulation.running.outside import Outside, each
+from studies.emulation.sparse.storage import is_scipys
 from studies.emulation.stand_ins.builtin_functions import from_text
 from studies.emulation.stand_ins.introspection import undisguised
 from studies.emulation.stand_ins.lender import Lender
@@ -75,6 +76,8 @@ class World(Outside):
             return self.constant(value)
         if type(value) is np.ndarray:
             return self.twins.array_for(value) if value.dtype.kind in "fc" else value
+        if is_scipys(value):
+            return self.twins.sparse_for(value)
         if type(value) is argparse.Namespace:
             vars(value).update(self.adopt_data(vars(value)))
         if type(value) is dict:

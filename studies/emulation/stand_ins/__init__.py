@@ -10,4 +10,7 @@ from studies.emulation.stand_ins import (  # noqa: F401 (they register themselve
     numpy_compiled,
     numpy_loops,
     reading,
+    root_finding,
+    sparse_matrices,
+    sparse_solvers,
 )

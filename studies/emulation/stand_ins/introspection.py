@@ -7,6 +7,7 @@ import numpy as np
 
 from emulators.core.array import Array, Scalar
 from emulators.reference.written import Written
+from studies.emulation.sparse.matrix import SparseMatrix
 from studies.emulation.stand_ins.registry import stands_for, with_original
 from studies.emulation.values.dtypes import RunningDtype, builtin_for, float_dtype
 from studies.emulation.values.host import Host
@@ -23,6 +24,8 @@ _PLAIN_CLASSES = (
 def plain_class(x: Any) -> type:
     """What `type(x)` is in the plain run."""
     kind = type(x)
+    if kind is SparseMatrix:
+        return type(x.places)
     if not isinstance(x, Array):
         return (
             float if kind in (Written, Clock) else type(x.dtype) if kind is RunningDtype else kind
@@ -94,7 +97,7 @@ def _is_hidden(x: Any, name: str) -> bool:
 def _hasattr(host: Host, x: Any, name: str, /) -> bool:
     if isinstance(x, Array) and x.engine.host:
         return hasattr(plain_class(x), name) or (hasattr(x, name) and not _is_hidden(x, name))
-    return hasattr(x, name)
+    return hasattr(x.places if type(x) is SparseMatrix else x, name)
 
 
 @stands_for(getattr)

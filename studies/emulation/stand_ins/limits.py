@@ -11,13 +11,11 @@ import numpy as np
 from emulators.core.arithmetic import precision_in_bits
 from emulators.core.array import Array, scalar
 from emulators.formats.format import Format
+from emulators.numpy_api.neighbours import UNBOUNDED_EXPONENT
 from emulators.reference.exact import leading_place
 from studies.emulation.stand_ins.registry import stands_for
 from studies.emulation.values.host import Host
 from studies.emulation.values.numbers import as_float
-
-# Code adds `tiny` and divides by `max`, so a format with no bounds names those of quad.
-_UNBOUNDED_EXPONENT = 16383
 
 
 class Limits:
@@ -51,7 +49,7 @@ class Limits:
             return format.smallest, format.smallest_normal, format.largest
         if eps2 := self._arithmetic.eps2:
             return self._arithmetic.eps1, self._arithmetic.eps1, 1 / eps2
-        largest = Fraction(self._radix) ** int(_UNBOUNDED_EXPONENT / math.log2(self._radix))
+        largest = Fraction(self._radix) ** int(UNBOUNDED_EXPONENT / math.log2(self._radix))
         return 1 / largest, 1 / largest, largest
 
     def _exponent(self, end: int, radix: int) -> int:

@@ -134,7 +134,8 @@ def make_array(host: Host, original: Any, *args: Any, **options: Any) -> Any:
         result = lifted(host.engine, values)
     except NotReal:
         return converted(host, original, values, None, options)
-    if result is values and options.get("copy", original is np.array):
+    copy = options.get("copy", original is np.array)
+    if result is values and getattr(copy, "name", None) != "IF_NEEDED" and copy:
         result = result[()] if type(result) is ZeroD else result.copy("K")
     if (order := _ORDERS.get(original) or options.get("order")) in ("C", "F"):
         result = in_order(result, order)

@@ -19,7 +19,7 @@ from emulators.formats.binary import DOUBLE
 from emulators.reference.exact import approximate, exact_value, is_special
 from emulators.reference.mpmath_numbers import multiple
 from emulators.reference.written import Written
-from studies.emulation.code.places import Place, current_place
+from studies.emulation.code.places import Place, current_place, has_user_since
 from studies.emulation.values.conversions import listed
 from studies.emulation.values.dtypes import COMPLEX128, FLOAT64, RunningDtype, float_dtype, is_spec
 from studies.emulation.values.numbers import COUNTING_STEPS
@@ -128,10 +128,16 @@ class Host(ABC):
         """That are floats."""
         return self.most_steps == math.inf
 
+    @property
+    def in_library(self) -> bool:
+        """Whether a library's function is being emulated, and is not in a callback."""
+        frame = getattr(self.thread, "library_call", None)
+        return frame is not None and not has_user_since(frame)
+
     # Reports
 
     def leave(self, how: str) -> None:
-        if how != "int()" and getattr(self.thread, "in_library", False):
+        if how != "int()" and self.in_library:
             raise Abandoned
         self.has_left |= how != "int()"
         self._tell(how)

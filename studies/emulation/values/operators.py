@@ -35,6 +35,7 @@ from studies.emulation.values.numbers import (
     shadowed,
     unrounded,
 )
+from studies.emulation.values.structure import is_python_of_numpy
 from studies.emulation.values.text import interpolated
 
 Operator = Callable[[Any, Any], Any]
@@ -372,7 +373,7 @@ def _for_another_arithmetic(x: Any) -> Any:
 
 
 def _computes_in_double(x: Any) -> bool:
-    """As a masked or sparse array and a table of pandas do."""
+    """As a masked array and a table of pandas do."""
     if isinstance(x, np.ndarray) and x.dtype.kind in "fc":
         return True
     return _is_compiled_array(type(x))  # type: ignore[arg-type]
@@ -382,4 +383,5 @@ def _computes_in_double(x: Any) -> bool:
 def _is_compiled_array(kind: type) -> bool:
     is_array = hasattr(kind, "shape") and not issubclass(kind, np.ndarray | np.generic)
     is_library = origin_of(kind) in (Origin.SCIENTIFIC, Origin.COMPILED)
+    is_library = is_library and not is_python_of_numpy(kind)
     return is_library and (is_array or kind.__module__.startswith(("scipy.sparse", "sympy")))

@@ -20,6 +20,15 @@ _STANDARD = {collections.Counter, collections.UserDict, collections.UserList, ar
 _STANDARD |= {collections.ChainMap, *_CONTAINERS}
 _MIXINS = ("abc", "collections.abc", "typing", "numbers", "contextlib")
 _HEAP_TYPE = 1 << 9
+_OF_SCIPY = ("scipy.integrate._ivp.", "scipy.sparse.linalg._interface")
+_AROUND_COMPILED = ("LSODA", "LsodaDenseOutput")
+_CLASSES = {
+    ("numpy", "poly1d"),
+    ("scipy._lib._util", "_RichResult"),
+    ("scipy.optimize._optimize", "OptimizeResult"),
+    ("scipy.optimize._root_scalar", "MemoizeDer"),
+    ("scipy.optimize._zeros_py", "RootResults"),
+}
 
 
 @lru_cache(maxsize=1024)
@@ -40,11 +49,13 @@ def _is_emulated(kind: type) -> bool:
 
 
 def is_python_of_numpy(kind: type) -> bool:
-    """NumPy's classes that are all Python and compute: the polynomials, `mgrid`, `r_`."""
+    """NumPy's and SciPy's classes that compute in Python, as polynomials and ODE solvers do."""
+    if (kind.__module__, kind.__name__) in _CLASSES or kind.__module__.startswith(_OF_SCIPY):
+        return kind.__name__ not in _AROUND_COMPILED
     modules = ("numpy.polynomial", "numpy.lib._index_tricks_impl")
     if kind.__module__.startswith(modules):
         return kind.__name__ not in ("ndenumerate", "ndindex", "IndexExpression")
-    return (kind.__module__, kind.__name__) == ("numpy", "poly1d")
+    return False
 
 
 def is_immutable(value: Any) -> bool:

@@ -1,0 +1,1 @@
+"""Zeros of functions of one variable."""

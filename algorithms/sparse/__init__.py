@@ -1,0 +1,1 @@
+"""The arithmetic of sparse matrices, on their stored entries and plain arrays of indices."""

@@ -1,0 +1,87 @@
+"""`scipy.optimize.brentq`, with tolerances that follow the arithmetic."""
+
+import math
+import operator
+from fractions import Fraction
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from algorithms.roots.brent import brent
+from emulators.core.arithmetic import precision_in_bits
+from emulators.core.array import Array, scalar
+from emulators.reference.exact import exact_value
+from studies.emulation.stand_ins.registry import by_name
+from studies.emulation.values.conversions import lifted
+from studies.emulation.values.host import Host
+from studies.emulation.values.numbers import as_float, bare, shadow_of
+
+# SciPy's defaults, which are meant for this ε₁.
+_XTOL, _MAXITER, _EPS1 = 2e-12, 100, Fraction(1, 2**52)
+
+
+@by_name("scipy.optimize.brentq")
+def _brentq(
+    host: Host,
+    original: Any,
+    f: Any,
+    a: Any,
+    b: Any,
+    args: Any = (),
+    xtol: Any = None,
+    rtol: Any = None,
+    maxiter: Any = None,
+    full_output: bool = False,
+    disp: bool = True,
+) -> Any:
+    eps1, function, calls = host.arithmetic.eps1, host.callee(f), 0
+    args = args if isinstance(args, tuple) else (args,)
+    _check(xtol, rtol, eps1)
+    if maxiter is None:  # bisection gains a bit at each step
+        maxiter = _MAXITER * math.ceil(precision_in_bits(host.arithmetic) / 53)
+    if (maxiter := operator.index(maxiter)) < 0:
+        raise ValueError("maxiter must be >= 0")
+
+    def number(x: Any) -> Array:
+        return bare(host.callee(float)(x) if isinstance(x, Array) else lifted(host.engine, x))  # type: ignore[no-any-return]
+
+    def value(x: Array) -> Array:
+        nonlocal calls
+        y, calls = function(as_float(x), *args), calls + 1
+        if not np.any(y != y):
+            return number(y)
+        error = ValueError(f"The function value at x={x} is NaN; solver cannot continue.")
+        vars(error).update(_x=as_float(x), _function_calls=calls)  # which `root_scalar` reads
+        raise error
+
+    least = 4 * eps1
+    rtol = least if rtol is None or rtol < least else rtol
+    xtol = Fraction(_XTOL) * min(1, eps1 / _EPS1) if xtol is None else xtol
+    tolerances = (
+        number(x)
+        if isinstance(x, Array)
+        else scalar(host.engine, host.round_computed(exact_value(x)))
+        for x in (xtol, rtol)
+    )
+    zero = brent(value, number(a), number(b), *tolerances, maxiter)
+    if disp and not zero.converged:
+        raise RuntimeError(f"Failed to converge after {zero.iterations} iterations.")
+    root = as_float(zero.x)
+    if not full_output:
+        return root
+    results = host.adopt(import_module("scipy.optimize").RootResults)
+    flag = 0 if zero.converged else -2
+    return root, results(root, zero.iterations, zero.evaluations, flag, "brentq")
+
+
+def _check(xtol: Any, rtol: Any, eps1: Fraction) -> None:
+    """By Python's own values. A computed tolerance with none may have underflowed to zero."""
+    if xtol is not None:
+        shadow = shadow_of(xtol)
+        if shadow.value <= 0 if shadow else xtol < 0:
+            raise ValueError(f"xtol too small ({xtol:g} <= 0)")
+    if rtol is not None:
+        shadow, least = shadow_of(rtol), 4 * min(eps1, _EPS1)
+        if shadow.value < least if shadow else rtol != 0 and rtol < least:
+            raise ValueError(f"rtol too small ({rtol:g} < {float(least):g})")
