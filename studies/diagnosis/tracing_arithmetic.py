@@ -227,7 +227,8 @@ class TracingEngine(ObservingEngine):
             wrap(self.inner, self.numbers(v.stored)) if isinstance(v, Array) else v
             for v in (x, toward)
         )
-        ends = np.nextafter(start, end).stored  # type: ignore[call-overload]
+        neighbours: Any = np.nextafter(start, end)
+        ends = neighbours.stored
 
         def gap(first: Element, second: Element) -> Traced:
             exact = self.reals.subtract(self.held(second), self.held(first))

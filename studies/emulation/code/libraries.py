@@ -40,6 +40,8 @@ _BY_PACKAGE = {
         ("cmath", "decimal", "fractions", "struct", "ctypes", "array"), Origin.COMPILED
     ),
 }
+_CYTHON_FUNCTIONS = ("cython_function_or_method", "fused_cython_function")
+_WITHOUT_MODULE = ("SuperLU",)  # compiled classes that claim to be builtins
 _ROOT = Path(__file__).parents[3]
 _STANDARD = Path(sysconfig.get_path("stdlib")).resolve()
 _SITES = [Path(p).resolve() for p in (*site.getsitepackages(), site.getusersitepackages())]
@@ -116,7 +118,10 @@ def origin_of(value: Any) -> Origin:
     if isinstance(value, ModuleType):
         return origin_of_module(value)
     is_compiled = not isinstance(value, type) and type(value).__module__ == "builtins"
+    is_compiled |= type(value).__name__ in _CYTHON_FUNCTIONS
     owner = value if isinstance(value, type) or is_compiled else type(value)
     name = getattr(owner, "__module__", None) or type(value).__module__
+    if name == "builtins" and getattr(owner, "__name__", None) in _WITHOUT_MODULE:
+        return Origin.COMPILED
     module = sys.modules.get(name) if isinstance(name, str) and name != "__main__" else None
     return Origin.USER if module is None else origin_of_module(module)

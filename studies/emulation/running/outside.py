@@ -4,6 +4,7 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable
+from traceback import walk_tb
 from types import FunctionType
 from typing import Any
 
@@ -18,6 +19,7 @@ from studies.emulation.running.leaving import Doubles, reached
 from studies.emulation.running.twins import state_of
 from studies.emulation.sparse.matrix import SparseMatrix
 from studies.emulation.sparse.storage import is_scipys
+from studies.emulation.stand_ins import small_solvers
 from studies.emulation.stand_ins.numpy_functions import has_floats
 from studies.emulation.values.conversions import existing
 from studies.emulation.values.host import COMPILED, Abandoned, Host
@@ -29,6 +31,7 @@ _KNOWN = (
     *("scipy.integrate._ivp.", "scipy.optimize._zeros_py", "scipy.optimize._root_scalar"),
     *("scipy.sparse._construct", "scipy.sparse.linalg._isolve.", "scipy.sparse.linalg._interface"),
 )
+_REFUSING = ("scipy.", "algorithms.", "studies.emulation.sparse.", small_solvers.__name__)
 _FREE = ("eig", "svd", "qr", "schur", "null_space", "orth", "roots")  # in their signs or order
 _ELSEWHERE = ("multiprocessing", "concurrent", "joblib", "dask")
 _NO_DOUBLES = ("fractions", "decimal", "mpmath", "gmpy2", "sympy", "numpy", *_ELSEWHERE)
@@ -128,9 +131,12 @@ class Outside(Host):
 
 
 def _is_meant(error: BaseException, function: FunctionType) -> bool:
-    """Code that is known to run on Arrays refuses bad arguments, and passes on a callback's error."""
-    is_known = function.__module__.startswith(_KNOWN) and isinstance(error, Exception)
-    return is_known and (isinstance(error, ValueError) or place_of_error(error) is not None)
+    """Whether code that is known to take Arrays refuses its arguments, or its callback raises."""
+    if not (function.__module__.startswith(_KNOWN) and isinstance(error, Exception)):
+        return False
+    *_, (innermost, _) = walk_tb(error.__traceback__)
+    refuses = str(innermost.f_globals.get("__name__")).startswith(_REFUSING)
+    return (refuses and isinstance(error, ValueError)) or place_of_error(error) is not None
 
 
 class _Callback:

@@ -53,7 +53,7 @@ def _binary(method: Method) -> Method:
             other = self.of(self.real_engine, other, functools.partial(lifted, self.real_engine))
         if not (isinstance(other, Storage) or _is_number(other) or _is_dense(other)):
             return NotImplemented
-        if max(self.ndim, other.ndim if isinstance(other, Storage) else 0) > 2:
+        if max(self.ndim, other.places.ndim if isinstance(other, Storage) else 0) > 2:
             return self.in_double(method.__name__, other)
         return method(self, other)
 
@@ -377,7 +377,7 @@ class SparseMatrix(Storage):
     def __truediv__(self, other: Any) -> Any:
         """As in SciPy, by the reciprocal."""
         engine = self.real_engine
-        if isinstance(other, Storage):
+        if isinstance(other, SparseMatrix):
             model = self.places.copy() / other.places.copy()
             return self.shaped_as(model, operate(engine, "divide", self.toarray(), other.toarray()))
         divisor = other if _is_number(other) else array_of(engine, other)
@@ -399,7 +399,7 @@ class SparseMatrix(Storage):
     def __imul__(self, other: Any) -> Any:
         return self._in_place(self * other) if _is_number(other) else NotImplemented
 
-    def __itruediv__(self, other: Any) -> Any:
+    def __itruediv__(self, other: Any) -> Any:  # type: ignore[misc]
         return self._in_place(self / other) if _is_number(other) else NotImplemented
 
     def power(self, n: Any, dtype: Any = None) -> Any:

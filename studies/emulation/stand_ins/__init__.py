@@ -10,7 +10,7 @@ from studies.emulation.stand_ins import (  # noqa: F401 (they register themselve
     numpy_compiled,
     numpy_loops,
     reading,
-    root_finding,
+    small_solvers,
     sparse_matrices,
     sparse_solvers,
 )

@@ -126,8 +126,8 @@ def make_array(host: Host, original: Any, *args: Any, **options: Any) -> Any:
             return host.adopt_data(plain)
         exact = plain if source.dtype.kind == "O" and None in source else source
         is_nest = isinstance(values, list | tuple | float) and exact is source
-        made = lifted(host.engine, values if is_nest else exact).reshape(plain.shape)
-        return in_order(made, order_of(plain))
+        made = lifted(host.engine, values if is_nest else exact)
+        return in_order(made.reshape(plain.shape) if plain.ndim else made, order_of(plain))
     if dtype is not None and not is_floating:
         return converted(host, original, values, dtype, options)
     try:

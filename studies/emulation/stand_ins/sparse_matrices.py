@@ -80,3 +80,9 @@ def _stack(host: Host, original: Any, blocks: Any, format: Any = None, dtype: An
     values = cast(host.engine, joined(host.engine, *entries), dtype) if entries else np.zeros(0)
     places, chosen = renumbered(places)
     return SparseMatrix(host.engine, places, taken(host.engine, values, chosen))
+
+
+@by_name(*(f"scipy.sparse.{name}" for name in ("rand", "random", "random_array")))
+def _random(host: Host, original: Any, *args: Any, **options: Any) -> Any:
+    """At once, as an attempt at their source would draw from the generator too."""
+    return host.in_double(original, args, options)

@@ -32,7 +32,8 @@ def flat(value):
     if isinstance(value, list | tuple):
         return [x for item in value for x in flat(item)]
     value = value.toarray() if sp.issparse(value) else value
-    return flat_dense(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)
+    is_whole = isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "iub"
+    return flat_dense(value.tolist() if is_whole else value)
 
 
 def doubles(value):

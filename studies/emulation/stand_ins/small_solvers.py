@@ -1,4 +1,4 @@
-"""`scipy.optimize.brentq`, with tolerances that follow the arithmetic."""
+"""What SciPy's root finders and ODE solvers need beyond their own source."""
 
 import math
 import operator
@@ -19,6 +19,19 @@ from studies.emulation.values.numbers import as_float, bare, shadow_of
 
 # SciPy's defaults, which are meant for this ε₁.
 _XTOL, _MAXITER, _EPS1 = 2e-12, 100, Fraction(1, 2**52)
+
+
+@by_name("scipy.integrate._ivp.common.select_initial_step")
+def _first_step(host: Host, original: Any, *args: Any, **options: Any) -> Any:
+    """With a NaN, as when its norms overflow in `half`, SciPy's solvers would never return."""
+    step = host.by_source(original, args, options)
+    if not host.callee(np.isnan)(step):
+        return step
+    host.note(
+        "first step",
+        "At {} SciPy's estimate of the first step is NaN, so the solver starts from its least.",
+    )
+    return 0.0
 
 
 @by_name("scipy.optimize.brentq")
@@ -43,13 +56,18 @@ def _brentq(
     if (maxiter := operator.index(maxiter)) < 0:
         raise ValueError("maxiter must be >= 0")
 
-    def number(x: Any) -> Array:
-        return bare(host.callee(float)(x) if isinstance(x, Array) else lifted(host.engine, x))  # type: ignore[no-any-return]
+    def number(x: Any) -> Any:
+        return bare(host.callee(float)(x) if isinstance(x, Array) else lifted(host.engine, x))
 
-    def value(x: Array) -> Array:
+    def tolerance(x: Any) -> Any:
+        """It may underflow, and that needs no note."""
+        is_plain = not isinstance(x, Array)
+        return scalar(host.engine, host.round_computed(exact_value(x))) if is_plain else number(x)
+
+    def value(x: Array) -> Any:
         nonlocal calls
         y, calls = function(as_float(x), *args), calls + 1
-        if not np.any(y != y):
+        if not np.any(np.isnan(bare(y)) if isinstance(y, Array) else y != y):
             return number(y)
         error = ValueError(f"The function value at x={x} is NaN; solver cannot continue.")
         vars(error).update(_x=as_float(x), _function_calls=calls)  # which `root_scalar` reads
@@ -57,14 +75,8 @@ def _brentq(
 
     least = 4 * eps1
     rtol = least if rtol is None or rtol < least else rtol
-    xtol = Fraction(_XTOL) * min(1, eps1 / _EPS1) if xtol is None else xtol
-    tolerances = (
-        number(x)
-        if isinstance(x, Array)
-        else scalar(host.engine, host.round_computed(exact_value(x)))
-        for x in (xtol, rtol)
-    )
-    zero = brent(value, number(a), number(b), *tolerances, maxiter)
+    xtol = Fraction(_XTOL) * min(eps1, _EPS1) / _EPS1 if xtol is None else xtol
+    zero = brent(value, number(a), number(b), tolerance(xtol), tolerance(rtol), maxiter)
     if disp and not zero.converged:
         raise RuntimeError(f"Failed to converge after {zero.iterations} iterations.")
     root = as_float(zero.x)
