@@ -135,7 +135,8 @@ def make_array(host: Host, original: Any, *args: Any, **options: Any) -> Any:
     except NotReal:
         return converted(host, original, values, None, options)
     copy = options.get("copy", original is np.array)
-    if result is values and getattr(copy, "name", None) != "IF_NEEDED" and copy:
+    # SciPy's `xp.asarray` passes NumPy's own name for None, which has no truth value.
+    if result is values and copy is not np._CopyMode.IF_NEEDED and copy:
         result = result[()] if type(result) is ZeroD else result.copy("K")
     if (order := _ORDERS.get(original) or options.get("order")) in ("C", "F"):
         result = in_order(result, order)
