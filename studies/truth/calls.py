@@ -27,6 +27,7 @@ from studies.emulation.running.copier import is_container
 from studies.emulation.running.leaving import Results, reached
 from studies.emulation.running.twins import Twins
 from studies.emulation.running.world import World
+from studies.emulation.sparse.storage import is_sparse
 from studies.emulation.values.host import NO_SOURCE
 from studies.truth.inputs import Reading, has_lists, in_doubles, is_whole, shape_of
 from studies.truth.real_arithmetic import Undecided
@@ -106,7 +107,8 @@ class Call:
     @property
     def entries(self) -> int:
         """The size of the largest input."""
-        return max((math.prod(shape_of(value) or ()) for value in self.inputs), default=1)
+        sizes = (x.nnz if is_sparse(x) else math.prod(shape_of(x) or ()) for x in self.inputs)
+        return max(sizes, default=1)
 
     def arguments(self, arithmetic: Arithmetic) -> tuple[Any, ...]:
         """Fresh copies of the inputs, with each number rounded once."""

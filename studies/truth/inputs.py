@@ -33,7 +33,7 @@ class Reading(NamedTuple):
         """A fresh copy, with each number rounded once."""
         if self.integers and is_whole(value):
             return copy.deepcopy(value)
-        if self.emulated and is_sparse(value):
+        if is_sparse(value):
             return SparseMatrix.of(self.arithmetic.engine, value, self.arithmetic.array)
         if hasattr(value, "_make"):
             return value._make(map(self.of, value))
@@ -130,7 +130,7 @@ def shape_of(value: Any) -> tuple[int, ...] | None:
 
 
 def holds_numbers(value: Any) -> bool:
-    if shape_of(value) is not None:
+    if is_sparse(value) or shape_of(value) is not None:
         return True
     items = value.values() if isinstance(value, Mapping) else value
     return isinstance(value, Mapping | list | tuple) and any(map(holds_numbers, items))

@@ -25,9 +25,7 @@ from studies.emulation.sparse.entries import (
 from studies.emulation.sparse.storage import Storage, numbers, renumbered, with_data
 from studies.emulation.values.matrix import Matrix, as_matrix
 
-
-def dense(A: Storage) -> Any:
-    return A.moved(lambda places: places.toarray())
+_LINEAR = (np.negative, np.conjugate, np.real, np.imag)  # so duplicates may stay apart
 
 
 def scaled(A: Storage, factor: Any) -> Any:
@@ -166,7 +164,7 @@ def extreme(name: str, A: Storage, axis: Any) -> Any:
 
 def of_each(function: Any, A: Storage) -> Any:
     """For a function of NumPy's that makes zero of zero."""
-    A = A.canonical().packed()
+    A = (A if function in _LINEAR else A.canonical()).packed()
     return A.holding(on_arrays(A.real_engine, function)(A.entries).copy())
 
 

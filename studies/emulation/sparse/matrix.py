@@ -438,7 +438,7 @@ class SparseMatrix(Storage):
             return NotImplemented
         if len(inputs) == 1:
             own = {"absolute": "__abs__", "negative": "__neg__"}.get(ufunc.__name__)
-            return getattr(self, own or ufunc.__name__)()
+            return getattr(self, own or ufunc.__name__, lambda: NotImplemented)()
         is_left, other = inputs[0] is self, inputs[inputs[0] is self]
         if name := _OPERATORS.get(ufunc):
             name = name if is_left else f"r{name}"

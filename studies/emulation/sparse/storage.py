@@ -28,7 +28,7 @@ def scipy_sparse() -> Any:
 def is_scipys(value: Any) -> bool:
     """Whether it is a matrix of one of SciPy's own sparse classes."""
     kind = type(value)
-    return kind.__module__.startswith("scipy.sparse._") and hasattr(kind, "tocoo")
+    return str(kind.__module__).startswith("scipy.sparse._") and hasattr(kind, "tocoo")
 
 
 def is_sparse(value: Any) -> bool:

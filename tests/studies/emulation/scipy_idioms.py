@@ -183,6 +183,10 @@ def pendulum(t, y, g=1.0):
     return [y[1], -g * math.sin(y[0])]
 
 
+def slopes(t, y):
+    return [[0, 1], [-math.cos(y[0]), 0]]
+
+
 def ground(t, y, g):
     return y[0]
 
@@ -228,6 +232,8 @@ SOLVERS = [
     lambda x: solve_ivp(lambda t, y: 1j * x * y, (0, 1), [1 + 0j]).y[:, -1],
     lambda x: landed(x, "RK45"),
     lambda x: landed(x, "DOP853"),
+    lambda x: solve_ivp(pendulum, (0, 1), [x, 0.1], "Radau", [1], jac=slopes).y,
+    lambda x: solve_ivp(pendulum, (0, 1), [x, 0.1], "BDF", [1], jac=slopes).y,
     stepped,
     lambda x: optimize.newton(lambda t: t**3 - x, 1.0, lambda t: 3 * t * t),
     lambda x: optimize.newton(lambda t, c: math.cos(t) - c * t, 1, args=(x,)),

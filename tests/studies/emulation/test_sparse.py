@@ -34,7 +34,8 @@ def test_an_input_is_rounded_once_and_its_truth_is_exact(kind):
     plain = pl.compare(lambda A, x: A @ x, A, x, arithmetics="half")
     assert list(table.truth.value) == list(plain.truth.value)
     assert table[0].value.tolist() == plain[0].value.tolist()
-    assert str(table) == str(plain)
+    direct = pl.compare(lambda A, x: A @ x, kind(A), x, arithmetics="half", emulate=False)
+    assert str(table) == str(plain) == str(direct)
     assert pl.blame(lambda A, x: A @ x, kind(A), x, arithmetic="half").digits > 2
 
 
