@@ -22,7 +22,7 @@ from algorithms.karmarkar.solvers import (
     OrthogonalSolver,
 )
 from algorithms.karmarkar.states import Breakdown, Direction, State, Step, Stop
-from algorithms.typed_numpy import concatenate, ones_like, sqrt, zeros_like
+from algorithms.linalg.typed_numpy import concatenate, ones_like, sqrt, zeros_like
 from emulators import Arithmetic, ArithmeticTrap, Array
 
 

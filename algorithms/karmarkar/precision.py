@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from algorithms.typed_numpy import sqrt
+from algorithms.linalg.typed_numpy import sqrt
 from emulators import Arithmetic, ArithmeticTrap, Array
 
 MAX_PASSES = 8

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from algorithms.typed_numpy import ones_like, vstack
+from algorithms.linalg.typed_numpy import ones_like, vstack
 from emulators import Array
 
 

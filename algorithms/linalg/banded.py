@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.typed_numpy import room_for, zeros_like
+from algorithms.linalg.typed_numpy import room_for, zeros_like
 from emulators import Array, add_outer
 from emulators.numpy_api.complex_numbers import rough_modulus
 

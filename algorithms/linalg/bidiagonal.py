@@ -9,7 +9,7 @@ from algorithms.linalg.deflation import unreduced_blocks
 from algorithms.linalg.householder import Reflection, onto_first_axis, undo
 from algorithms.linalg.mathematical import mathematical
 from algorithms.linalg.rotations import Rotation, Rotations, givens
-from algorithms.typed_numpy import eye_like
+from algorithms.linalg.typed_numpy import eye_like
 from emulators import Array
 from emulators.core.scaling import about_one, times_radix
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from algorithms.linalg.triangular import solve_lower, solve_upper
-from algorithms.typed_numpy import sqrt, zeros_like
+from algorithms.linalg.typed_numpy import sqrt, zeros_like
 from emulators import Array
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.typed_numpy import where
+from algorithms.linalg.typed_numpy import where
 from emulators import Array
 
 # The first entry of a vector that exceeds this share of its largest is real and positive.

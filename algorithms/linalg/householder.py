@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from algorithms.typed_numpy import concatenate, room_for, sqrt, zeros_like
+from algorithms.linalg.typed_numpy import concatenate, room_for, sqrt, zeros_like
 from emulators import Array, add_outer
 from emulators.numpy_api.complex_numbers import squared_modulus
 

@@ -15,7 +15,7 @@ from algorithms.linalg.householder import householder
 from algorithms.linalg.lu import lu
 from algorithms.linalg.singular import default_cutoff, least_squares, rank_of, singular_values, svd
 from algorithms.linalg.stacks import each, require_rows, solving
-from algorithms.typed_numpy import eye_like, zeros_like
+from algorithms.linalg.typed_numpy import eye_like, zeros_like
 from emulators import ArithmeticTrap, Array
 from emulators.core.dispatch import implements
 from emulators.numpy_api.operands import arrays

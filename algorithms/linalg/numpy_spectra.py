@@ -7,8 +7,8 @@ import numpy as np
 from algorithms.linalg.bidiagonal import singular_triplets
 from algorithms.linalg.stacks import each
 from algorithms.linalg.symmetric import hermitian as completed, hermitian_eigenpairs
+from algorithms.linalg.typed_numpy import eye_like
 from algorithms.linalg.unsymmetric import eigenpairs
-from algorithms.typed_numpy import eye_like
 from emulators import Array
 from emulators.core.dispatch import implements
 

@@ -18,8 +18,8 @@ from algorithms.linalg.lu import lu as factored, unpacked
 from algorithms.linalg.stacks import each, solving
 from algorithms.linalg.symmetric import hermitian, hermitian_eigenpairs
 from algorithms.linalg.triangular import solve_lower, solve_upper
+from algorithms.linalg.typed_numpy import eye_like, where
 from algorithms.linalg.unsymmetric import eigenpairs
-from algorithms.typed_numpy import eye_like, where
 from emulators import Array
 from emulators.core.dispatch import implements
 from emulators.numpy_api.operands import taken_in

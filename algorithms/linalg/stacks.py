@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from algorithms.typed_numpy import eye_like
+from algorithms.linalg.typed_numpy import eye_like
 from emulators import Array
 
 

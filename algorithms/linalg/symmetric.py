@@ -9,7 +9,7 @@ from algorithms.linalg.deflation import unreduced_blocks
 from algorithms.linalg.householder import hessenberg, undo
 from algorithms.linalg.mathematical import mathematical
 from algorithms.linalg.rotations import Rotations, givens
-from algorithms.typed_numpy import where
+from algorithms.linalg.typed_numpy import where
 from emulators import Array
 from emulators.core.scaling import about_one, times_radix
 

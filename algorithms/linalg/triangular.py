@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.typed_numpy import room_for
+from algorithms.linalg.typed_numpy import room_for
 from emulators import Array
 
 

@@ -10,7 +10,7 @@ from algorithms.linalg.deflation import PATIENCE, unreduced_blocks
 from algorithms.linalg.householder import hessenberg, onto_first_axis, undo
 from algorithms.linalg.mathematical import mathematical
 from algorithms.linalg.rotations import Rotation, givens
-from algorithms.typed_numpy import eye_like
+from algorithms.linalg.typed_numpy import eye_like
 from emulators import Array
 from emulators.core.scaling import leading_places, times_radix
 from emulators.numpy_api.complex_numbers import as_complex, from_parts, squared_modulus

@@ -15,7 +15,7 @@ from emulators.formats.format import Format
 from emulators.reference.exact import leading_place
 
 # Code adds `tiny` and divides by `max`, so a format with no bounds names those of quad.
-_UNBOUNDED_EXPONENT = 16383
+UNBOUNDED_EXPONENT = 16383
 
 
 class Finfo:
@@ -51,7 +51,7 @@ class Finfo:
             return format.smallest, format.smallest_normal, format.largest
         if eps2 := self._arithmetic.eps2:
             return self._arithmetic.eps1, self._arithmetic.eps1, 1 / eps2
-        largest = Fraction(self._radix) ** int(_UNBOUNDED_EXPONENT / math.log2(self._radix))
+        largest = Fraction(self._radix) ** int(UNBOUNDED_EXPONENT / math.log2(self._radix))
         return 1 / largest, 1 / largest, largest
 
     def _exponent(self, end: int, radix: int) -> int:

@@ -13,8 +13,8 @@ from gmpy2 import mpq
 
 from algorithms.linalg.conventions import TILT
 from algorithms.linalg.lu import lu
+from algorithms.linalg.typed_numpy import eye_like
 from algorithms.linalg.unsymmetric import eigenpairs, normalised
-from algorithms.typed_numpy import eye_like
 from emulators import Array
 from emulators.functions.intervals import INFINITY, NOUGHT, ZERO, Float, Real, Reals, order
 from emulators.numpy_api.complex_numbers import as_complex, from_parts

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from algorithms.linalg.conventions import with_leading_entry_positive
-from algorithms.typed_numpy import zeros_like
+from algorithms.linalg.typed_numpy import zeros_like
 from emulators import Array
 from emulators.functions.intervals import NOUGHT, ZERO, order
 from studies.truth.enclosed import SHARP, array_of, reals_of, remark_unless, unknown_like, widened

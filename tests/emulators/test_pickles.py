@@ -76,4 +76,4 @@ def test_kept_pickles_still_load(text):
 
 def test_a_later_version_is_refused():
     with pytest.raises(ValueError, match="upgrade"):
-        pickles.restore_array(pickles.VERSION + 1, "anything")
+        pickles.restore_array(pickles.COMPLEX_VERSION + 1, "anything")

@@ -11,4 +11,7 @@ from studies.emulation.stand_ins import (  # noqa: F401 (they register themselve
     numpy_compiled,
     numpy_loops,
     reading,
+    small_solvers,
+    sparse_matrices,
+    sparse_solvers,
 )

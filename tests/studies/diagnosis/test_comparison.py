@@ -313,8 +313,8 @@ def test_only_a_failure_that_the_arithmetic_could_cause_misses_the_tolerance():
 
     assert when_coarse(lambda x: int(x / 0)) == when_coarse(lambda x: {}["converged"]) == 11
     assert when_coarse(lambda x: np.dot(x, None)) == when_coarse(lambda x: None - x) == 11
-    with pytest.raises(TypeError, match="fft is not available") as caught:
-        when_coarse(np.fft.fft, emulate=False)
+    with pytest.raises(TypeError, match="i0 is not available") as caught:
+        when_coarse(np.i0, emulate=False)
     assert "p = 10" in caught.value.__notes__[0]
 
 

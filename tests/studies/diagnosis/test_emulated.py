@@ -9,6 +9,7 @@ import matplotlib.figure
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.fft
 import scipy.integrate
 import scipy.linalg
 import scipy.special
@@ -96,17 +97,17 @@ def test_an_instance_that_is_returned_is_measured_by_its_attributes():
 def through_a_view(x):
     matrix = np.eye(2)
     matrix.ravel()[0] = x
-    return scipy.linalg.expm(matrix)
+    return scipy.linalg.schur(matrix)[0]
 
 
 @pytest.mark.parametrize(
     ("function", "name"),
     [
-        (lambda x: scipy.linalg.expm(np.eye(2) * x), "scipy.linalg.expm"),
-        (through_a_view, "scipy.linalg.expm"),
+        (lambda x: scipy.linalg.sqrtm(np.eye(2) * x), "scipy.linalg.sqrtm"),
+        (through_a_view, "scipy.linalg.schur"),
         (lambda x: scipy.integrate.quad(lambda t: t * x, 0, 1)[0], "scipy.integrate.quad"),
         (lambda x: scipy.integrate.quad(lambda t: int(t < x), 0, 1)[0], "scipy.integrate.quad"),
-        (lambda x: np.fft.fft([x, 1]).real, "numpy.fft.fft"),
+        (lambda x: scipy.fft.dct([x, 1]), "scipy.fft.dct"),
         (lambda x: scipy.special.j0(x), "j0"),
         (lambda x: (pd.Series([1.0, 2.0]) * x).sum(), "library's arrays"),
     ],
@@ -131,9 +132,9 @@ def hilbert(n):
 @pytest.mark.parametrize(
     "constant",
     [
-        lambda: scipy.linalg.expm(np.eye(2)),
-        lambda: scipy.linalg.expm(np.sqrt(hilbert(3) / 3 + 1).T * 0.1 - 1),
-        lambda: np.polynomial.legendre.leggauss(3)[0],
+        lambda: scipy.linalg.sqrtm(2 * np.eye(2)),
+        lambda: scipy.fft.dct(np.sqrt(hilbert(3) / 3 + 1).T * 0.1 - 1),
+        lambda: scipy.special.jn_zeros(0, 3),
         lambda: np.array([scipy.special.j0(1 / 3)]),
     ],
 )
@@ -145,7 +146,7 @@ def test_compiled_code_on_other_data_gives_constants(constant):
 
 def test_with_no_float_input_what_was_computed_is_no_constant():
     with pytest.warns(pl.LeftArithmeticWarning):
-        assert not pl.compare(lambda n: scipy.linalg.inv(hilbert(n)), 4).truth.established
+        assert not pl.compare(lambda n: scipy.linalg.sqrtm(hilbert(n)), 4).truth.established
 
 
 def test_plotting_and_saving_need_no_warning(tmp_path):
