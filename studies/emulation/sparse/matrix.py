@@ -23,12 +23,10 @@ Method = Callable[..., Any]
 _ABOUT_PLACES = frozenset(
     {"shape", "ndim", "nnz", "size", "format", "indices", "indptr", "row", "col", "coords", "rows"}
     | {"offsets", "blocksize", "has_sorted_indices", "has_canonical_format", "maxprint", "keys"}
-    | {"getnnz", "get_shape", "getformat", "getmaxprint", "check_format"}
+    | {"getnnz", "get_shape", "getformat", "getmaxprint", "check_format", "clear"}
 )
 _MOVES = frozenset({"diagonal", "getrow", "getcol", "reshape", "sorted_indices", "todense"})
 _FORMATS = frozenset({"csr", "csc", "coo", "dia", "bsr", *GROWING})
-# In double they would change a copy.
-_IN_PLACE = frozenset({"clear", "pop", "popitem", "setdefault", "update", "getrowview"})
 _RELATIONS = {"eq": "equal", "ne": "not_equal", "lt": "less", "le": "less_equal"}
 _RELATIONS |= {"gt": "greater", "ge": "greater_equal"}
 _OPERATORS = {np.add: "add", np.subtract: "sub", np.multiply: "mul", np.divide: "truediv"}
@@ -101,7 +99,7 @@ class SparseMatrix(Storage):
             )
         if isinstance(function := getattr(np, name, None), np.ufunc):
             return functools.partial(arithmetic.of_each, function, self)
-        if name in _IN_PLACE:
+        if name == "getrowview":  # in double it would be a view of a copy
             raise NotImplementedError(f"{self._name}.{name} is not emulated: assign to its items")
         return functools.partial(self.in_double, name) if callable(member) else member
 
@@ -169,6 +167,23 @@ class SparseMatrix(Storage):
 
     def get(self, key: Any, default: Any = 0.0) -> Any:
         return self[key] if self.places.get(key, 0) else default
+
+    def pop(self, key: Any, *default: Any) -> Any:
+        place = self.places.pop(key, *(0 for _ in default))
+        return self.entries[place - 1] if place else default[0]
+
+    def popitem(self) -> Any:
+        key, place = self.places.popitem()
+        return key, self.entries[place - 1]
+
+    def setdefault(self, key: Any, default: Any = None) -> Any:
+        if not self.places.get(key, 0):
+            self[key] = default
+        return self[key]
+
+    def update(self, pairs: Any) -> None:
+        for key, value in dict(pairs).items():
+            self[key] = value
 
     def nonzero(self) -> Any:
         coordinates, values = self.triplets()

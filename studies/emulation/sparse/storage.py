@@ -229,9 +229,9 @@ class Storage:
             new = new * (values != 0) if grows else new
         store(target.places, new)
         if not grows:
-            self.update(self.gathered(target.places, target.entries))
+            self._take_over(self.gathered(target.places, target.entries))
 
-    def update(self, other: "Storage") -> None:
+    def _take_over(self, other: "Storage") -> None:
         """Becomes the other. If only values have changed, views of the entries see that."""
         mine, theirs = self.places, other.places
         if mine.format in ("csr", "csc") and all(

@@ -43,6 +43,15 @@ def side(x, n=5):
     return np.arange(1, n + 1) ** 2 / 7 + x
 
 
+def as_a_dict(x):
+    A = sp.dok_array((2, 3))
+    A[0, 0], A[1, 1], A[0, 2] = x, x / 3, x / 7
+    taken = A.pop((0, 0)), A.pop((1, 0), 5.0), A.popitem()[1], A.setdefault((1, 2), x / 9)
+    B = A.copy()
+    B.clear()
+    return *taken, A, B
+
+
 def assembled(kind, x):
     A = kind((4, 4))
     for k in range(3):
@@ -140,6 +149,7 @@ SPARSE = [
     lambda x: (sp.hstack([GLOBAL, GLOBAL * x]), sp.vstack([line(x), skew(x)]), sp.hstack([WHOLE])),
     lambda x: (sp.block_diag([line(x), GLOBAL]), sp.block_array([[skew(x)], [skew(x)]])),
     lambda x: (sp.tril(line(x)), sp.triu(skew(x), 1, "csc"), sp.find(skew(x))),
+    as_a_dict,
     lambda x: [assembled(K, x) for K in (sp.lil_matrix, sp.lil_array, sp.dok_matrix, sp.dok_array)],
     lambda x: [edited(K, x) for K in (sp.csr_array, sp.csc_matrix, sp.coo_array, sp.dia_matrix)],
     stored_into,
