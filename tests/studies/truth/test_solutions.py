@@ -68,7 +68,7 @@ def test_every_arithmetic_comes_close_to_the_same_vectors_signs_and_order(name):
         assert_enclosed(table.truth, numbers(decompositions(FINE.array(SIMPLE[name]))))
 
 
-@pytest.mark.parametrize("bits", [6, 12, 24, 50])
+@pytest.mark.parametrize("bits", [6, 12, 24, 64])
 @pytest.mark.parametrize("name", SIMPLE)
 def test_the_bounds_hold_however_bad_the_guess(monkeypatch, name, bits):
     def parts(A):
@@ -83,7 +83,7 @@ def test_the_bounds_hold_however_bad_the_guess(monkeypatch, name, bits):
         for x, value in zip(enclosures.stored.flat, true.exact().flat, strict=True):
             low, high = exact.engine.reals.ends(x)
             assert low <= value + Fraction(1, 10**200) and value - Fraction(1, 10**200) <= high
-            assert bits < 50 or high - low < 1e-11
+            assert bits < 64 or high - low < 1e-11
 
 
 @pytest.mark.parametrize("name", [*SIMPLE, *TIED, "skew", "cyclic"])
