@@ -2,4 +2,4 @@
 
 # Each registers functions of NumPy's or SciPy's.
 from algorithms.linalg import fitting, numpy_api, numpy_spectra  # noqa: F401, I001
-from algorithms.linalg import scipy_api, scipy_matrices  # noqa: F401
+from algorithms.linalg import scipy_api, scipy_matrices, scipy_spectra  # noqa: F401

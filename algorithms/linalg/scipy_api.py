@@ -1,68 +1,27 @@
-"""`scipy.linalg` under emulation. Each function first gets an Array of the running arithmetic."""
+"""The factorisations, solvers and norms of `scipy.linalg`, under emulation."""
 
-import functools
-import inspect
 import sys
 import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.linalg import LinAlgError
 
-from algorithms.linalg import banded, numpy_api, numpy_spectra
+from algorithms.linalg import banded, numpy_api
 from algorithms.linalg.cholesky import cholesky as lower_cholesky, solve_cholesky
-from algorithms.linalg.exponential import exponential
 from algorithms.linalg.householder import pivot_order
 from algorithms.linalg.lu import lu as factored, unpacked
+from algorithms.linalg.scipy_calls import of_scipy, square
 from algorithms.linalg.stacks import each, solving
-from algorithms.linalg.symmetric import hermitian, hermitian_eigenpairs
+from algorithms.linalg.symmetric import hermitian
 from algorithms.linalg.triangular import solve_lower, solve_upper
 from algorithms.linalg.typed_numpy import eye_like, where
-from algorithms.linalg.unsymmetric import eigenpairs
 from emulators import Array
-from emulators.core.dispatch import implements
 from emulators.numpy_api.operands import taken_in
-
-_DATA = ("a", "b", "A", "ab")  # SciPy's names for the arrays
-# What only says how LAPACK is to work.
-_NO_MATTER = ("overwrite_a", "overwrite_b", "overwrite_ab", "lwork", "driver", "lapack_driver")
-
-
-def _of_scipy(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Registers it by its own name. It gets its data as Arrays, checked as SciPy checks them."""
-    own = inspect.signature(function)
-
-    def implementation(like: Array, *args: Any, check_finite: bool = True, **options: Any) -> Any:
-        def data(x: Any) -> Any:
-            array = taken_in(like.engine, x)
-            if check_finite and not np.isfinite(array).all():
-                raise ValueError("array must not contain infs or NaNs")
-            return array
-
-        wanted = {name: x for name, x in options.items() if name not in _NO_MATTER}
-        given = own.bind(*args, **wanted).arguments
-        return function(
-            **{k: data(x) if k in _DATA and x is not None else x for k, x in given.items()}
-        )
-
-    first = inspect.Parameter("like", inspect.Parameter.POSITIONAL_ONLY)
-    named = functools.partial(inspect.Parameter, kind=inspect.Parameter.KEYWORD_ONLY, default=None)
-    parameters = [first, *own.parameters.values(), *map(named, (*_NO_MATTER, "check_finite"))]
-    implementation.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    implements(f"scipy.linalg.{function.__name__}")(implementation)
-    return function
-
-
-def _square(a: Any) -> Any:
-    a = np.atleast_2d(a)
-    if a.shape[-1] != a.shape[-2]:
-        raise ValueError(f"expected a square matrix, not an array of shape {a.shape}")
-    return a
 
 
 def _solving(solve: Callable[[Array, Array], Array], a: Any, b: Any) -> Any:
-    a, b = _square(taken_in(b.engine, a)), np.atleast_1d(b)
+    a, b = square(taken_in(b.engine, a)), np.atleast_1d(b)
     if b.shape[-min(b.ndim, 2)] != a.shape[-1]:
         raise ValueError(f"shapes of a {a.shape} and b {b.shape} are incompatible")
     return solving(solve, a, b)
@@ -78,7 +37,7 @@ def _transposed(A: Array, trans: Any) -> Array:
 # Elimination
 
 
-@_of_scipy
+@of_scipy
 def lu(a: Any, permute_l: bool = False, *, p_indices: bool = False) -> Any:
     def factors(A: Array) -> tuple[Any, ...]:
         found = factored(A)
@@ -90,7 +49,7 @@ def lu(a: Any, permute_l: bool = False, *, p_indices: bool = False) -> Any:
     return each(factors, a)
 
 
-@_of_scipy
+@of_scipy
 def lu_factor(a: Any) -> Any:
     def factors(A: Array) -> tuple[Any, ...]:
         found, k = factored(A), min(A.shape)
@@ -105,7 +64,7 @@ def lu_factor(a: Any) -> Any:
     return each(factors, a)
 
 
-@_of_scipy
+@of_scipy
 def lu_solve(lu_and_piv: Any, b: Any, trans: int = 0) -> Any:
     if np.ndim(lu_and_piv[1]) != 1:
         raise TypeError("scipy.linalg.lu_solve takes one matrix at a time on Arrays")
@@ -120,25 +79,25 @@ def lu_solve(lu_and_piv: Any, b: Any, trans: int = 0) -> Any:
     return _solving(solved, lu_and_piv[0], b)
 
 
-@_of_scipy
+@of_scipy
 def cholesky(a: Any, lower: bool = False) -> Any:
-    return numpy_api.cholesky(_square(a), upper=not lower)
+    return numpy_api.cholesky(square(a), upper=not lower)
 
 
-@_of_scipy
+@of_scipy
 def cho_factor(a: Any, lower: bool = False) -> Any:
     """The other triangle keeps what it held."""
-    below = np.tri(_square(a).shape[-1], dtype=bool)
+    below = np.tri(square(a).shape[-1], dtype=bool)
     return where(below if lower else below.T, cholesky(a, lower), a), lower
 
 
-@_of_scipy
+@of_scipy
 def cho_solve(c_and_lower: Any, b: Any) -> Any:
     c, lower = c_and_lower
     return _solving(lambda C, B: solve_cholesky(C if lower else C.T.conj(), B), c, b)
 
 
-@_of_scipy
+@of_scipy
 def solve_triangular(
     a: Any, b: Any, trans: Any = 0, lower: bool = False, unit_diagonal: bool = False
 ) -> Any:
@@ -149,7 +108,7 @@ def solve_triangular(
     return _solving(solved, a, b)
 
 
-@_of_scipy
+@of_scipy
 def solve_banded(l_and_u: Any, ab: Any, b: Any) -> Any:
     lower, upper = l_and_u
     if ab.ndim > 2 or b.ndim > 2:
@@ -186,7 +145,7 @@ def _solver(assume_a: Any, lower: bool) -> Callable[[Array, Array], Array]:
     raise ValueError(f"{assume_a} is not a recognized matrix structure")
 
 
-@_of_scipy
+@of_scipy
 def solve(
     a: Any, b: Any, lower: bool = False, *, assume_a: Any = None, transposed: bool = False
 ) -> Any:
@@ -195,20 +154,20 @@ def solve(
     return _solving(_solver(assume_a, lower), a.mT if transposed else a, b)
 
 
-@_of_scipy
+@of_scipy
 def inv(a: Any, *, assume_a: Any = None, lower: bool = False) -> Any:
-    return each(lambda A: _solver(assume_a, lower)(A, eye_like(A, len(A))), _square(a))
+    return each(lambda A: _solver(assume_a, lower)(A, eye_like(A, len(A))), square(a))
 
 
-@_of_scipy
+@of_scipy
 def det(a: Any) -> Any:
-    return numpy_api.det(_square(a))
+    return numpy_api.det(square(a))
 
 
 # Orthogonal factors
 
 
-@_of_scipy
+@of_scipy
 def qr(a: Any, *, mode: str = "full", pivoting: bool = False) -> Any:
     if mode not in ("full", "qr", "economic", "r"):
         raise TypeError(f"scipy.linalg.qr does not take mode={mode!r} on an Array")
@@ -223,7 +182,7 @@ def qr(a: Any, *, mode: str = "full", pivoting: bool = False) -> Any:
     return each(factors, a)
 
 
-@_of_scipy
+@of_scipy
 def lstsq(a: Any, b: Any, cond: Any = None) -> Any:
     if a.ndim != 2 or b.ndim > 2:
         raise TypeError("scipy.linalg.lstsq takes one matrix at a time on Arrays")
@@ -233,12 +192,12 @@ def lstsq(a: Any, b: Any, cond: Any = None) -> Any:
     return x, squares[0] if b.ndim == 1 and squares.size else squares, rank, s
 
 
-@_of_scipy
+@of_scipy
 def pinv(a: Any, *, rtol: Any = None) -> Any:
     return numpy_api.pinv(a, rtol)
 
 
-@_of_scipy
+@of_scipy
 def norm(a: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
     """SciPy scales a vector, so that its squares stay in range."""
     if a.ndim == 1 and a.size and ord in (None, 2) and axis is None and not keepdims:
@@ -246,96 +205,3 @@ def norm(a: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> A
         if np.isfinite(scale) and scale != 0:
             return scale * numpy_api.norm(a / scale)
     return numpy_api.norm(a, ord, axis, keepdims)
-
-
-# Spectra
-
-
-@_of_scipy
-def svd(a: Any, full_matrices: bool = True, compute_uv: bool = True) -> Any:
-    found = numpy_spectra.svd(a, full_matrices, compute_uv)
-    return tuple(found) if compute_uv else found
-
-
-@_of_scipy
-def svdvals(a: Any) -> Any:
-    return numpy_api.svdvals(a)
-
-
-@_of_scipy
-def eigh(
-    a: Any,
-    b: Any = None,
-    *,
-    lower: bool = True,
-    eigvals_only: bool = False,
-    subset_by_index: Any = None,
-    subset_by_value: Any = None,
-) -> Any:
-    """Ax = λBx, with B = LLᴴ, is the ordinary problem of L⁻¹AL⁻ᴴ, whose vectors are Lᴴx."""
-    a = _square(a)
-    if b is not None and b.shape[-2:] != a.shape[-2:]:
-        raise ValueError(f"wrong b dimensions {b.shape}, should be {a.shape}")
-
-    def pairs(A: Array, *B: Array) -> tuple[Array, ...]:
-        A, L = hermitian(A, lower), B and lower_cholesky(hermitian(B[0], lower))
-        if isinstance(L, Array):
-            A = hermitian(solve_lower(L, solve_lower(L, A).T.conj()), True)
-        w, *vectors = hermitian_eigenpairs(A, not eigvals_only)
-        chosen = _subset(w, subset_by_index, subset_by_value)
-        vectors = [V[:, chosen] for V in vectors]
-        if isinstance(L, Array):
-            vectors = [solve_upper(L.T.conj(), V) for V in vectors]
-        return w[chosen], *vectors
-
-    found = each(pairs, a, *([] if b is None else [b]))
-    return found[0] if eigvals_only else found
-
-
-def _subset(w: Array, by_index: Any, by_value: Any) -> Any:
-    if by_index is not None and by_value is not None:
-        raise ValueError("Either index or value subset can be requested.")
-    if by_value is not None:
-        return (w > by_value[0]) & (w <= by_value[1])
-    first, last = (0, len(w) - 1) if by_index is None else map(int, by_index)
-    if by_index is not None and not 0 <= first <= last < len(w):
-        raise ValueError(
-            f"Requested eigenvalue indices are not valid: they run from 0 to {len(w) - 1}"
-        )
-    return slice(first, last + 1)
-
-
-@_of_scipy
-def eigvalsh(
-    a: Any,
-    b: Any = None,
-    *,
-    lower: bool = True,
-    subset_by_index: Any = None,
-    subset_by_value: Any = None,
-) -> Any:
-    subsets = {"subset_by_index": subset_by_index, "subset_by_value": subset_by_value}
-    return eigh(a, b, lower=lower, eigvals_only=True, **subsets)
-
-
-@_of_scipy
-def eig(a: Any) -> Any:
-    """Unlike NumPy's, the eigenvalues are always complex."""
-    w, V = numpy_spectra.eig(_square(a))
-    return w.astype(complex), V
-
-
-@_of_scipy
-def eigvals(a: Any) -> Any:
-    return each(lambda A: eigenpairs(A, False)[0], _square(a))
-
-
-@_of_scipy
-def expm(A: Any) -> Any:
-    def of_one(M: Any) -> Any:
-        is_diagonal = not np.any(M[~np.eye(len(M), dtype=bool)])
-        return np.diag(np.exp(M.diagonal())) if is_diagonal else exponential(M)[0]
-
-    if A.ndim < 2 and A.size != 1:
-        raise LinAlgError("The input array must be at least two-dimensional")
-    return each(of_one, A if A.ndim > 1 else A.reshape(1, 1), square=True)

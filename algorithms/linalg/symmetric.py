@@ -58,4 +58,5 @@ def _step(d: list[Any], e: list[Any], first: int, last: int, Q: Rotations) -> No
 def _wilkinson_shift(a: Any, b: Any, d: Any) -> Any:
     """The eigenvalue of [a b; b d] that is nearer to d."""
     half_gap = (a - d) / 2
-    return d - b * (b / (half_gap + np.copysign(np.hypot(half_gap, b), half_gap)))
+    radius = abs(givens(half_gap, b).r)
+    return d - b * (b / (half_gap - radius if half_gap < 0 else half_gap + radius))

@@ -80,5 +80,6 @@ def interrupting(seconds: float) -> AbstractContextManager[None]:
 
 
 def share_time_limit(helper: Engine, engine: Engine) -> None:
-    """Stops a private engine's work with the other's. Both must hold their elements as they are."""
-    vars(helper)["load"] = lambda item: engine.load(item)
+    """Stops a private engine's work with the other's."""
+    masks, load = vars(engine), helper.load
+    vars(helper)["load"] = lambda item: _refuse() if masks.get("load") is _refuse else load(item)
