@@ -12,7 +12,7 @@ from numpy.lib.array_utils import normalize_axis_index
 from algorithms.fourier.transform import transform
 from emulators import Array
 from emulators.core.dispatch import implements
-from emulators.numpy_api.complex_numbers import as_complex
+from emulators.numpy_api.complex_numbers import as_complex, from_parts
 from emulators.numpy_api.elementwise import divide_by_root
 from emulators.numpy_api.operands import taken_in
 
@@ -33,8 +33,11 @@ def _along_first(x: Any, sign: int, norm: Any) -> Any:
     if norm not in _NORMS:
         raise ValueError(f'Invalid norm value {norm}; should be "backward", "ortho" or "forward".')
     n, mean = len(x), (norm or "backward") == ("backward" if sign > 0 else "forward")
-    y = transform(x.reshape(n, x.size // n), sign, mean).reshape(x.shape)
-    return divide_by_root(y, n) if norm == "ortho" else y
+    y, divisor = transform(x.reshape(n, x.size // n), sign, 2 if norm == "ortho" else int(mean))
+    y, factor = y.reshape(x.shape), divisor / (n if mean else 1)
+    if norm == "ortho":
+        return divide_by_root(y, n / divisor**2)
+    return y if factor == 1 else from_parts(y.real * factor, y.imag * factor)
 
 
 def _complex(sign: int, a: Array, n: Any = None, axis: int = -1, norm: Any = None) -> Any:

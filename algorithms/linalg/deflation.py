@@ -21,12 +21,15 @@ class Block(NamedTuple):
     floor: Any  # an entry that is no larger counts as zero
 
 
-def unreduced_blocks(diagonal: Any, beside: Any, size: Array) -> Iterator[Block]:
+def unreduced_blocks(
+    diagonal: Any, beside: Any, size: Array, opposite: Any = None
+) -> Iterator[Block]:
     """Gives the last such block, for the caller to take a step on, until there is none.
 
     An entry of `beside` is set to zero once it is at most ε₁ times the mean of its neighbours on
-    the diagonal. Each stall allows ε₁ times the size of the matrix more, which is less than the
-    rounding of its steps.
+    the diagonal. Its product with the `opposite` entry must also be at most ε₁ times theirs, much
+    as Ahues and Tisseur ask, or a small eigenvalue would be lost. Each stall allows ε₁ times the
+    size of the matrix more, which is less than the rounding of its steps.
     """
     if len(diagonal) < 2:
         return
@@ -41,9 +44,14 @@ def unreduced_blocks(diagonal: Any, beside: Any, size: Array) -> Iterator[Block]
         )
         bounds = (sizes[:-1] + sizes[1:]) / 2 * eps1
         floor = size * eps1 * (steps // PATIENCE) if steps >= PATIENCE else zero
-        splits = np.flatnonzero(
-            entries <= (np.maximum(bounds, floor) if floor else bounds)
-        ).tolist()
+        are_small = entries <= (np.maximum(bounds, floor) if floor else bounds)
+        splits = [
+            k
+            for k in np.flatnonzero(are_small).tolist()
+            if opposite is None
+            or entries[k] <= floor
+            or _moves_little(entries[k], rough_modulus(opposite[k]), sizes[k : k + 2], eps1)
+        ]
         for k in splits:
             beside[k] = zero
         while splits and splits[-1] == last - 1:
@@ -55,3 +63,8 @@ def unreduced_blocks(diagonal: Any, beside: Any, size: Array) -> Iterator[Block]
         if last:
             yield Block(splits[-1] + 1 if splits else 0, last, steps, floor if steps else zero)
             steps += 1
+
+
+def _moves_little(entry: Any, opposite: Any, neighbours: Any, eps1: Array) -> bool:
+    smaller, larger = sorted(neighbours)
+    return bool(entry / larger * opposite <= eps1 * smaller)

@@ -15,7 +15,11 @@ from emulators.numpy_api.elementwise import divide_by_count
 
 @mathematical
 def exponential(A: Array) -> tuple[Array]:
-    """(N/D)^(2^s), where N/D is Padé's approximant at X = A/2^s, and ‖X‖∞ ≤ 1/2."""
+    """(N/D)^(2^s), where N/D is Padé's approximant at X = A/2^s, and ‖X‖∞ ≤ 1/2.
+
+    The power is kept as E + diag(ones), since adding the ones would round away most of E, and the
+    squarings magnify that. An entry of the diagonal takes its one in when it has decayed.
+    """
     n = len(A)
     mean = divide_by_count(abs(A), n or 1).sum(1).max(initial=0)  # the norm itself may overflow
     squarings = next(s for s in count() if mean <= Fraction(2**s, 2 * n or 1))
@@ -26,10 +30,15 @@ def exponential(A: Array) -> tuple[Array]:
         power = power @ X
         term = power * Fraction(comb(q, k), perm(2 * q, k))
         even, odd = (even, odd + term) if k % 2 else (even + term, odd)
-    F = lu(even - odd).solve(even + odd)
+    E: Any = lu(even - odd).solve(odd + odd)
+    ones, diagonal = np.ones(n, int), np.diag_indices(n)
     for _ in range(squarings):
-        F = F @ F
-    return (F,)
+        decayed = np.flatnonzero(ones & (E.diagonal().real < -0.5))
+        E[decayed, decayed] += 1
+        ones[decayed] = 0
+        E = E @ E + E * (ones[:, None] + ones)
+    E[diagonal] += ones
+    return (E,)
 
 
 def _degree(eps1: Fraction) -> int:

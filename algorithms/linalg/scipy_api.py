@@ -72,9 +72,9 @@ def lu_solve(lu_and_piv: Any, b: Any, trans: int = 0) -> Any:
     def solved(both: Array, B: Array) -> Array:
         found = unpacked(both, np.asarray(lu_and_piv[1]))
         if not trans:
-            return found.solve(B)
+            return solve_upper(found.U, solve_lower(found.L, B[found.order]), checked=False)
         L, U = _transposed(found.U, trans), _transposed(found.L, trans)
-        return solve_upper(U, solve_lower(L, B))[np.argsort(found.order)]
+        return solve_upper(U, solve_lower(L, B, checked=False))[np.argsort(found.order)]
 
     return _solving(solved, lu_and_piv[0], b)
 
@@ -164,6 +164,24 @@ def det(a: Any) -> Any:
     return numpy_api.det(square(a))
 
 
+def _equals(a: Any, mirror: Any, atol: Any, rtol: Any) -> Any:
+    if atol is None and rtol is None:
+        is_same = a == mirror
+    else:
+        is_same = np.isclose(a, mirror, rtol or 0, atol or 0)
+    return is_same.all((-2, -1)) if a.ndim > 2 else bool(is_same.all())
+
+
+@of_scipy
+def issymmetric(a: Any, atol: Any = None, rtol: Any = None) -> Any:
+    return _equals(a, square(a).mT, atol, rtol)
+
+
+@of_scipy
+def ishermitian(a: Any, atol: Any = None, rtol: Any = None) -> Any:
+    return _equals(a, square(a).mT.conj(), atol, rtol)
+
+
 # Orthogonal factors
 
 
@@ -183,12 +201,14 @@ def qr(a: Any, *, mode: str = "full", pivoting: bool = False) -> Any:
 
 
 @of_scipy
-def lstsq(a: Any, b: Any, cond: Any = None) -> Any:
+def lstsq(a: Any, b: Any, cond: Any = None, *, lapack_driver: Any = None) -> Any:
     if a.ndim != 2 or b.ndim > 2:
         raise TypeError("scipy.linalg.lstsq takes one matrix at a time on Arrays")
     if b.shape[:1] != a.shape[:1]:
         raise ValueError(f"shapes of a {a.shape} and b {b.shape} are incompatible")
     x, squares, rank, s = numpy_api.lstsq(a, b, -1 if cond is None else cond)
+    if lapack_driver == "gelsy":  # which does not find these
+        return x, squares[:0], rank, None
     return x, squares[0] if b.ndim == 1 and squares.size else squares, rank, s
 
 

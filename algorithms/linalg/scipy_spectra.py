@@ -84,8 +84,10 @@ def eigvalsh(
 
 
 @of_scipy
-def eig(a: Any) -> Any:
+def eig(a: Any, *, right: bool = True) -> Any:
     """Unlike NumPy's, the eigenvalues are always complex."""
+    if not right:
+        return eigvals(a)
     w, V = numpy_spectra.eig(square(a))
     return w.astype(complex), V
 
@@ -98,8 +100,9 @@ def eigvals(a: Any) -> Any:
 @of_scipy
 def expm(A: Any) -> Any:
     def of_one(M: Any) -> Any:
-        is_diagonal = not np.any(M[~np.eye(len(M), dtype=bool)])
-        return np.diag(np.exp(M.diagonal())) if is_diagonal else exponential(M)[0]
+        if not np.any(M[~np.eye(len(M), dtype=bool)]):
+            return np.diag(np.exp(M.diagonal()))
+        return exponential(M)[0] if np.isfinite(M).all() else np.full_like(M, np.nan)
 
     if A.ndim < 2 and A.size != 1:
         raise LinAlgError("The input array must be at least two-dimensional")

@@ -29,7 +29,7 @@ def hermitian_eigenpairs(A: Array, vectors: bool) -> tuple[Array, ...]:
     reflections, T = hessenberg(scaled)  # which is real and tridiagonal, but for rounding
     d, e = list(T.diagonal().real), list(T.diagonal(-1).real)
     Q = Rotations(A.arithmetic, len(A) * vectors)
-    for block in unreduced_blocks(d, e, abs(T.real).max(initial=0)):
+    for block in unreduced_blocks(d, e, abs(T.real).max(initial=0), e):
         _step(d, e, block.first, block.last, Q)
     values = A.arithmetic.array(d)
     rising = np.argsort(values)

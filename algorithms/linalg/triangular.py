@@ -1,4 +1,7 @@
-"""Triangular systems, by substitution. A right-hand side is a vector or a matrix."""
+"""Triangular systems, by substitution. A right-hand side is a vector or a matrix.
+
+A zero pivot raises if it is `checked` for, and is otherwise divided by.
+"""
 
 import numpy as np
 
@@ -6,9 +9,10 @@ from algorithms.linalg.typed_numpy import room_for
 from emulators import Array
 
 
-def solve_lower(L: Array, b: Array) -> Array:
+def solve_lower(L: Array, b: Array, checked: bool = True) -> Array:
     """The x with Lx = b. Entries above the diagonal are not read."""
-    _require_nonzero_diagonal(L)
+    if checked:
+        _require_nonzero_diagonal(L)
     x = room_for(b, L)
     for i in range(L.shape[0]):
         rest = b[i] - L[i, :i] @ x[:i] if i else b[i]
@@ -16,9 +20,10 @@ def solve_lower(L: Array, b: Array) -> Array:
     return x
 
 
-def solve_upper(U: Array, b: Array) -> Array:
+def solve_upper(U: Array, b: Array, checked: bool = True) -> Array:
     """The x with Ux = b. Entries below the diagonal are not read."""
-    _require_nonzero_diagonal(U)
+    if checked:
+        _require_nonzero_diagonal(U)
     x = room_for(b, U)
     last = U.shape[0] - 1
     for i in range(last, -1, -1):

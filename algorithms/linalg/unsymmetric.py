@@ -71,8 +71,8 @@ class _Schur:
     def triangularise(self) -> Any:
         """Leaves T complex. Gives the places where a real matrix's conjugate pairs begin."""
         T, pairs = self.T, {}
-        diagonal, below = np.einsum("ii->i", T), np.einsum("ii->i", T[1:, :-1])
-        for first, last, steps, _ in unreduced_blocks(diagonal, below, abs(T).max()):
+        diagonal, below, above = (np.einsum("ii->i", M) for M in (T, T[1:, :-1], T[:-1, 1:]))
+        for first, last, steps, _ in unreduced_blocks(diagonal, below, abs(T).max(), above):
             if last - first > 1:
                 self._francis_step(first, last, steps > 0 and steps % PATIENCE == 0)
             elif self._split(first):

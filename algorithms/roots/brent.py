@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from emulators import Array
 
 
@@ -21,6 +23,8 @@ def brent(
     b is the best point so far, a the one before it, and c the last on the other side. d is the
     latest step, and e the one before it.
     """
+    if not (np.isfinite(a) and np.isfinite(b)):
+        raise ValueError(f"the bracket [{a}, {b}] is not finite in {a.arithmetic}")
     fa, fb = f(a), f(b)
     if fa == 0 or fb == 0:
         return Zero(a if fa == 0 else b, 0, 2, True)
@@ -36,11 +40,13 @@ def brent(
         if abs(fc) < abs(fb):
             a, b, c, fa, fb, fc = b, c, b, fb, fc, fb
         tolerance, m = (xtol + rtol * abs(b)) / 2, (c - b) / 2
+        if is_wide := not np.isfinite(m):
+            m = c / 2 - b / 2
         # Where the tolerance underflows, it ends when no number lies between b and c.
         if abs(m) < tolerance or b + m in (b, c):
             return Zero(b, iteration, iteration + 1, True)
 
-        interpolates = abs(e) > tolerance and abs(fb) < abs(fa)
+        interpolates = not is_wide and abs(e) > tolerance and abs(fb) < abs(fa)
         if interpolates:  # the step is p/q
             s = fb / fa
             if a is c:  # linear

@@ -9,12 +9,18 @@ from numpy.typing import NDArray
 
 from emulators.core.array import Array
 from emulators.engines.engine import Element, Engine
+from emulators.formats.format import Format
 from emulators.reference.exact import leading_place
 
 
+def format_of(engine: Engine) -> Format | None:
+    """None for a truth's arithmetic and for a user's own. `blame` wraps the one that it traces."""
+    return getattr(getattr(engine.arithmetic, "inner", engine.arithmetic), "format", None)
+
+
 def _radix(engine: Engine) -> int:
-    """Two, for a user's own arithmetic."""
-    return int(getattr(getattr(engine, "format", None), "radix", 2))
+    found = format_of(engine)
+    return found.radix if found else 2
 
 
 def leading_places(x: Array) -> NDArray[np.float64]:
@@ -36,8 +42,8 @@ def leading_places(x: Array) -> NDArray[np.float64]:
 
 def times_radix(x: Array, places: Any) -> Array:
     """Finite numbers times radix^places, though the format may not hold that power itself."""
-    engine, result = x.engine.real_engine, x.copy()
-    places = np.broadcast_to(places, x.shape)
+    engine, result = x.engine.real_engine, x[None].copy()  # a single number is immutable
+    places = np.broadcast_to(places, result.shape)
     for count in np.unique(places[places != 0]).tolist():
         chosen, power = places == count, Fraction(_radix(engine)) ** int(count)
         for part in (result.real, result.imag) if x.engine.is_complex else (result,):
@@ -46,7 +52,7 @@ def times_radix(x: Array, places: Any) -> Array:
             else:
                 values = map(engine.exact, engine.unpack(part.stored[chosen]))
                 part[chosen] = [value and value * power for value in values]
-    return result
+    return result[0]
 
 
 def about_one(x: Array) -> tuple[Array, int]:

@@ -1,14 +1,18 @@
 """Elementary functions of z = x + yi, by formulas in the real ones. Each step of those is rounded.
 
 Branch cuts are C's, and the sign of a zero chooses the side. The inverses follow Kahan, "Branch
-cuts for complex elementary functions".
+cuts for complex elementary functions". No formula negates a zero on its way to a cut, since an
+exact zero has no sign.
 """
 
+import math
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from emulators.core.scaling import format_of, times_radix
 from emulators.functions.function import Function
 from emulators.numpy_api.complex_numbers import from_parts, squared_modulus
 from emulators.numpy_api.operands import adopted, arrays
@@ -26,9 +30,32 @@ def _by_cases(condition: Any, first: Formula, second: Formula, *operands: Any) -
     return result
 
 
-def _exceeds(x: Any, bound: float) -> Any:
-    """For a choice between formulas that differ only in their rounding."""
+def _exceeds(x: Any, bound: Any) -> Any:
+    """x ≥ bound, for a choice between formulas that differ only in their rounding."""
     return x.engine.prefers(x.stored, adopted(x.engine, bound).stored)
+
+
+def _has_part_over(z: Any, bound: Any) -> Any:
+    """Unlike |z|, this cannot overflow."""
+    return _exceeds(abs(z.real), bound) | _exceeds(abs(z.imag), bound)
+
+
+def _rescaling(formula: Formula, z: Any) -> Any:
+    """formula(z/radix^2k, k), where k is 0 unless |z| might overflow or underflow."""
+    format = format_of(z.engine)
+    if not (format and format.bounded):
+        return formula(z, 0)
+
+    def scaled(k: int) -> Formula:
+        return lambda z: formula(times_radix(z, -2 * k) if k else z, k)
+
+    def not_huge(z: Any) -> Any:
+        is_tiny = _has_part_over(z, format.smallest) & ~_has_part_over(z, tiny)
+        k = min((format.digits + 1) // 2, (format.emax - format.emin - 2) // 2)
+        return _by_cases(is_tiny, scaled(-max(k, 0)), scaled(0), z)
+
+    tiny, huge = (Fraction(format.radix) ** k for k in (format.emin + 1, format.emax - 1))
+    return _by_cases(_has_part_over(z, huge), scaled(1), not_huge, z)
 
 
 def _times(size: Any, factor: Any) -> Any:
@@ -38,15 +65,39 @@ def _times(size: Any, factor: Any) -> Any:
     return size * factor
 
 
+def _exponential(first: Formula, second: Formula, z: Any) -> Any:
+    """first(x)·cos y + second(x)·sin y·i, of eˣ, or of sinh x and cosh x."""
+
+    def direct(x: Any, y: Any) -> Any:
+        size = first(x)
+        return from_parts(
+            _times(size, np.cos(y)), _times(size if second is first else second(x), np.sin(y))
+        )
+
+    def by_halves(x: Any, y: Any) -> Any:
+        """The size would overflow, but the parts may not."""
+        root = np.exp(abs(x) / 2)
+        return _partwise(lambda part: _times(root, part), direct(x / 2, y))
+
+    format = format_of(z.engine)
+    if not (format and format.bounded):
+        return direct(z.real, z.imag)
+    # Only past the digits is cosh x as good as e^(x/2)·cosh(x/2).
+    limit = int(max(format.emax, format.digits + 2) * math.log(format.radix))
+    is_large = _exceeds(z.real if first is np.exp else abs(z.real), limit)
+    return _by_cases(is_large, by_halves, direct, z.real, z.imag)
+
+
 def exp(z: Any) -> Any:
-    size = np.exp(z.real)
-    return from_parts(_times(size, np.cos(z.imag)), _times(size, np.sin(z.imag)))
+    return _exponential(np.exp, np.exp, z)
 
 
 def expm1(z: Any) -> Any:
-    x, y = z.real, z.imag
-    real = np.expm1(x) * np.cos(y) - 2 * np.sin(y / 2) ** 2
-    return from_parts(real, _times(np.exp(x), np.sin(y)))
+    def small(z: Any) -> Any:
+        x, y = z.real, z.imag
+        return from_parts(np.expm1(x) * np.cos(y) - 2 * np.sin(y / 2) ** 2, np.exp(x) * np.sin(y))
+
+    return _by_cases(_exceeds(z.real, 1), lambda z: exp(z) - 1, small, z)
 
 
 def log(z: Any) -> Any:
@@ -55,10 +106,13 @@ def log(z: Any) -> Any:
         larger, smaller = np.maximum(x, y), np.minimum(x, y)
         return np.log1p((larger - 1) * (larger + 1) + smaller * smaller) / 2
 
-    size = abs(z)
-    is_near = _exceeds(size, 0.75) & ~_exceeds(size, 1.5)
-    real = _by_cases(is_near, near_one, lambda z, size: np.log(size), z, size)
-    return from_parts(real, np.angle(z))
+    def of_modulus(z: Any, k: int) -> Any:
+        size = abs(z)
+        is_near = _exceeds(size, 0.75) & ~_exceeds(size, 1.5)
+        real = _by_cases(is_near, near_one, lambda z, size: np.log(size), z, size)
+        return real + 2 * k * np.log(times_radix(np.ones_like(size), 1)) if k else real
+
+    return from_parts(_rescaling(of_modulus, z), np.angle(z))
 
 
 def log1p(z: Any) -> Any:
@@ -66,7 +120,9 @@ def log1p(z: Any) -> Any:
         x, y = z.real, z.imag
         return from_parts(np.log1p(x * (2 + x) + y * y) / 2, np.arctan2(y, 1 + x))
 
-    return _by_cases(_exceeds(abs(z), 0.5), lambda z: log(from_parts(1 + z.real, z.imag)), small, z)
+    return _by_cases(
+        _has_part_over(z, 0.5), lambda z: log(from_parts(1 + z.real, z.imag)), small, z
+    )
 
 
 def _log_to_base(base: int) -> Formula:
@@ -82,16 +138,18 @@ def sqrt(z: Any) -> Any:
     def left(t: Any, y: Any) -> Any:
         return from_parts(abs(y) / (t + t), np.copysign(t, y))
 
+    def larger_part(z: Any, k: int) -> Any:
+        t = np.sqrt((abs(z.real) + abs(z)) / 2)
+        return times_radix(t, k) if k else t
+
     def finite(z: Any) -> Any:
-        x, size = abs(z.real), abs(z)
-        mean = _by_cases(_exceeds(size, 1), lambda a, b: a / 2 + b / 2, _mean, x, size)
-        return _by_cases(z.real < 0, left, right, np.sqrt(mean), z.imag)
+        return _by_cases(z.real < 0, left, right, _rescaling(larger_part, z), z.imag)
 
     return _by_cases(np.isinf(z.imag), lambda z: from_parts(abs(z.imag), z.imag), finite, z)
 
 
-def _mean(a: Any, b: Any) -> Any:
-    return (a + b) / 2
+def sign(z: Any) -> Any:
+    return _rescaling(lambda z, _: z / np.where(z == 0, 1, abs(z)), z)
 
 
 def power(z: Any, w: Any) -> Any:
@@ -118,13 +176,11 @@ def whole_power(z: Any, n: int) -> Any:
 
 
 def sinh(z: Any) -> Any:
-    x, y = z.real, z.imag
-    return from_parts(_times(np.sinh(x), np.cos(y)), _times(np.cosh(x), np.sin(y)))
+    return _exponential(np.sinh, np.cosh, z)
 
 
 def cosh(z: Any) -> Any:
-    x, y = z.real, z.imag
-    return from_parts(_times(np.cosh(x), np.cos(y)), _times(np.sinh(x), np.sin(y)))
+    return _exponential(np.cosh, np.sinh, z)
 
 
 def tanh(z: Any) -> Any:
@@ -135,7 +191,7 @@ def tanh(z: Any) -> Any:
 
 def _roots_about_one(z: Any) -> tuple[Any, Any]:
     """√(1 − z) and √(1 + z)."""
-    return sqrt(from_parts(1 - z.real, -z.imag)), sqrt(from_parts(1 + z.real, z.imag))
+    return sqrt(from_parts(1 - z.real, z.imag)).conj(), sqrt(from_parts(1 + z.real, z.imag))
 
 
 def arcsin(z: Any) -> Any:
@@ -158,19 +214,26 @@ def arccosh(z: Any) -> Any:
 
 
 def arctanh(z: Any) -> Any:
-    def of_right_half(z: Any) -> Any:
+    def by_the_pole(x: Any, y: Any) -> Any:
+        return (np.log(np.hypot(1 + x, y)) - np.log(np.hypot(1 - x, y))) / 2
+
+    def clear_of_it(x: Any, y: Any) -> Any:
+        return np.log1p(4 * x / squared_modulus(from_parts(1 - x, y))) / 4
+
+    def right(x: Any, y: Any) -> Any:
+        is_clear = _has_part_over(from_parts(1 - x, y), 0.25)
+        return _by_cases(is_clear, clear_of_it, by_the_pole, x, y)
+
+    def small(z: Any) -> Any:
         x, y = z.real, z.imag
-        real = np.log1p(4 * x / squared_modulus(from_parts(1 - x, y))) / 4
+        real = _by_cases(_exceeds(x, 0), right, lambda x, y: -right(-x, y), x, y)
         return from_parts(real, np.arctan2(2 * y, (1 - x) * (1 + x) - y * y) / 2)
 
-    def of_large(z: Any) -> Any:
-        inverse = near(1 / z)
+    def large(z: Any) -> Any:
+        inverse = small(1 / z)
         return from_parts(inverse.real, inverse.imag + np.arctan2(np.copysign(1, z.imag), 0))
 
-    def near(z: Any) -> Any:
-        return _by_cases(_exceeds(z.real, 0), of_right_half, lambda z: -of_right_half(-z), z)
-
-    return _by_cases(_exceeds(abs(z), 4), of_large, near, z)
+    return _by_cases(_has_part_over(z, 4), large, small, z)
 
 
 def _turned(function: Formula) -> Formula:

@@ -174,7 +174,7 @@ def divide_by_count(x: Array, count: Any) -> Array:
     return x / count if integers is None else _for_each_integer(divided, x, integers)
 
 
-def divide_by_root(x: Array, count: int) -> Array:
+def divide_by_root(x: Array, count: int | Fraction) -> Array:
     """x times 1/√count, which is rounded once."""
     engine = x.engine.real_engine
     factor = scalar(engine, engine.round_enclosed(partial(enclose_root, Fraction(1, count))))
@@ -256,7 +256,7 @@ def copysign(x: Any, y: Any) -> Array:
 @implements(np.sign)
 def sign(x: Array) -> Any:
     if x.engine.is_complex:
-        return x / np.where(x == 0, 1, abs(x))
+        return complex_functions.sign(x)
     signs = np.subtract(x > 0, x < 0, dtype=float)
     return np.where(isnan(x), x, signs)
 

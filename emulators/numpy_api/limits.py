@@ -10,8 +10,8 @@ import numpy as np
 
 from emulators.core.arithmetic import precision_in_bits
 from emulators.core.array import scalar
+from emulators.core.scaling import format_of
 from emulators.engines.engine import Element, Engine
-from emulators.formats.format import Format
 from emulators.reference.exact import leading_place
 
 # Code adds `tiny` and divides by `max`, so a format with no bounds names those of quad.
@@ -26,7 +26,7 @@ class Finfo:
     def __init__(self, engine: Engine, round: Callable[[Fraction], Element]) -> None:
         self._engine, self._round = engine, round
         self._arithmetic = getattr(engine.arithmetic, "inner", engine.arithmetic)  # as blame has it
-        self._format: Format | None = getattr(self._arithmetic, "format", None)
+        self._format = format_of(engine)
 
     def _number(self, value: Fraction) -> Any:
         return scalar(self._engine, self._round(value))

@@ -126,7 +126,7 @@ def _value(part: Any) -> str:
     if shape:
         return f"array of {'×'.join(map(str, shape))}"
     text = str(part)
-    if isinstance(part, Array) and len(text) > _LONGEST_VALUE:
+    if isinstance(part, Array) and len(text) > _LONGEST_VALUE * (1 + part.engine.is_complex):
         return written_number(parts_of(part)[0].numbers[0], 20)
     return text
 

@@ -180,6 +180,8 @@ class _Inquiry:
             self.notes.append(reason)
             return self._report(value=value)
         doubt = doubt_about(run.true, self.wanted)
+        if doubt is TOO_WIDE and not warnings and (found_digits := self._along_true_branches(run)):
+            return self._report(value=value, **found_digits)
         if doubt is TOO_WIDE:
             within = f"bits={self.budget.bits} and seconds={self.budget.seconds:g}"
             self.notes.append(f"The true values could not be followed within {within}.")
@@ -225,10 +227,10 @@ class _Inquiry:
         trial = attempt(self.call, self.arithmetic, self.budget.seconds)
         return not isinstance(trial.outcome.error, OutOfTime)
 
-    def _fine_enough_run(self) -> _Run:
+    def _fine_enough_run(self, steered: frozenset[Place] = frozenset()) -> _Run:
         deadline = time.process_time() + self.budget.seconds
         for bits in self.budget.precisions(self.wanted, self.call.entries):
-            run = self._run(bits)
+            run = self._run(bits, steered)
             if not doubt_about(run.true, self.wanted) or time.process_time() > deadline:
                 break
         return run
@@ -334,6 +336,24 @@ class _Inquiry:
                 after = truth if failed else steered.true
             self._charge_branch(run, place, min(most, self._lost(before, after)))
             before = after
+
+    def _along_true_branches(self, run: _Run) -> dict[str, float | None] | None:
+        """The digits of a run whose own branches have no true values, as past an exact solution."""
+        if not run.engine.forks:
+            return None
+        steered = self._fine_enough_run(frozenset(run.engine.forks))
+        if steered.outcome.error or doubt_about(steered.true, self.wanted):
+            return None
+        if (truth := self._truth_on_rounded_inputs(run)) is None:
+            return None
+        lost, first = self._lost(run.computed, truth), next(iter(run.engine.forks))
+        self._charge_shares(steered, lost)
+        self._charge_branch(run, first, lost - self._lost(steered.computed, truth))
+        self.notes.append(
+            f"Without rounding, the way that the run takes at {first} leads nowhere, so the lines "
+            "are charged for a run that goes the true way."
+        )
+        return {"digits": self.held - lost, "input_digits": self._input_loss(run, truth)}
 
     def _input_loss(self, run: _Run, on_rounded: list[Part]) -> float | None:
         if same(parts_of(run.inputs), exact_inputs(self.call)):

@@ -63,7 +63,7 @@ class Outcome:
     made_integers: set[Place] = field(default_factory=set)  # the lines that did
     notes: dict[tuple[str, Place], str] = field(default_factory=dict)  # by their kind and line
     computed: bool = True  # whether the function's own result holds numbers of the arithmetic
-    has_freedom: bool = False  # whether it called something whose signs or order are free
+    has_freedom: bool = False  # whether it called something that Python may answer otherwise
     again: "Call | None" = None  # to run instead, as this ended where Python raises and we need not
 
     def note_escape(self, place: Place, how: str) -> None:

@@ -123,7 +123,8 @@ def origin_of(value: Any) -> Origin:
     name = getattr(owner, "__module__", None) or type(value).__module__
     if name == "uarray":  # no module, but what SciPy's Fourier transforms call their class's
         return Origin.SCIENTIFIC
-    if name == "builtins" and getattr(owner, "__name__", None) in _WITHOUT_MODULE:
+    is_nameless = name == "builtins" and getattr(owner, "__name__", None) in _WITHOUT_MODULE
+    if is_nameless or name == "pybind11_builtins":
         return Origin.COMPILED
     module = sys.modules.get(name) if isinstance(name, str) and name != "__main__" else None
     return Origin.USER if module is None else origin_of_module(module)

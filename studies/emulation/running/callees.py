@@ -43,6 +43,8 @@ _OPERATORS = {
 }
 _SETTINGS = ("parse_args", "parse_known_args", "getfloat")  # of argparse and configparser
 _AS_IT_IS = (np.iterable,)
+_FUNCTION_RECORDS = ("pybind11_detail", "PyCapsule")  # which pybind11's functions are bound to
+_OF_FILES = ("pandas", "scipy.io", "scipy.sparse._matrix_io")
 _CLOCKS = ("time", "timeit", "datetime")
 
 
@@ -173,8 +175,10 @@ class Callees:
             return function
         if origin is Origin.OUTPUT or module.startswith("numpy.testing"):
             return _bound(host.quietly, function)
-        if module.startswith("pandas") and name.startswith("read_"):
+        if module.startswith(_OF_FILES) and ("read" in name or "load" in name):
             return functools.partial(reading.from_file, host, function)
+        if module.startswith(_OF_FILES[1:]) and ("write" in name or "save" in name):
+            return _bound(host.quietly, function)
         if origin is not Origin.SCIENTIFIC:
             return _bound(host.in_double, function)
         if module.startswith("numpy.random"):
@@ -215,7 +219,8 @@ def _is_in_its_module(kind: type) -> bool:
 def _owner_of(function: Any) -> Any:
     """The object or class of a bound method, and None for anything else."""
     owner = getattr(function, "__self__", None) if inspect.isroutine(function) else None
-    return None if isinstance(owner, ModuleType) else owner
+    is_record = type(owner).__name__.startswith(_FUNCTION_RECORDS)
+    return None if is_record or isinstance(owner, ModuleType) else owner
 
 
 def module_of(function: Any) -> str:

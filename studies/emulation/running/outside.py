@@ -190,7 +190,7 @@ def _is_opaque(result: Any) -> bool:
     if isinstance(result, np.ndarray | np.generic | np.dtype) or inspect.isroutine(result):
         return False
     is_library = origin_of(type(result)) in (Origin.SCIENTIFIC, Origin.COMPILED)
-    return is_library and not type(result).__module__.startswith(_NO_DOUBLES)
+    return is_library and not str(type(result).__module__).startswith(_NO_DOUBLES)
 
 
 def name_of(function: Any) -> str:

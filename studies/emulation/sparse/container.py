@@ -13,7 +13,7 @@ from emulators.reference.written import Written
 from studies.emulation.sparse import arithmetic
 from studies.emulation.sparse.entries import array_of, cast
 from studies.emulation.sparse.rows import Rows
-from studies.emulation.sparse.storage import GROWING, Storage, numbers
+from studies.emulation.sparse.storage import GROWING, Pool, Storage, numbers
 
 _ABOUT_PLACES = frozenset(
     {"shape", "ndim", "nnz", "size", "format", "indices", "indptr", "row", "col", "coords", "rows"}
@@ -57,8 +57,6 @@ class Container(Storage):
             )
         if isinstance(function := getattr(np, name, None), np.ufunc):
             return functools.partial(arithmetic.of_each, function, self)
-        if name == "getrowview":  # in double it would be a view of a copy
-            raise NotImplementedError(f"{self._name}.{name} is not emulated: assign to its items")
         return functools.partial(self.in_double, name) if callable(member) else member
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -110,8 +108,8 @@ class Container(Storage):
         if self.format in GROWING:
             raise NotImplementedError(f"under emulation, assign to the items of a {self._name}")
         values = array_of(self.real_engine, values)
-        self.places.data, self.used = numbers(values.shape), values.size
-        self.entries = values if values.ndim == 1 else values.reshape(-1)
+        self.places.data = numbers(values.shape)
+        self.pool = Pool(values if values.ndim == 1 else values.reshape(-1), values.size)
 
     def _deduped_data(self) -> Any:
         """SciPy's own functions ask for it."""
@@ -145,7 +143,9 @@ class Container(Storage):
 
     def nonzero(self) -> Any:
         coordinates, values = self.triplets()
-        return tuple(x[values != 0] for x in coordinates)
+        found = [x[values != 0] for x in coordinates]
+        order = np.argsort(found[0], kind="stable") if self.format == "csc" else slice(None)
+        return tuple(x[order] for x in found)
 
     def count_nonzero(self, axis: Any = None) -> Any:
         A = self.canonical()
@@ -194,6 +194,11 @@ class Container(Storage):
 
     def __getitem__(self, index: Any) -> Any:
         return self.moved(operator.itemgetter(_plain_index(index)))
+
+    def getrowview(self, i: int) -> Any:
+        view = type(self)(self.real_engine, self.places.getrowview(i), self.entries)
+        view.pool = self.pool
+        return view
 
     def copy(self) -> Any:
         return self.gathered(self.places.copy(), self.entries)

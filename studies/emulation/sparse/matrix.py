@@ -60,7 +60,7 @@ class SparseMatrix(Container):
     __hash__ = None  # type: ignore[assignment]
 
     def __reduce_ex__(self, protocol: Any) -> Any:
-        return _restored, (self.places, self.entries[: self.used], self.real_engine.arithmetic)
+        return _restored, (self.places, self.entries[: self.pool.used], self.real_engine.arithmetic)
 
     # Arithmetic
 

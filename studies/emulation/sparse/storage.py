@@ -6,6 +6,7 @@ must never add places, so a place that comes twice is summed here first.
 
 import sys
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -74,20 +75,33 @@ def renumbered(matrix: Any) -> tuple[Any, Any]:
     return _parted(matrix, numbered), held[0]
 
 
+@dataclass(slots=True)
+class Pool:
+    """The entries, which a view of a row shares even as they grow."""
+
+    entries: Any
+    used: int  # the rest is room to grow
+
+
 class Storage:
     """Place k holds `entries[k − 1]`. Outside `GROWING`, `places.data` is 1, 2, 3, …"""
 
-    __slots__ = ("entries", "places", "real_engine", "used")
+    __slots__ = ("places", "pool", "real_engine")
 
     def __init__(self, engine: Engine, places: Any, entries: Any) -> None:
-        self.real_engine, self.places, self.entries = engine.real_engine, places, entries
-        self.used = len(entries)  # the rest is room to grow
+
+        self.real_engine, self.places = engine.real_engine, places
+        self.pool = Pool(entries, len(entries))
+
+    @property
+    def entries(self) -> Any:
+        return self.pool.entries
 
     @classmethod
     def of(cls, engine: Engine, matrix: Any, convert: Callable[[Any], Any]) -> Self:
         """From one of SciPy's or of ours, whose floats `convert` takes into the arithmetic."""
         if isinstance(matrix, Storage):
-            places, entries = matrix.places.copy(), matrix.entries[: matrix.used]
+            places, entries = matrix.places.copy(), matrix.entries[: matrix.pool.used]
         else:
             places, entries = renumbered(matrix.copy())
         is_floating = isinstance(entries, Array) or entries.dtype.kind in "fc"
@@ -101,7 +115,7 @@ class Storage:
         return _parted(self.places.copy(), lambda places: entries[places - 1])
 
     def become(self, other: "Storage") -> None:
-        self.places, self.entries, self.used = other.places, other.entries, other.used
+        self.places, self.pool = other.places, other.pool
 
     def holding(self, entries: Any) -> Self:
         """The same places, with other entries."""
@@ -200,10 +214,10 @@ class Storage:
 
     def appended(self, values: Any) -> Indices:
         """The places of these new entries. Room doubles, so that assembly takes linear time."""
-        engine, first, last = self.real_engine, self.used, self.used + values.size
+        engine, first, last = self.real_engine, self.pool.used, self.pool.used + values.size
         if last > len(self.entries):
-            self.entries = joined(engine, self.entries, zeros(self.entries, last))
-        self.entries[first:last], self.used = values.reshape(-1), last
+            self.pool.entries = joined(engine, self.entries, zeros(self.entries, last))
+        self.entries[first:last], self.pool.used = values.reshape(-1), last
         return numbers(values.shape, first)
 
     def storable(self, values: Any) -> Any:
@@ -220,7 +234,7 @@ class Storage:
         target = self if grows else source.holding(source.entries)
         if isinstance(values, Storage):
             values = values.canonical().without_padding()
-            first = target.used
+            first = target.pool.used
             target.appended(self.storable(values.entries))
             new = _parted(values.places, lambda places: places + first * (places > 0))
         else:

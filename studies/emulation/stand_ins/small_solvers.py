@@ -1,5 +1,6 @@
 """What SciPy's root finders and ODE solvers need beyond their own source."""
 
+import inspect
 import math
 import operator
 from fractions import Fraction
@@ -32,6 +33,21 @@ def _first_step(host: Host, original: Any, *args: Any, **options: Any) -> Any:
         "At {} SciPy's estimate of the first step is NaN, so the solver starts from its least.",
     )
     return 0.0
+
+
+@by_name("scipy.optimize.newton")
+def _newton(host: Host, original: Any, *args: Any, **options: Any) -> Any:
+    """If the secant's two first points round to one, SciPy gives it back, and does not raise."""
+    given = inspect.signature(original).bind(*args, **options).arguments
+    if host.callee(np.size)(given["x0"]) > 1 or not given.get("disp", True):
+        return host.by_source(original, args, options)
+    root, report = host.by_source(original, (), given | {"full_output": True})
+    if not report.converged:
+        raise RuntimeError(
+            f"Failed to converge: the secant's two points are both {root} in {host.arithmetic}. "
+            "Give an x1 that is farther from x0."
+        )
+    return (root, report) if given.get("full_output") else root
 
 
 @by_name("scipy.optimize.brentq")

@@ -1,6 +1,8 @@
 """What is compiled in `scipy.sparse.linalg`. Its iterative methods are emulated from source."""
 
+import math
 import warnings
+from fractions import Fraction
 from importlib import import_module
 from typing import Any
 
@@ -8,6 +10,8 @@ import numpy as np
 
 from algorithms.linalg.rotations import givens
 from algorithms.sparse.elimination import MOST_ENTRIES, band_of
+from emulators.core.array import Array
+from emulators.core.scaling import format_of
 from emulators.numpy_api.operands import arrays
 from studies.emulation.sparse.entries import array_of, computed
 from studies.emulation.sparse.matrix import SparseMatrix
@@ -24,6 +28,25 @@ def _lapack(host: Host, original: Any, names: Any, *args: Any, **options: Any) -
         return tuple(givens(*arrays(*(bare(lifted(host.engine, x)) for x in (f, g)))))
 
     return lartg if names == "lartg" else host.by_source(original, (names, *args), options)
+
+
+@by_name("scipy.sparse.linalg._isolve.utils.make_system")
+def _krylov_system(host: Host, original: Any, *args: Any, **options: Any) -> Any:
+    """The solvers take a ‖b‖ of zero or infinity for success."""
+    system = host.by_source(original, args, options)
+    b, format = system[3], format_of(host.engine)
+    if isinstance(b, Array) and format and format.largest and format.smallest_normal:
+        size = math.hypot(*np.abs(b.engine.to_doubles(b.stored)))
+        if (
+            0 < size < math.inf
+            and not format.smallest_normal <= Fraction(size) ** 2 <= format.largest
+        ):
+            host.note(
+                "right side",
+                f"At {{}}, ‖b‖² is out of range in {host.arithmetic}, so the solver may report a "
+                "wrong x as converged. Scale b.",
+            )
+    return system
 
 
 class _System:

@@ -56,7 +56,7 @@ class Host(ABC):
         self.on_note: Callable[[str], None] | None = None
         self.lenient: frozenset[Place] = frozenset()  # lines that do not raise as Python does
         self.raised: tuple[Exception, Place] | None = None  # the latest that one did raise
-        self.has_freedom = False  # whether it called something whose signs or order are free
+        self.has_freedom = False  # whether it called something that Python may answer otherwise
         self.has_left = False  # the arithmetic
         self.integer_inputs: dict[int, Any] = {}  # those that were rounded, by id
         self.most_steps: float = COUNTING_STEPS

@@ -384,4 +384,4 @@ def _is_compiled_array(kind: type) -> bool:
     is_array = hasattr(kind, "shape") and not issubclass(kind, np.ndarray | np.generic)
     is_library = origin_of(kind) in (Origin.SCIENTIFIC, Origin.COMPILED)
     is_library = is_library and not is_python_of_numpy(kind)
-    return is_library and (is_array or kind.__module__.startswith(("scipy.sparse", "sympy")))
+    return is_library and (is_array or str(kind.__module__).startswith(("scipy.sparse", "sympy")))

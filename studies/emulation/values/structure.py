@@ -50,10 +50,11 @@ def _is_emulated(kind: type) -> bool:
 
 def is_python_of_numpy(kind: type) -> bool:
     """NumPy's and SciPy's classes that compute in Python, as polynomials and ODE solvers do."""
-    if (kind.__module__, kind.__name__) in _CLASSES or kind.__module__.startswith(_OF_SCIPY):
+    module = str(kind.__module__)  # Cython's types have a descriptor for it
+    if (module, kind.__name__) in _CLASSES or module.startswith(_OF_SCIPY):
         return kind.__name__ not in _AROUND_COMPILED
     modules = ("numpy.polynomial", "numpy.lib._index_tricks_impl")
-    if kind.__module__.startswith(modules):
+    if module.startswith(modules):
         return kind.__name__ not in ("ndenumerate", "ndindex", "IndexExpression")
     return False
 

@@ -90,3 +90,11 @@ def test_flags_see_the_twiddle_factors_every_time():
     with half.flags() as raised:
         np.fft.fft(x)
     assert raised == {"inexact"}
+
+
+@pytest.mark.parametrize("n", [4099, 4096, 2 * 53 * 53])
+@pytest.mark.parametrize(("norm", "size"), [("backward", 0.002), ("ortho", 100)])
+def test_a_result_in_range_is_reached_in_range(n, norm, size):
+    x = pl.arithmetic("half").array(size * (1 + data(n)["x"]))
+    got, true = np.fft.ifft(x, norm=norm).to_numpy(), np.fft.ifft(x.to_numpy(), norm=norm)
+    assert np.linalg.norm(got - true) < np.log2(n) * 2**-10 * np.linalg.norm(true)

@@ -1,5 +1,9 @@
 """`scipy.linalg` and `scipy.fft` under emulation, against SciPy itself."""
 
+import math
+import warnings
+
+import mpmath
 import numpy as np
 import pytest
 import scipy.fft
@@ -31,7 +35,7 @@ la.svd(T, compute_uv=False); la.svdvals(R); abs(la.svd(T, False)[0]); la.expm(A)
 la.expm(np.diag(b)); la.norm(b); la.norm(A); la.norm(A, axis=0, keepdims=True)
 np.sort(abs(la.eigvals(A))); la.pinv(T); la.toeplitz(b); la.toeplitz(b, B[:, 0]); la.hankel(b)
 la.hankel(b, b[::-1]); la.circulant(b); la.block_diag(A, b, [[1]]); la.hilbert(len(b))
-la.invhilbert(len(b))
+la.invhilbert(len(b)); np.sort(abs(la.eig(A, right=False)))
 """
 NOT_EMPTY = """
 la.lstsq(T, T[:, 0] + 1); la.lstsq(T, T * T); la.lstsq(R, b, cond=1e-9)[::2]; la.norm(A, 2)
@@ -116,3 +120,34 @@ def test_frequencies_do_not_round_the_length():
     found = pl.emulate(lambda: (np.fft.fftfreq(2**16), scipy.fft.rfftfreq(2**16, 0.5)), "half")()
     assert np.array_equal(found[0], np.fft.fftfreq(2**16).astype(np.float16))
     assert found[1][-1] == 1
+
+
+@pytest.mark.parametrize(
+    "A", [[[1, 1e17], [0, -1]], [[-1e6, 1], [1, -1]], [[-100, 1], [2, -90]], [[0, 30], [-30, 0]]]
+)
+def test_expm_loses_nothing_to_needless_squarings_or_to_decay(A):
+    got = pl.emulate(scipy.linalg.expm, "double")(np.array(A, float)).to_numpy()
+    with mpmath.workprec(400):
+        true = np.array(mpmath.expm(mpmath.matrix(A)).tolist(), float)
+    # Four roundings of the matrix, times the worst condition of an entry, which is cos 30's.
+    np.testing.assert_allclose(got, true, 4 * 2.0**-52 * abs(30 * math.tan(30)))
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda A: [scipy.linalg.issymmetric(M) for M in (A, A + A.T, 1j * (A + A.T))],
+        lambda A: [scipy.linalg.ishermitian(1j * (A - A.T)), scipy.linalg.ishermitian(A, atol=2)],
+        lambda A: scipy.linalg.bandwidth(np.array([[1, 2], [0, 3]])),
+        lambda A: scipy.linalg.lstsq(A, A[:, 0], lapack_driver="gelsy")[1:],
+        lambda A: np.isfinite(scipy.linalg.lu_solve(scipy.linalg.lu_factor(0 * A + 1), A[0])),
+        lambda A: np.isnan(scipy.linalg.expm(A * math.nan)),
+    ],
+)
+def test_tests_and_corner_cases_are_scipys(function):
+    A = np.array([[1.0, 2], [3, 4]])
+    with warnings.catch_warnings(action="ignore", category=scipy.linalg.LinAlgWarning):
+        got, expected = pl.emulate(function, "double")(A), function(A)
+    for ours, theirs in zip(got, expected, strict=True):
+        assert np.shape(ours) == np.shape(theirs)
+        assert np.all(ours == theirs)

@@ -228,3 +228,12 @@ def test_waiting_rotations_give_the_bits_of_one_at_a_time():
         waiting.turn(rotation, p, q)
         rotation.turn(rows, p, q)
     assert np.array_equal(waiting.matrix(), rows)
+
+
+@pytest.mark.parametrize(("spec", "size"), [("single", 1e8), ("double", 1e20)])
+def test_a_small_eigenvalue_beside_a_large_one_keeps_its_digits(spec, size):
+    ours = pl.arithmetic(spec)
+    roots = np.roots(ours.array([1, -size, 1]))
+    values = np.linalg.eigvalsh(ours.array([[size, 1], [1, 0]]))
+    for small in (roots[1], -values[0]):
+        assert abs(float(small) * size - 1) < 8 * ours.eps1

@@ -10,7 +10,9 @@ import mpmath
 import numpy as np
 import pytest
 
+import precision_lab as pl
 from emulators import Arithmetic, Array, arithmetic
+from emulators.numpy_api.complex_numbers import from_parts
 from tests.emulators.numpy_api import test_like_numpy as like
 
 FUNCTIONS = {
@@ -228,3 +230,38 @@ def test_pickles_solve_and_casts_in_every_kind_of_arithmetic(ours):
     assert np.array_equal(pickle.loads(pickle.dumps(x)), x)
     assert np.allclose(x.astype("single"), x.to_numpy())
     assert np.zeros_like(x.real, x.dtype).dtype == x.dtype != ours
+
+
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if hasattr(cmath, FUNCTIONS[name])])
+def test_a_truth_on_a_cut_takes_the_side_of_plus_zero(name):
+    z = np.array([complex(*(x, 0)[::way]) for x in (-9, -2, -0.5, 0.5, 2, 9) for way in (1, -1)])
+    truth = pl.compare(getattr(np, name), z, arithmetics="single").truth
+    expected = list(map(getattr(cmath, FUNCTIONS[name]), z))
+    np.testing.assert_allclose(list(map(complex, truth.value)), expected, 1e-14)
+
+
+@pytest.mark.parametrize("spec", ["half", "double", "es1061", "decimal64"])
+def test_functions_reach_the_ends_of_the_range(spec):
+    ours = arithmetic(spec)
+    huge, tiny = ours.format.largest, ours.format.smallest
+    edge = math.log(int(huge)) + 0.2
+    cases = [
+        *((name, *z) for name in ("sqrt", "log", "sign") for z in ((huge, huge), (-huge, 1))),
+        *((name, *z) for name in ("sqrt", "log", "sign") for z in ((0, tiny), (-tiny, tiny))),
+        ("log1p", huge, huge),
+        ("arctanh", 1, ours.format.smallest_normal),
+        *((name, edge, 0.8) for name in ("exp", "expm1")),
+        *((name, sign * (edge + 0.69), 0.8) for name in ("sinh", "cosh") for sign in (1, -1)),
+    ]
+
+    def precise(z):
+        return z.astype("binary:p=300").to_mpmath()
+
+    with mpmath.workprec(3000):
+        for name, x, y in cases:
+            z = from_parts(ours.array(x), ours.array(y))
+            true = getattr(mpmath, FUNCTIONS.get(name, name))(precise(z))
+            # Outside binary x/2 is rounded, and the exponential magnifies that.
+            allowed = 8 + abs(x) * (y == 0.8 and ours.format.radix > 2)
+            for value in (getattr(np, name)(z), getattr(np, name)(np.stack([z, 0 * z + 0.5]))[0]):
+                assert abs(precise(value) / true - 1) <= allowed * float(ours.eps1), (name, z)

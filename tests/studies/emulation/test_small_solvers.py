@@ -9,7 +9,7 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
-from scipy import optimize, special
+from scipy import optimize, sparse, special
 from scipy.integrate import solve_ivp
 
 import precision_lab as pl
@@ -157,3 +157,29 @@ def test_scipys_array_api_changes_nothing():
     command = [sys.executable, "-m", "pytest", "-q", tests, "-k", "nudge"]
     run = subprocess.run(command, env=os.environ | {"SCIPY_ARRAY_API": "1"}, capture_output=True)
     assert run.returncode == 0, run.stdout.decode()[-3000:]
+
+
+@pytest.mark.parametrize("spec", ["half", "e5m2"])
+def test_brentq_takes_a_bracket_whose_width_overflows(spec):
+    solve = pl.emulate(lambda end: optimize.brentq(lambda x: x - 2, -end, end), spec)
+    assert float(solve(40000.0)) == pytest.approx(2, rel=4 * float(pl.arithmetic(spec).eps1))
+    with pytest.raises(ValueError, match="not finite"):
+        solve(math.inf)
+
+
+def test_a_secant_through_one_point_is_no_root():
+    solve = pl.emulate(lambda **more: optimize.newton(lambda x: x * x - 2, 1.0, **more), "half")
+    with pytest.raises(RuntimeError, match="Give an x1"):
+        solve()
+    assert not solve(disp=False, full_output=True)[1].converged
+    assert float(solve(x1=2.0, tol=1e-2)) == pytest.approx(2**0.5, abs=2e-3)
+
+
+@pytest.mark.parametrize("solver", ["cg", "gmres"])
+@pytest.mark.parametrize("size", [200.0, 1e-4])
+def test_a_right_side_whose_norm_is_lost_is_noted(solver, size, caplog):
+    solve = pl.emulate(lambda b: getattr(sparse.linalg, solver)(np.eye(3) * 4, b), "half")
+    solve(np.ones(3))
+    assert "Scale b" not in caplog.text
+    solve(np.full(3, size))
+    assert "Scale b" in caplog.text

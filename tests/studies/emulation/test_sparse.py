@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import scipy.io
 import scipy.sparse as sp
 import scipy.sparse.linalg as sla
 
@@ -217,3 +218,59 @@ def test_one_long_row_takes_no_more_memory_than_its_entries():
     tracemalloc.stop()
     assert y[0].exact() == Fraction(n)
     assert peak < 500 * A.nnz
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_nonzero_has_scipys_order(kind):
+    got = pl.emulate(lambda A: A.nonzero(), "half")(kind(dense(0.7)))
+    np.testing.assert_array_equal(got, kind(dense(0.7)).nonzero())
+
+
+def test_a_view_of_a_row_shares_it():
+    def changed(x):
+        A = sp.lil_matrix((2, 9))
+        row = A.getrowview(1)
+        for k in range(0, 8, 2):
+            row[0, k], A[1, k + 1] = x + k, x - k
+        return np.vstack([A.toarray(), row.toarray()])
+
+    assert pl.emulate(changed, "half")(0.5).tolist() == changed(0.5).tolist()
+
+
+FILES = [
+    ("A.mtx", scipy.io.mmwrite, scipy.io.mmread),
+    ("A.npz", sp.save_npz, sp.load_npz),
+    ("A.mat", lambda name, A: scipy.io.savemat(name, {"A": A}), lambda x: scipy.io.loadmat(x)["A"]),
+]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize(("name", "write", "read"), FILES)
+def test_a_file_is_data_unless_the_run_wrote_it(tmp_path, name, write, read):
+    def read_back(x):
+        write(path, sp.csr_array(dense(0.7) * x))
+        return read(path).toarray()
+
+    write(path := str(tmp_path / name), sp.csr_array(dense(0.7)))
+    got = pl.emulate(lambda x: (read(path) * x).toarray(), "half")(1.0)
+    assert got.tolist() == pl.arithmetic("half").array(dense(0.7)).tolist()
+    with pytest.warns(pl.LeftArithmeticWarning, match="read back"):
+        pl.emulate(read_back, "half")(0.1)
+
+
+def test_a_function_made_by_pybind11_is_known_to_be_compiled():
+    from scipy.spatial._distance_pybind import pdist_euclidean
+
+    with pytest.warns(pl.LeftArithmeticWarning, match="pdist_euclidean"):
+        assert pl.emulate(lambda x: pdist_euclidean(np.array(x)), "half")([[0.0, 0], [3, 4]]) == 5
+
+
+def test_blame_measures_a_solver_that_goes_on_past_the_exact_solution():
+    def solved(n):
+        h = np.diff(np.linspace(0, 1, n + 1) ** 1.5)
+        A = sp.diags([-1 / h[1:-1], 1 / h[1:] + 1 / h[:-1], -1 / h[1:-1]], [-1, 0, 1])
+        return sla.cg(A, np.ones(n - 1))[0]
+
+    found = pl.blame(solved, 12, arithmetic="single", bits=2048)
+    assert "leads nowhere" in " ".join(found.notes)
+    assert found.digits == pytest.approx(pl.compare(solved, 12, arithmetics="single")[0].digits)

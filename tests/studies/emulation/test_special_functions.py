@@ -149,3 +149,15 @@ def test_with_scipys_array_api_switched_on():
     run = [sys.executable, "-m", "pytest", "-q", __file__, "-k", "scipys_values and es1061"]
     done = subprocess.run(run, env=os.environ | {"SCIPY_ARRAY_API": "1"}, capture_output=True)
     assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.parametrize(
+    ("function", "x"),
+    [
+        (math.lgamma, 1.001),
+        (np.log1p, 1e-8 + 1e-8j),
+        (lambda x: np.percentile(x, 28, method="higher"), np.arange(26.0)),
+    ],
+)
+def test_pythons_own_inaccuracy_does_not_withhold_the_digits(function, x):
+    assert pl.compare(function, x, arithmetics="double")[0].digits > 15
