@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Complex
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class Part:
     shape: tuple[int, ...]
     entries: list[Real]
     counts: bool = False  # plain integers or booleans, such as a number of iterations
-    is_complex: ClassVar[bool] = False
+    is_complex = False
 
     @property
     def numbers(self) -> list[tuple[Real, ...]]:
