@@ -1,6 +1,6 @@
 """Checks that emulation has not changed the program, by running it as plain Python too."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import emulators
@@ -54,24 +54,28 @@ def difference_from_python(
     # Its error may be small by luck, so other roundings show what it could have been.
     others = [attempt(call, emulators.arithmetic(spec), seconds).parts for spec in _OTHER_ROUNDINGS]
     spreads = [_gaps(ours.parts, parts) for parts in others]
-    is_excused = ours.outcome.has_freedom or any(k == SHORT_FLOAT for k, _ in ours.outcome.notes)
+    excuses = sorted(ours.outcome.excuses)
+    if any(kind == SHORT_FLOAT for kind, _ in ours.outcome.notes):
+        excuses.append("the code names a shorter float")
     if gaps is None:
         how = (
             f"plain Python's result has {form_of(theirs)}, and that in double {form_of(ours.parts)}"
         )
-        return _found(how, not is_excused and None not in spreads)
+        return _found(how, None not in spreads, excuses)
     known = truth()
     errors = _gaps(ours.parts, known.parts) if known.has_value or known.near_zero else None
     scales = [noise, *filter(None, [errors, *spreads])]
     if _within(gaps, [max(column) for column in zip(*scales, strict=True)]):
         return None
     how = f"plain Python's result differs from that in double by {max(gaps):.1Ne}"
-    return _found(how, not is_excused and errors is not None)
+    return _found(how, errors is not None, excuses)
 
 
-def _found(how: str, is_serious: bool) -> Difference:
+def _found(how: str, is_certain: bool, excuses: Sequence[str] = ()) -> Difference:
+    is_serious = is_certain and not excuses
+    why = f" That may be harmless, as {', and '.join(excuses)}." if excuses else ""
     start = "Emulation changed the program" if is_serious else "The two runs are not alike"
-    return Difference(f"{start}: {how}.", is_serious)
+    return Difference(f"{start}: {how}.{why}", is_serious)
 
 
 def _gaps(parts: list[Part], others: list[Part]) -> list[Float] | None:

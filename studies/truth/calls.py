@@ -63,7 +63,7 @@ class Outcome:
     made_integers: set[Place] = field(default_factory=set)  # the lines that did
     notes: dict[tuple[str, Place], str] = field(default_factory=dict)  # by their kind and line
     computed: bool = True  # whether the function's own result holds numbers of the arithmetic
-    has_freedom: bool = False  # whether it called something that Python may answer otherwise
+    excuses: set[str] = field(default_factory=set)  # why plain Python may answer otherwise
     again: "Call | None" = None  # to run instead, as this ended where Python raises and we need not
 
     def note_escape(self, place: Place, how: str) -> None:
@@ -179,7 +179,7 @@ class Call:
                 outcome.again = replace(self, lenient=self.lenient | {world.raised[1]})
             raise
         finally:
-            outcome.has_freedom = world.has_freedom
+            outcome.excuses = world.excuses
 
     def run_plain(self, arguments: Any, seconds: float) -> Outcome:
         """As plain Python, but on private copies of all that it could change."""

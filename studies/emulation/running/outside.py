@@ -60,7 +60,8 @@ class Outside(Host):
         how, is_constant = f"{name}, which computes in double", self._are_constants(arrays)
         if not is_constant:
             self.leave(how)
-        self.has_freedom |= name.rpartition(".")[2].startswith(_FREE)
+        if name.rpartition(".")[2].startswith(_FREE):
+            self.excuse_signs(name)
 
         def callback(f: Any) -> Any:
             is_hidden = self.in_library or name.startswith(_ELSEWHERE)

@@ -111,7 +111,8 @@ def _function(host: Any, original: Any, /, *args: Any) -> Any:
         return host.add(rest, host.multiply(twos, two))
     if not args or type(args[0]) is Clock:
         return Clock(original(*args))
-    host.has_freedom |= original is math.lgamma  # Python's has few digits near its zeros
+    if original is math.lgamma:  # Python's has few digits near its zeros
+        host.excuse_accuracy("lgamma")
     compute, is_outside = _FUNCTIONS[original.__name__]
     numbers = [_number(host, x) for x in args]
     operands = list(map(bare, numbers))

@@ -46,7 +46,8 @@ _WRITING = {np.copyto, np.put, np.putmask, np.fill_diagonal, np.put_along_axis}
 _COUNTING = {np.floor, np.ceil, np.rint, np.trunc, np.fix, np.round, np.around}
 # NumPy's and SciPy's results may have other signs or another order, so they are no shadows of ours.
 _OWN_RULES = ("eig", "eigh", "eigvals", "svd", "roots")
-_FREE = (*_OWN_RULES, "qr", "argsort", "argpartition", "partition", "percentile", "nanpercentile")
+_FREE = (*_OWN_RULES, "qr", "argsort", "argpartition", "partition")
+_ROUGH = ("percentile", "nanpercentile")
 _NEVER_MATRICES = {np.ravel, np.diag, np.diagonal, np.where, np.outer, np.linalg.norm, np.trace}
 _MATRIX_METHODS = {np.sum, np.prod, np.mean, np.var, np.std, np.max, np.min, np.argmax, np.argmin}
 _ROUNDING_NOTHING = ("emulators.numpy_api.shaping", "emulators.numpy_api.creation")
@@ -71,14 +72,17 @@ def is_implemented(function: Any) -> bool:
 def numpy_function(host: Host, function: Any) -> Callable[..., Any]:
     """Its stand-in, which does no more than call it where the arguments are Arrays already."""
     function = _ufunc_within(function)
-    is_free, is_log1p = function.__name__ in _FREE, function is np.log1p
+    name = function.__name__
+    is_free, is_rough, is_log1p = name in _FREE, name in _ROUGH, function is np.log1p
     # NumPy's dispatch takes as long as a short function itself.
     unary = dispatch.implementations.get(function, function)
     is_dispatched = not dispatch.is_undispatched(function)
 
     def stand_in(*args: Any, **options: Any) -> Any:
-        if is_free or (is_log1p and is_complex(args[:1])):  # NumPy's takes log(1 + z)
-            host.has_freedom = True
+        if is_free:
+            host.excuse_signs(name)
+        elif is_rough or (is_log1p and is_complex(args[:1])):  # NumPy's takes log(1 + z)
+            host.excuse_accuracy(name)
         if is_dispatched and not options and args:
             try:
                 if len(args) == 1 and type(args[0]) in UNSHADOWED:

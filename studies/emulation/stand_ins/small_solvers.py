@@ -20,6 +20,7 @@ from studies.emulation.values.numbers import as_float, bare, shadow_of
 
 # SciPy's defaults, which are meant for this ε₁.
 _XTOL, _MAXITER, _EPS1 = 2e-12, 100, Fraction(1, 2**52)
+_RETRIES = 100  # without rounding, so many would shrink a step 30,000 times or more
 
 
 @by_name("scipy.integrate._ivp.common.select_initial_step")
@@ -33,6 +34,25 @@ def _first_step(host: Host, original: Any, *args: Any, **options: Any) -> Any:
         "At {} SciPy's estimate of the first step is NaN, so the solver starts from its least.",
     )
     return 0.0
+
+
+@by_name("scipy.integrate._ivp.rk.rk_step")
+def _runge_kutta_step(host: Host, original: Any, fun: Any, t: Any, y: Any, *rest: Any) -> Any:
+    """SciPy retries with a shorter step, and would do so for ever if that rounds to the same."""
+    _, h, *_, stages = rest  # each solver has its own array of stages
+    last_stages, last_y, tries, earlier = getattr(host.thread, "runge_kutta", (None, None, 0, h))
+    if stages is not last_stages or y is not last_y:
+        tries, earlier = 0, h
+    elif tries == _RETRIES:
+        if abs(h) >= abs(earlier):
+            raise RuntimeError(
+                f"Failed to converge: the step of {h} from t = {t} is too long, and the shorter "
+                f"one rounds back to it in {host.arithmetic}. Loosen rtol and atol."
+            )
+        tries, earlier = 0, h
+    stepped = host.by_source(original, (fun, t, y, *rest), {})
+    host.thread.runge_kutta = stages, y, tries + 1, earlier  # only now, as `fun` may solve too
+    return stepped
 
 
 @by_name("scipy.optimize.newton")

@@ -56,7 +56,7 @@ class Host(ABC):
         self.on_note: Callable[[str], None] | None = None
         self.lenient: frozenset[Place] = frozenset()  # lines that do not raise as Python does
         self.raised: tuple[Exception, Place] | None = None  # the latest that one did raise
-        self.has_freedom = False  # whether it called something that Python may answer otherwise
+        self.excuses: set[str] = set()  # why plain Python may answer otherwise
         self.has_left = False  # the arithmetic
         self.integer_inputs: dict[int, Any] = {}  # those that were rounded, by id
         self.most_steps: float = COUNTING_STEPS
@@ -152,6 +152,12 @@ class Host(ABC):
                 if self.on_note:
                     self.on_note(sentence)
 
+    def excuse_signs(self, name: str) -> None:
+        self.excuses.add(f"the signs or order that {name} gives are free")
+
+    def excuse_accuracy(self, name: str) -> None:
+        self.excuses.add(f"plain Python computes {name} less well")
+
     def refuse(self, error: Exception) -> None:
         """Raises what Python raises here, unless this line is to go on with an infinity or NaN."""
         if (place := current_place()) not in self.lenient:
@@ -186,8 +192,10 @@ class Host(ABC):
     def _watch_range(self, engine: FloatEngine) -> None:
         format = engine.format
         assert format.smallest and format.largest
-        low = float(max(format.smallest / 2, Fraction(5e-324)))
-        high = float(min(format.largest, Fraction(sys.float_info.max)))
+        least, most = format.smallest / 2, format.largest
+        # Doubles are quicker to compare with, but the format's range may be wider than theirs.
+        low = float(max(least, Fraction(5e-324)))
+        high = float(min(most, Fraction(sys.float_info.max)))
         round_one, round_all = engine.round, engine.round_doubles
 
         def lost(value: Any) -> None:
@@ -195,7 +203,8 @@ class Host(ABC):
             self.note("range", f"At {{}}, {approximate(value)} is too {way} for {self.arithmetic}.")
 
         def round(value: Any) -> Any:
-            if not low <= abs(value) <= high and value and not is_special(value):
+            is_doubtful = not low <= abs(value) <= high and value and not is_special(value)
+            if is_doubtful and not least <= abs(value) <= most:
                 lost(value)
             return round_one(value)
 

@@ -178,7 +178,14 @@ def test_a_program_that_emulation_changes_gets_no_digits(function):
 def test_a_difference_that_may_be_innocent_is_a_note():
     table = pl.compare(lambda x: np.float32(x) / 3, 0.1)
     assert table["double"].digits > 15
-    assert any("not alike" in note for note in table.notes)
+    assert any("not alike" in note and "names a shorter float" in note for note in table.notes)
+
+
+def test_the_note_on_a_difference_in_order_names_the_function():
+    table = pl.compare(lambda A: np.linalg.eigvals(A), np.diag([1.0, 2.0]), arithmetics="double")
+    assert table.truth.established
+    (note,) = table.notes
+    assert note.endswith("harmless, as the signs or order that eigvals gives are free.")
 
 
 def test_numpys_own_order_of_summing_is_no_difference():

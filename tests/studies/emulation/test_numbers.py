@@ -103,6 +103,22 @@ def test_what_exists_beforehand_is_compared_exactly_and_rounded_as_an_operand():
     assert emulated.notes == (f"At line {line} of test_numbers.py, 1e-09 is too small for half.",)
 
 
+@pytest.mark.parametrize(
+    ("spec", "power", "way"),
+    [
+        *(("quad", power, None) for power in (400, -400, 4932, -4965)),
+        ("quad", 4933, "large"),
+        ("quad", -4966, "small"),
+        ("double", 400, "large"),
+        ("double", -400, "small"),
+    ],
+)
+def test_a_range_wider_than_that_of_doubles_is_watched_at_its_own_ends(spec, power, way):
+    emulated = pl.emulate(lambda x, number: x * number(), spec)
+    emulated(1.0, lambda: Fraction(10) ** power)
+    assert [f"too {way} for {spec}" in note for note in emulated.notes] == [True] * bool(way)
+
+
 def test_constants_as_written_are_good_to_every_bit():
     def f(step=0.1):
         return 0.1 * math.pi + np.e - DT / -np.pi + step + 3.14159265358979323846 + math.tau

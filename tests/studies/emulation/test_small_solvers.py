@@ -183,3 +183,25 @@ def test_a_right_side_whose_norm_is_lost_is_noted(solver, size, caplog):
     assert "Scale b" not in caplog.text
     solve(np.full(3, size))
     assert "Scale b" in caplog.text
+
+
+def test_a_rejected_step_that_rounds_back_to_itself_raises():
+    decay = pl.emulate(lambda a: solve_ivp(lambda t, y: -a * y, (0, 1), [1.0]), "e4m3")
+    with pytest.raises(RuntimeError, match="rounds back to it in e4m3"):
+        decay(0.7)
+
+
+def test_long_runs_of_steps_from_one_state_are_no_stall():
+    def afresh(start):
+        return [
+            solve_ivp(lambda t, y: y, (0, 0.125), start, "RK23", first_step=0.125).t.size
+            for _ in range(110)
+        ]
+
+    def shrinking(start):
+        return solve_ivp(lambda t, y: y * np.nan, (0, 1), start, "RK23", first_step=0.5)
+
+    assert pl.emulate(afresh, "double")(np.ones(1)) == afresh(np.ones(1))
+    ours, theirs = pl.emulate(shrinking, "double")(np.ones(1)), shrinking(np.ones(1))
+    assert (ours.status, ours.nfev) == (theirs.status, theirs.nfev)
+    assert ours.nfev > 3 * 200
