@@ -30,9 +30,9 @@ class LU:
     def swaps(self) -> int:
         return int(np.count_nonzero(self.pivots != np.arange(len(self.pivots))))
 
-    def solve(self, b: Array) -> Array:
+    def solve(self, b: Array, checked: bool = True) -> Array:
         """The x with Ax = b, for a square A, and a vector or a matrix b."""
-        return solve_upper(self.U, solve_lower(self.L, b[self.order]))
+        return solve_upper(self.U, solve_lower(self.L, b[self.order]), checked)
 
 
 def lu(A: Array) -> LU:

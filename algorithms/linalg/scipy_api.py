@@ -72,7 +72,7 @@ def lu_solve(lu_and_piv: Any, b: Any, trans: int = 0) -> Any:
     def solved(both: Array, B: Array) -> Array:
         found = unpacked(both, np.asarray(lu_and_piv[1]))
         if not trans:
-            return solve_upper(found.U, solve_lower(found.L, B[found.order]), checked=False)
+            return found.solve(B, checked=False)
         L, U = _transposed(found.U, trans), _transposed(found.L, trans)
         return solve_upper(U, solve_lower(L, B, checked=False))[np.argsort(found.order)]
 

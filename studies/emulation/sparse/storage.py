@@ -89,7 +89,6 @@ class Storage:
     __slots__ = ("places", "pool", "real_engine")
 
     def __init__(self, engine: Engine, places: Any, entries: Any) -> None:
-
         self.real_engine, self.places = engine.real_engine, places
         self.pool = Pool(entries, len(entries))
 

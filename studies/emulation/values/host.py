@@ -14,6 +14,7 @@ import numpy as np
 
 from emulators import Arithmetic, Array
 from emulators.core.intake import round_one
+from emulators.core.scaling import format_of
 from emulators.engines.floating import FloatEngine
 from emulators.formats.binary import DOUBLE
 from emulators.reference.exact import approximate, exact_value, is_special
@@ -239,8 +240,7 @@ class Host(ABC):
         return self.literal(repr(value)) if is_short(value) else value
 
     def _written(self, double: float, meant: Any) -> Written:
-        inner = getattr(self.arithmetic, "inner", self.arithmetic)  # as blame traces one
-        return Written(double, meant, getattr(inner, "format", None) == DOUBLE)
+        return Written(double, meant, format_of(self.engine) == DOUBLE)
 
     def element_of(self, number: Written) -> Any:
         """To round π takes a hundred times as long as to use it."""
